@@ -1,0 +1,74 @@
+// Package verdict holds what the engines report: one result for each property
+// or soundness check, with exactly what it covers.
+package verdict
+
+import (
+	"dabx/internal/dab"
+	"dabx/internal/dab/trace"
+)
+
+// Verdict answers whether a property's formula is reachable.
+type Verdict uint8
+
+// The verdicts.
+const (
+	Unknown Verdict = iota
+	Reachable
+	Unreachable
+)
+
+func (v Verdict) String() string { return [...]string{"unknown", "reachable", "unreachable"}[v] }
+
+// The names of the soundness checks.
+const (
+	Deadlock    = "deadlock"
+	Livelock    = "livelock"
+	DeadTask    = "dead-task"
+	DoubleToken = "double-token"
+)
+
+// Result is the answer for one property or soundness check.
+type Result struct {
+	Property, Label string
+	Never           bool // unreachable is what is expected
+	Verdict         Verdict
+	// Reason says why the verdict is unknown, and what to try.
+	Reason string
+	// Trace has been replayed. Every reachable result but a dead task has one.
+	Trace *trace.Trace
+	// Minimal says in which respects Trace is proved to be the smallest.
+	Minimal   Minimality
+	DeadTasks []*dab.Node
+	// BoundReached is false when the repository bound stopped no step that
+	// matters, so that an unreachable verdict holds for every bound.
+	BoundReached bool
+	// Certificate is the SMT-LIB proof of an unreachable verdict, on request.
+	Certificate string
+}
+
+// Minimality counts the criteria, in their order, by which a run is minimal.
+type Minimality uint8
+
+// Each level includes those before it.
+const (
+	NotMinimal Minimality = iota
+	FewestSteps
+	FewestRepositoryRows
+	FewestCatalogRows
+	FewestValues
+)
+
+// Stats measures a search. The symbolic engine counts cubes as states and
+// preimages as transitions.
+type Stats struct {
+	States, Transitions int64
+	Depth               int
+	Catalogs            int64 // enumerated and explored
+	Spilled             bool  // the search used the disk
+}
+
+// Report is the outcome of one search of one system.
+type Report struct {
+	Results []Result
+	Stats   Stats
+}
