@@ -20,6 +20,9 @@
 //	model.Schema = c.Schema()                           // last: literals add to its types
 //	diagnostics := c.Diagnostics()                      // after an error, use nothing else
 //
+// In a fragment, the X of "X is active" may also be a string, or an id with
+// hyphens and dots.
+//
 // # Printing
 //
 // FormatSchema, FormatProperty, FormatSpec, FormatFormula, FormatTerm and
