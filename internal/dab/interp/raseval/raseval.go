@@ -1,0 +1,144 @@
+// Package raseval is a plain evaluator of a relational artifact system over
+// concrete values. It replays runs of MCMT files, which have no model.
+package raseval
+
+import (
+	"errors"
+	"math/big"
+	"slices"
+
+	"dabx/internal/dab"
+	"dabx/internal/dab/ras"
+)
+
+// ErrOverflow says that a sum does not fit a value.
+var ErrOverflow = errors.New("a sum does not fit in 64 bits")
+
+// Env supplies the catalog, and what a transition or goal chooses.
+type Env interface {
+	Input(*ras.Input) dab.Value
+	Row(*ras.Row) int
+	// Cell reads a catalog column as dab.Catalog.Cell does.
+	Cell(*dab.Column, dab.Value) dab.Value
+}
+
+// Holds reports whether a formula is true in a state. A nil one is.
+func Holds(s ras.State, f ras.Formula, env Env) (bool, error) {
+	e := evaluator{state: s, env: env}
+	holds := e.holds(f)
+	return holds && e.err == nil, e.err
+}
+
+// Fire returns the state after a transition, unless its guard is false.
+func Fire(s ras.State, t *ras.Transition, env Env) (next ras.State, ok bool, err error) {
+	e := evaluator{state: s, env: env}
+	if !e.holds(t.Guard) {
+		return ras.State{}, false, e.err
+	}
+	next.Vars = slices.Clone(s.Vars)
+	for _, table := range s.Tables {
+		rows := make([]dab.Row, len(table))
+		for i, row := range table {
+			rows[i] = slices.Clone(row)
+		}
+		next.Tables = append(next.Tables, rows)
+	}
+	for _, a := range t.Assigns {
+		next.Vars[a.Var.Index] = e.eval(a.Term)
+	}
+	for _, w := range t.Writes {
+		for i, row := range next.Tables[w.Array.Table.Index] {
+			e.bound = []boundRow{{w.Each, i}}
+			row[w.Array.Index] = e.eval(w.Term)
+		}
+	}
+	return next, e.err == nil, e.err
+}
+
+type evaluator struct {
+	state ras.State
+	env   Env
+	bound []boundRow // by quantifiers and writes, innermost last
+	err   error
+}
+
+type boundRow struct {
+	row   *ras.Row
+	index int
+}
+
+func (e *evaluator) row(r *ras.Row) int {
+	for _, b := range slices.Backward(e.bound) {
+		if b.row == r {
+			return b.index
+		}
+	}
+	return e.env.Row(r)
+}
+
+func (e *evaluator) holds(f ras.Formula) bool {
+	switch f := f.(type) {
+	case ras.And:
+		return !slices.ContainsFunc(f, func(part ras.Formula) bool { return !e.holds(part) })
+	case ras.Or:
+		return slices.ContainsFunc(f, e.holds)
+	case ras.Compare:
+		return f.Op.Holds(e.eval(f.Left), e.eval(f.Right))
+	case ras.Same:
+		return (e.row(f.A) == e.row(f.B)) != f.Not
+	case ras.Exists:
+		return e.someRow(f.Row, f.Body, true)
+	case ras.Forall:
+		return !e.someRow(f.Row, f.Body, false)
+	default:
+		return true
+	}
+}
+
+// someRow reports whether body has the given truth value for some row.
+func (e *evaluator) someRow(r *ras.Row, body ras.Formula, truth bool) bool {
+	outer := e.bound
+	defer func() { e.bound = outer }()
+	for i := range e.state.Tables[r.Table.Index] {
+		e.bound = append(outer, boundRow{r, i})
+		if e.holds(body) == truth {
+			return true
+		}
+	}
+	return false
+}
+
+func (e *evaluator) eval(t ras.Term) dab.Value {
+	switch t := t.(type) {
+	case ras.Const:
+		return t.Value
+	case *ras.Var:
+		return e.state.Vars[t.Index]
+	case *ras.Input:
+		return e.env.Input(t)
+	case ras.Cell:
+		return e.state.Tables[t.Array.Table.Index][e.row(t.Row)][t.Array.Index]
+	case ras.Apply:
+		return e.env.Cell(t.Column, e.eval(t.Arg))
+	case ras.Ite:
+		if e.holds(t.If) {
+			return e.eval(t.Then)
+		}
+		return e.eval(t.Else)
+	default:
+		return e.sum(t.(ras.Sum))
+	}
+}
+
+func (e *evaluator) sum(s ras.Sum) dab.Value {
+	total := big.NewInt(s.Constant)
+	for _, a := range s.Addends {
+		product := big.NewInt(int64(e.eval(a.Term)))
+		total.Add(total, product.Mul(product, big.NewInt(a.Factor)))
+	}
+	if !total.IsInt64() || dab.Value(total.Int64()) == dab.Undef {
+		e.err = ErrOverflow
+		return 0
+	}
+	return dab.Value(total.Int64())
+}
