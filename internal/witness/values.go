@@ -16,7 +16,7 @@ func (s *search) labelValues(stocks survey) outcome {
 	reached := s.leastSize(stocks)
 	for i := range stocks {
 		st := &stocks[i]
-		if st.Kind == dab.Key || len(st.open) == 0 {
+		if st.Kind == dab.Key || len(st.open) == 0 && !st.Numeric() {
 			continue
 		}
 		reached.values -= st.least
