@@ -1,6 +1,10 @@
 package diagram
 
-import "dabx/internal/dab"
+import (
+	"slices"
+
+	"dabx/internal/dab"
+)
 
 // shapeOf returns how a node is drawn, as yet without a place.
 func shapeOf(n *dab.Node) *Shape {
@@ -23,7 +27,7 @@ func shapeOf(n *dab.Node) *Shape {
 		s.Figure, s.Symbol = Gateway, EventBased
 	default:
 		s.Figure, s.Symbol = eventFigure(n), eventSymbol(n)
-		s.Throwing = n.Kind == dab.Throw || n.Kind == dab.Link && len(n.Out) == 1 && n.Out[0].Implicit
+		s.Throwing = n.Kind == dab.Throw || n.Kind == dab.Link && slices.ContainsFunc(n.Out, func(f *dab.Flow) bool { return f.Implicit })
 		if s.Label == "" {
 			s.Label = n.Code
 		}
@@ -33,7 +37,7 @@ func shapeOf(n *dab.Node) *Shape {
 
 func eventFigure(n *dab.Node) Figure {
 	switch {
-	case n.Kind == dab.Start, n.Host != nil && n.Host == n.Parent, n.Kind == dab.Event && startsAlone(n):
+	case n.Kind == dab.Start, n.Host != nil && n.Host == n.Parent, (n.Trigger != dab.NoTrigger || n.Spec != nil) && n.Kind == dab.Event && startsAlone(n):
 		return StartEvent
 	case n.Host != nil:
 		return BoundaryEvent

@@ -189,7 +189,7 @@ func (g *grid) layBranches(v *vertex) {
 	for _, a := range v.out {
 		switch {
 		case a.routed, a.back && !a.fromBoundary():
-		case a.to.placed:
+		case a.to.placed, a.back:
 			g.route(a)
 		default:
 			g.layPath(a, a.to)
@@ -220,7 +220,7 @@ func (a *arc) span() (left, right int) {
 	return a.from.column, a.to.column
 }
 
-// route finds a track for an arc between vertices that are in place.
+// route finds a track for an arc that is part of no path.
 func (g *grid) route(a *arc) {
 	from, to := a.from.row, a.to.row
 	switch {
@@ -236,8 +236,8 @@ func (g *grid) route(a *arc) {
 				return
 			}
 		}
-	case from == to:
-		for row := from - 1; row < 0; row-- {
+	case from == 0 && to == 0: // there is room above the first row
+		for row := -1; ; row-- {
 			if g.free(a, row) {
 				g.lay(a, row)
 				return
@@ -286,7 +286,7 @@ func (g *grid) stem(v *vertex, row int, way direction) side {
 	if row < v.row {
 		port, step = top, -1
 	}
-	if row == v.row || !v.open(port) || v.ports[port] != unused && v.ports[port] != way {
+	if !v.placed || row == v.row || !v.open(port) || v.ports[port] != unused && v.ports[port] != way {
 		return flank
 	}
 	for r := v.row + step; r != row+step; r += step {
