@@ -48,7 +48,7 @@ func Find(ctx context.Context, sys *ras.System, paths Paths, lim Limits) (*ras.R
 
 // A finder runs the search once for a first run, and once for each criterion.
 type finder struct {
-	search
+	*search
 	root *position
 	// best is the smallest run so far, which ends in goal.
 	best     *ras.Run
@@ -60,19 +60,9 @@ func newFinder(ctx context.Context, sys *ras.System, paths Paths, lim Limits) (*
 	if lim.Bound < 0 {
 		return nil, fmt.Errorf("a run needs a bound on its rows, and %d is none", lim.Bound)
 	}
-	p := newPool(&meter{ctx: ctx})
-	// A survey has room only for the sorts that exist when it starts.
-	for _, r := range sys.Catalog {
-		for _, column := range r.Columns {
-			p.sortOf(column.Type)
-		}
-	}
-	f := &finder{search: search{
-		machine: machine{store: store{pool: p, given: lim.Catalog}, sys: sys, bound: lim.Bound},
-		rules:   newRules(p, lim.Bound), limits: lim, catalog: newGivenCatalog(lim),
-	}}
+	f := &finder{search: newSearch(&meter{ctx: ctx}, sys, lim)}
 	var err error
-	f.graph, f.root, err = newGraph(p.meter, f.rules, paths)
+	f.graph, f.root, err = newGraph(f.meter, f.rules, paths)
 	return f, err
 }
 
@@ -94,10 +84,10 @@ func (f *finder) findFirst() error {
 // pass searches all candidates within a limit, and calls next after each run.
 // It reports whether it left nothing out, up to where next stopped it.
 func (f *finder) pass(limit size, next func() outcome) bool {
-	f.limit, f.unproved = limit, false
-	f.exhausted = memo{situations: map[*position]map[string]bool{}}
-	f.found = func(run *ras.Run, reached size) outcome {
-		f.best, f.bestSize, f.goal = run, reached, f.firings[len(f.firings)-1].goal
+	f.limit, f.unproved, f.always = limit, false, f.root.needs.sorts
+	f.exhausted, f.lookahead = newMemo(), newLookahead(f.graph)
+	f.found = func(stocks survey, reached size) outcome {
+		f.best, f.bestSize, f.goal = f.run(stocks), reached, f.firings[len(f.firings)-1].goal
 		return next()
 	}
 	result := f.walk(f.root)

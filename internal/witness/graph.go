@@ -35,7 +35,8 @@ type position struct {
 	// moves is filled in on the first visit.
 	moves    []move
 	expanded bool
-	// joins says that several moves lead here.
+	// joins says that there are several ways here: by several moves, or by one
+	// that chooses rows.
 	joins bool
 }
 
@@ -50,7 +51,7 @@ type graph struct {
 	paths     Paths
 	nodes     []*point // nil where no goal can be reached
 	progress  []progress
-	points    int32
+	points    []*point // by id, each after all that it leads to
 	positions map[string]*position
 }
 
@@ -116,8 +117,8 @@ func (g *graph) chain(transitions []*ras.Transition, to *point) arc {
 }
 
 func (g *graph) newPoint(goal *ras.Goal, arcs []arc) *point {
-	g.points++
-	p := &point{id: g.points, arcs: arcs, goal: goal, needs: everything}
+	p := &point{id: int32(len(g.points)), arcs: arcs, goal: goal, needs: everything}
+	g.points = append(g.points, p)
 	if goal != nil {
 		p.needs = needs{sorts: g.rules.ofGoal(goal).sorts}
 	}
@@ -197,7 +198,9 @@ func (g *graph) moves(at *position) []move {
 		}
 	}
 	for i, m := range at.moves {
-		at.moves[i].to = g.position(targets[m.transition])
+		to := g.position(targets[m.transition])
+		to.joins = to.joins || len(m.transition.Rows) > 0
+		at.moves[i].to = to
 	}
 	promise := func(m move) needs { return m.to.needs.before(g.rules.ofTransition(m.transition)) }
 	slices.SortStableFunc(at.moves, func(a, b move) int { return promise(a).compare(promise(b)) })

@@ -91,31 +91,39 @@ func (m *machine) undo(to mark) {
 
 // start enters the first state, and reports whether there may be one.
 func (m *machine) start() bool {
-	add := func(t *dab.Type, init *ras.Const) {
-		if init != nil {
-			m.slots = append(m.slots, m.constant(m.sortOf(t), init.Value))
-			return
+	m.layOut(func(t *dab.Type, init *ras.Const) *term {
+		if init == nil {
+			return m.openValue(t)
 		}
-		value := m.unknown(t, true)
-		m.activate(value)
-		m.slots = append(m.slots, value)
+		return m.constant(m.sortOf(t), init.Value)
+	})
+	if m.sys.Initially != nil && !m.require(m.formula(m.sys.Initially, &firing{})) {
+		return false
 	}
+	return m.takeCensus() && m.propagate()
+}
+
+// layOut makes the slots, and gives each its first value.
+func (m *machine) layOut(value func(*dab.Type, *ras.Const) *term) {
 	for _, v := range m.sys.Vars {
-		add(v.Type, v.Init)
+		m.slots = append(m.slots, value(v.Type, v.Init))
 	}
 	for _, table := range m.sys.Tables {
 		m.offsets = append(m.offsets, len(m.slots))
 		for range m.bound {
 			for _, a := range table.Arrays {
-				add(a.Type, a.Init)
+				m.slots = append(m.slots, value(a.Type, a.Init))
 			}
 		}
 	}
 	m.first, m.touched = slices.Clone(m.slots), make([]int, len(m.sys.Tables))
-	if m.sys.Initially != nil && !m.require(m.formula(m.sys.Initially, &firing{})) {
-		return false
-	}
-	return m.takeCensus() && m.propagate()
+}
+
+// openValue returns a new active term that may have any value of a type.
+func (m *machine) openValue(t *dab.Type) *term {
+	value := m.unknown(t, true)
+	m.activate(value)
+	return value
 }
 
 func (m *machine) slot(table *ras.Table, row int) int {

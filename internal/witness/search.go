@@ -36,18 +36,35 @@ type search struct {
 
 	// limit is the largest size still of interest, in each respect.
 	limit size
-	// found takes a run and its size, and returns satisfied or lowers the limit.
-	found func(*ras.Run, size) outcome
+	// found takes a labelled run and its size, and returns satisfied or lowers the limit.
+	found func(survey, size) outcome
 	// ahead is what the rest of the candidate needs.
 	ahead needs
+	// always holds the sorts that every candidate needs somewhere.
+	always sortSet
 	// exhausted holds the situations from which every way has been tried.
 	exhausted memo
+	lookahead *lookahead
 	// unproved records that something was given up rather than refuted.
 	unproved bool
 	// A probe decides only what failed after the step probeSince.
 	probing    bool
 	probeSince int
 	surveys    int
+}
+
+func newSearch(m *meter, sys *ras.System, lim Limits) *search {
+	p := newPool(m)
+	// A survey has room only for the sorts that exist when it starts.
+	for _, r := range sys.Catalog {
+		for _, column := range r.Columns {
+			p.sortOf(column.Type)
+		}
+	}
+	return &search{
+		machine: machine{store: store{pool: p, given: lim.Catalog}, sys: sys, bound: lim.Bound},
+		rules:   newRules(p, lim.Bound), limits: lim, catalog: newGivenCatalog(lim), exhausted: newMemo(),
+	}
 }
 
 // branch tries each option from the same state. If all fail, and the choice is

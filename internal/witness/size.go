@@ -58,7 +58,7 @@ func (s *search) survey() survey {
 		stocks[i].least = s.leastValues(&stocks[i])
 	}
 	for i, st := range stocks {
-		if st.least > 0 || s.ahead.sorts&st.bit() != 0 {
+		if st.least > 0 || (s.always|s.ahead.sorts)&st.bit() != 0 {
 			s.need(stocks, i)
 		}
 	}

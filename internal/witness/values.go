@@ -32,7 +32,7 @@ func (s *search) labelValues(stocks survey) outcome {
 	if s.probing {
 		return satisfied
 	}
-	return s.found(s.run(stocks), reached)
+	return s.found(stocks, reached)
 }
 
 // A colouring is the search for the labels of one sort.

@@ -10,7 +10,7 @@ import (
 // walk searches the candidates that go on from a position.
 func (s *search) walk(at *position) outcome {
 	s.ahead = at.needs
-	if s.exhausted.has(s, at) {
+	if s.lookahead.closed(s, at) || s.exhausted.has(s, at) {
 		return refuted
 	}
 	since, moves := s.steps, s.graph.moves(at)
@@ -27,6 +27,7 @@ func (s *search) walk(at *position) outcome {
 	})
 	if result == refuted && at.joins {
 		s.exhausted.add(s, at, s.steps-since)
+		s.lookahead.note(at, s.steps-since)
 	}
 	return result
 }
@@ -100,6 +101,8 @@ type memo struct {
 }
 
 const maxMemoBytes = 32 << 20
+
+func newMemo() memo { return memo{situations: map[*position]map[string]bool{}} }
 
 func (m *memo) has(s *search, at *position) bool {
 	known := m.situations[at]
