@@ -18,8 +18,13 @@ type Story struct {
 	// Witness holds the values of the property's bound names.
 	Witness Fields
 	Size    Size
-	// Reasons explains a soundness finding.
+	// LeastBound is the lowest repository bound under which the steps are taken.
+	LeastBound int
+	// Reasons explains a soundness finding. Partial says that the future of a
+	// deadlock or livelock was too large to go through, and that no way out lies
+	// in the part that was seen.
 	Reasons []Reason
+	Partial bool
 }
 
 // Scene is a state of a run, and the step that led to it.
@@ -33,8 +38,8 @@ type Scene struct {
 
 	Vars       []Variable
 	Repository []Relation
-	// Marked lists the flows that hold a token, and Passed those that held one
-	// at some time since the scene before.
+	// Marked lists the flows that hold a token, and Passed those that a token
+	// has entered since the scene before.
 	Marked, Passed []*dab.Flow
 	// Phases holds the phase of each node, by Node.Index.
 	Phases []dab.Phase

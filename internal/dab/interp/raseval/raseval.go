@@ -35,14 +35,7 @@ func Fire(s ras.State, t *ras.Transition, env Env) (next ras.State, ok bool, err
 	if !e.holds(t.Guard) {
 		return ras.State{}, false, e.err
 	}
-	next.Vars = slices.Clone(s.Vars)
-	for _, table := range s.Tables {
-		rows := make([]dab.Row, len(table))
-		for i, row := range table {
-			rows[i] = slices.Clone(row)
-		}
-		next.Tables = append(next.Tables, rows)
-	}
+	next = Clone(s)
 	for _, a := range t.Assigns {
 		next.Vars[a.Var.Index] = e.eval(a.Term)
 	}
@@ -53,6 +46,64 @@ func Fire(s ras.State, t *ras.Transition, env Env) (next ras.State, ok bool, err
 		}
 	}
 	return next, e.err == nil, e.err
+}
+
+// Clone returns a copy of a state that shares nothing with it.
+func Clone(s ras.State) ras.State {
+	clone := ras.State{Vars: slices.Clone(s.Vars)}
+	for _, table := range s.Tables {
+		rows := make([]dab.Row, len(table))
+		for i, row := range table {
+			rows[i] = slices.Clone(row)
+		}
+		clone.Tables = append(clone.Tables, rows)
+	}
+	return clone
+}
+
+// Play returns the first state of a run and the one after each firing. It
+// reports whether the first satisfies System.Initially, every guard holds, and
+// the last satisfies the goal, unless that is nil.
+func Play(sys *ras.System, goal *ras.Goal, run *ras.Run) (states []ras.State, ok bool) {
+	state := run.Start
+	if ok, _ = Holds(state, sys.Initially, given{catalog: run.Catalog}); !ok {
+		return nil, false
+	}
+	states = append(states, state)
+	for _, f := range run.Firings {
+		t := f.Transition
+		env := given{run.Catalog, t.Inputs, t.Rows, f.Binding}
+		if state, ok, _ = Fire(state, t, env); !ok || !env.valid() {
+			return nil, false
+		}
+		states = append(states, state)
+	}
+	if goal != nil {
+		ok, _ = Holds(state, goal.Formula, given{run.Catalog, goal.Inputs, goal.Rows, run.Witness})
+	}
+	return states, ok
+}
+
+// given is the Env of a complete catalog and binding.
+type given struct {
+	catalog *dab.Catalog
+	inputs  []*ras.Input
+	rows    []*ras.Row
+	binding ras.Binding
+}
+
+func (g given) Input(in *ras.Input) dab.Value { return g.binding.Inputs[slices.Index(g.inputs, in)] }
+func (g given) Row(r *ras.Row) int            { return g.binding.Rows[slices.Index(g.rows, r)] }
+
+func (g given) Cell(c *dab.Column, key dab.Value) dab.Value { return g.catalog.Cell(c, key) }
+
+func (g given) valid() bool {
+	for i, in := range g.inputs {
+		if g.binding.Inputs[i] == dab.Undef && !in.Optional {
+			return false
+		}
+	}
+	return true
 }
 
 type evaluator struct {
