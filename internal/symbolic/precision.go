@@ -3,7 +3,6 @@ package symbolic
 import (
 	"slices"
 
-	"dabx/internal/dab"
 	"dabx/internal/dab/ras"
 	"dabx/internal/symbolic/cube"
 	"dabx/internal/symbolic/image"
@@ -13,7 +12,7 @@ import (
 // spurious run, up to these.
 const (
 	firstRows = 3
-	maxRows   = 48
+	maxRows   = 12
 	maxDepth  = 64
 )
 
@@ -25,6 +24,9 @@ type precision struct {
 	// exact makes preimages count the rows and apply universal guards to all of
 	// them. Otherwise the bound only drops the cubes that exceed it.
 	exact bool
+	// clauses lets a cube that is not exact say what a universal guard does of the
+	// rows outside it.
+	clauses bool
 	// rows limits the rows of a cube that is not exact.
 	rows int
 	// depth limits the columns in a term. Only a cyclic catalog reaches it.
@@ -35,7 +37,8 @@ type precision struct {
 type loss uint8
 
 const (
-	lostRows loss = 1 << iota
+	lostClauses loss = 1 << iota
+	lostRows
 	lostDepth
 )
 
@@ -46,23 +49,25 @@ func firstPrecision(sys *ras.System, bound int) precision {
 // refined returns a precision at which a spurious run may not arise again.
 func (p precision) refined(l loss) (precision, bool) {
 	switch {
+	case l&lostClauses != 0:
+		p.clauses = true
 	case l&lostRows != 0 && p.rows < maxRows:
 		p.rows *= 2
 	case l&lostDepth != 0 && p.depth < maxDepth:
 		p.depth *= 2
 	case p.bound != image.Unbounded && !p.exact:
-		p.exact = true
+		p.exact, p.clauses = true, false
 	default:
 		return p, false
 	}
 	return p, true
 }
 
-func (p precision) frameBound() int {
+func (p precision) options() image.Options {
 	if p.exact {
-		return p.bound
+		return image.Options{Bound: p.bound}
 	}
-	return image.Unbounded
+	return image.Options{Bound: image.Unbounded, Clauses: p.clauses}
 }
 
 // exceeded reports whether some distinct rows are more than the bound allows.
@@ -70,46 +75,31 @@ func (p precision) exceeded(rows []*ras.Table) bool {
 	return p.bound != image.Unbounded && slices.ContainsFunc(rows, func(t *ras.Table) bool { return image.Count(rows, t) > p.bound })
 }
 
-// widen eliminates the inputs of a conjunction and yields cubes that hold it and
-// keep within the precision. It reports whether it came to the end.
-func (p precision) widen(logic *cube.Logic, conj *cube.Conj, rows []*ras.Table, yield func(*cube.Cube, loss)) bool {
+// widen eliminates the inputs from a step's preimage, and yields cubes that hold
+// it and keep within the precision. It reports whether it came to the end.
+func (p precision) widen(logic *cube.Logic, step *image.Step, d cube.Draft, yield func(*cube.Cube, loss)) bool {
 	var lost loss
+	if step.Universal() && !p.exact && !p.clauses {
+		lost |= lostClauses
+	}
 	shallow := func(t *cube.Term) bool {
 		if t.Depth > p.depth {
 			lost |= lostDepth
 		}
 		return t.Depth <= p.depth
 	}
-	return conj.Project(shallow, func(literals []cube.Literal) bool {
+	return d.Project(shallow, func(c *cube.Cube) bool {
 		if !p.exact {
-			literals = withoutSpareRows(literals, rows)
+			c = logic.WithoutSpareRows(c)
 		}
-		c := logic.NewCube(rows, literals)
 		if p.exact || len(c.Rows) <= p.rows || p.exceeded(c.Rows) {
 			yield(c, lost)
 			return true
 		}
 		early := func(t *cube.Term) bool { return t.Row < p.rows }
-		return logic.NewConj(c.Literals...).Project(early, func(literals []cube.Literal) bool {
-			yield(logic.NewCube(c.Rows, literals), lost|lostRows)
+		return cube.Draft{Conj: logic.NewConj(c.Literals...), Rows: c.Rows}.Project(early, func(c *cube.Cube) bool {
+			yield(c, lost|lostRows)
 			return true
 		})
-	})
-}
-
-// withoutSpareRows forgets each row of which the literals say only that it is
-// not in use. Without a bound, there can always be another such row.
-func withoutSpareRows(literals []cube.Literal, rows []*ras.Table) []cube.Literal {
-	mentions := make([]int, len(rows))
-	for i := range literals {
-		literals[i].Terms(func(t *cube.Term) {
-			if t.Row != cube.NoRow {
-				mentions[t.Row]++
-			}
-		})
-	}
-	return slices.DeleteFunc(literals, func(lit cube.Literal) bool {
-		return lit.Kind == cube.In && lit.A.Array != nil && lit.A.Array == lit.A.Array.Table.Used &&
-			mentions[lit.A.Row] == 1 && lit.Set.Has(dab.False)
 	})
 }

@@ -84,8 +84,9 @@ func (s *search) run(ctx context.Context, budget int) outcome {
 			return outOfBudget
 		}
 		n := heap.Pop(&s.queue).(*node)
-		rest, rows := s.logic.NewConj(n.cube.Literals...), n.cube.Rows
-		if s.visited.Covers(rest, rows, func(c *cube.Conj) bool { return s.invariant.Prune(s.logic, c, rows) }) {
+		rows := n.cube.Rows
+		rest, covered := s.visited.Covers(s.logic, n.cube, func(c *cube.Conj) bool { return s.invariant.Prune(s.logic, c, rows) })
+		if covered {
 			continue
 		}
 		if s.exceeded(rows) {
@@ -119,13 +120,13 @@ func (s *search) keep(n *node, rest *cube.Conj) {
 
 func (s *search) holdsStart(c *cube.Cube, rest *cube.Conj) bool {
 	return s.start.MayLeadTo(s.logic, rest) &&
-		!s.start.Preimage(s.logic, c, s.frameBound(), func(conj *cube.Conj, _ []*ras.Table) bool { return !conj.Satisfiable() })
+		!s.start.Preimage(s.logic, c, s.options(), func(d cube.Draft) bool { return !d.Satisfiable() })
 }
 
 func (s *search) expand(n *node, step *image.Step) {
-	step.Preimage(s.logic, n.cube, s.frameBound(), func(conj *cube.Conj, rows []*ras.Table) bool {
-		return s.widen(s.logic, conj, rows, func(c *cube.Cube, l loss) {
-			child := &node{cube: c, step: step, added: rows[len(n.cube.Rows):], steps: n.steps, loss: n.loss | l}
+	step.Preimage(s.logic, n.cube, s.options(), func(d cube.Draft) bool {
+		return s.widen(s.logic, step, d, func(c *cube.Cube, l loss) {
+			child := &node{cube: c, step: step, added: d.Rows[len(n.cube.Rows):], steps: n.steps, loss: n.loss | l}
 			if t := step.Transition; t != nil {
 				if child.parent = n; !t.Silent {
 					child.steps++
@@ -179,6 +180,7 @@ func (q queue) Less(i, j int) bool {
 	return cmp.Or(
 		a.rank-b.rank,
 		len(a.cube.Rows)-len(b.cube.Rows),
+		len(a.cube.Clauses)-len(b.cube.Clauses),
 		len(a.cube.Literals)-len(b.cube.Literals),
 		a.serial-b.serial,
 	) < 0

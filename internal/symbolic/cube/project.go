@@ -12,26 +12,43 @@ import (
 	"slices"
 
 	"dabx/internal/dab"
+	"dabx/internal/dab/ras"
 )
+
+// Draft is a cube that may still mention inputs.
+type Draft struct {
+	*Conj
+	Rows   []*ras.Table
+	Others []Universal
+}
 
 type projection struct {
 	// keep says which terms stay. Nil keeps no term at all.
 	keep  func(*Term) bool
-	yield func(c *Conj, names []*Term) bool
+	yield func(*cover) bool
+}
+
+// cover is a conjunction in which only classes with names are related.
+type cover struct {
+	*Conj
+	keep  func(*Term) bool
+	names []*Term // by root
 }
 
 // Project eliminates the inputs and the terms that keep refuses. To refuse a
-// catalog cell whose key is kept just forgets what is known of that cell.
-// It calls yield on each conjunction of the result until that returns false, and
-// reports whether it came to the end. It uses c up.
-func (c *Conj) Project(keep func(*Term) bool, yield func([]Literal) bool) bool {
-	p := projection{keep, func(c *Conj, names []*Term) bool { return yield(c.literals(keep, names)) }}
-	return p.run(c)
+// catalog cell whose key is kept just forgets what is known of that cell. It
+// calls yield on each cube of the result until that returns false, and reports
+// whether it came to the end. It uses the draft up.
+func (d Draft) Project(keep func(*Term) bool, yield func(*Cube) bool) bool {
+	p := projection{keep, func(c *cover) bool {
+		return yield(d.logic.NewCube(d.Rows, c.literals(), c.clauses(d.Others, len(d.Rows))...))
+	}}
+	return p.run(d.Conj)
 }
 
 // Satisfiable reports whether c holds for some catalog and some values.
 func (c *Conj) Satisfiable() bool {
-	p := projection{yield: func(*Conj, []*Term) bool { return false }}
+	p := projection{yield: func(*cover) bool { return false }}
 	return !p.run(c.Clone())
 }
 
@@ -51,7 +68,7 @@ func (p *projection) run(c *Conj) bool {
 		}
 		tight := c.constrained(doomed)
 		if tight == absent {
-			return p.yield(c, names)
+			return p.yield(&cover{c, p.keep, names})
 		}
 		if !c.loose(tight) {
 			return p.split(c, tight, c.nodes[tight].values.singletons())
@@ -178,8 +195,8 @@ func (c *Conj) constrained(doomed func(int32) bool) int32 {
 	return absent
 }
 
-// literals states a conjunction in which only named classes are related.
-func (c *Conj) literals(keep func(*Term) bool, names []*Term) []Literal {
+func (c *cover) literals() []Literal {
+	keep, names := c.keep, c.names
 	out := make([]Literal, 0, len(c.nodes)+len(c.apart)+len(c.sums))
 	stated := make([]*Term, 0, len(c.nodes))
 	for i := range c.nodes {

@@ -87,15 +87,15 @@ func (w *world) some(terms []*Term, values []dab.Value, test func() bool) bool {
 	})
 }
 
-func (w *world) project(f Formula) (cubes [][]Literal, union Formula) {
+func (w *world) project(f Formula) (cubes []*Cube, union Formula) {
 	var options []Formula
 	w.NewConj().Expand(f, func(c *Conj) bool {
-		return c.Project(kept, func(literals []Literal) bool {
+		return Draft{Conj: c}.Project(kept, func(c *Cube) bool {
 			var parts []Formula
-			for _, lit := range literals {
+			for _, lit := range c.Literals {
 				parts = append(parts, atom(lit))
 			}
-			cubes, options = append(cubes, literals), append(options, All(parts...))
+			cubes, options = append(cubes, c), append(options, All(parts...))
 			return true
 		})
 	})
@@ -245,12 +245,12 @@ func TestCoversOnlyWhatItHolds(t *testing.T) {
 		random := func() Formula { return randomFormula(r, func() Formula { return w.orderComparison(r) }) }
 		cubes, union := w.project(Any(random(), random(), random()))
 		var u Union
-		for _, literals := range cubes {
-			u.Add(w.NewCube(nil, literals))
+		for _, c := range cubes {
+			u.Add(c)
 		}
 		queries, _ := w.project(random())
-		for i, literals := range append(queries, cubes...) {
-			if !u.Covers(w.NewConj(literals...), nil, func(*Conj) bool { return true }) {
+		for i, c := range append(queries, cubes...) {
+			if _, ok := u.Covers(w.Logic, c, func(*Conj) bool { return true }); !ok {
 				if i >= len(queries) {
 					t.Fatalf("round %d: a member is not covered", round)
 				}
@@ -258,7 +258,7 @@ func TestCoversOnlyWhatItHolds(t *testing.T) {
 			}
 			covered++
 			if w.some(w.terms[:2], values, func() bool {
-				return !w.holds(union) && !slices.ContainsFunc(literals, func(lit Literal) bool { return !w.holdsLiteral(lit) })
+				return !w.holds(union) && !slices.ContainsFunc(c.Literals, func(lit Literal) bool { return !w.holdsLiteral(lit) })
 			}) {
 				t.Fatalf("round %d: a state outside the union is covered", round)
 			}

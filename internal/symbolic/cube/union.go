@@ -32,7 +32,8 @@ type tail struct {
 	rows []*ras.Table
 	// stages[0] holds the literals without a row, and stages[r+1] those whose
 	// last row is r.
-	stages [][]Literal
+	stages  [][]Literal
+	clauses []Clause
 }
 
 // Add adds a cube.
@@ -41,7 +42,7 @@ func (u *Union) Add(c *Cube) {
 	for ; len(rest) > 0 && rest[0].onVariable(); rest = rest[1:] {
 		u = u.child(&rest[0])
 	}
-	t := tail{rows: c.Rows}
+	t := tail{rows: c.Rows, clauses: c.Clauses}
 	for row := NoRow; row < len(c.Rows); row++ {
 		n := 0
 		for n < len(rest) && rest[n].lastRow() == row {
@@ -63,22 +64,23 @@ func (u *Union) child(lit *Literal) *Union {
 	return next
 }
 
-// Covers reports whether it can show that every state of c, over the given
-// rows, is in the union or is ruled out by prune, which may narrow c and says
-// whether anything is left. If not, c is left closed and still holds all the
-// other states.
-func (u *Union) Covers(c *Conj, rows []*ras.Table, prune func(*Conj) bool) bool {
-	m := matcher{conj: c, rows: rows, placed: make([]int, len(rows)), taken: make([]bool, len(rows))}
+// Covers reports whether it can show that every state of a cube is in the union
+// or is ruled out by prune, which may narrow a closed conjunction over the cube's
+// rows and says whether anything is left. If not, rest is closed and holds all the
+// cube's other states.
+func (u *Union) Covers(l *Logic, query *Cube, prune func(*Conj) bool) (rest *Conj, covered bool) {
+	c, rows := l.NewConj(query.Literals...), query.Rows
+	m := matcher{conj: c, rows: rows, clauses: query.Clauses, placed: make([]int, len(rows)+1), taken: make([]bool, len(rows))}
 	for round := 0; ; round++ {
 		if !c.Close() || !prune(c) || !c.Close() {
-			return true
+			return nil, true
 		}
 		if round == maxRounds {
 			break
 		}
 		m.units = m.units[:0]
 		if m.walk(u, nil) {
-			return true
+			return nil, true
 		}
 		if len(m.units) == 0 {
 			break
@@ -87,16 +89,17 @@ func (u *Union) Covers(c *Conj, rows []*ras.Table, prune func(*Conj) bool) bool 
 			c.Assert(&m.units[i])
 		}
 	}
-	return len(c.apart)+len(c.sums) > 0 && !c.Satisfiable()
+	return c, len(c.apart)+len(c.sums) > 0 && !c.Satisfiable()
 }
 
 type matcher struct {
-	conj   *Conj
-	rows   []*ras.Table
-	placed []int  // for each row of the cube at hand, one of rows
-	taken  []bool // by index in rows
-	tries  int
-	units  []Literal
+	conj    *Conj
+	rows    []*ras.Table
+	clauses []Clause
+	placed  []int  // for each row of the cube at hand, one of rows
+	taken   []bool // by index in rows
+	tries   int
+	units   []Literal
 }
 
 // walk reports whether a cube below u covers the query. Missing is the one
@@ -134,6 +137,9 @@ func (m *matcher) match(t *tail, stage int, missing *Literal) bool {
 		}
 	}
 	if stage == len(t.rows) {
+		if !m.meetsClauses(t) {
+			return false
+		}
 		if missing != nil {
 			m.subtract(missing)
 		}
@@ -152,6 +158,26 @@ func (m *matcher) match(t *tail, stage int, missing *Literal) bool {
 		}
 	}
 	return false
+}
+
+// meetsClauses reports whether the query implies the clauses of a cube whose
+// rows are placed: at its own remaining rows, and at all others.
+func (m *matcher) meetsClauses(t *tail) bool {
+	at := func(k Clause, row int) Clause {
+		m.placed[len(t.rows)] = row
+		return Clause{k.Table, m.conj.logic.moveAll(k.Literals, m.placed)}
+	}
+	for _, k := range t.clauses {
+		if len(m.clauses) == 0 || !m.conj.implies(m.clauses, at(k, len(m.rows))) {
+			return false
+		}
+		for r, table := range m.rows {
+			if table == k.Table && !m.taken[r] && !m.conj.implies(nil, at(k, r)) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 func (m *matcher) place(t *Term) *Term { return m.conj.logic.move(t, m.placed) }

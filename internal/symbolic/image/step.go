@@ -151,6 +151,9 @@ func (s *Step) Assigns(v *ras.Var) bool { return s.assigns[v] != nil }
 // Writes reports whether the step sets any cell of an array.
 func (s *Step) Writes(a *ras.Array) bool { return s.writes[a].Term != nil }
 
+// Universal reports whether the guard says something of all rows.
+func (s *Step) Universal() bool { return len(s.universal) > 0 }
+
 // MayLeadTo is a quick test that fails for most steps that cannot end in c.
 func (s *Step) MayLeadTo(logic *cube.Logic, c *cube.Conj) bool {
 	for _, k := range s.after {
