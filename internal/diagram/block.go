@@ -71,11 +71,20 @@ func centered(width, height float64) Rect {
 // berth returns how much of its host's border a boundary event needs.
 func berth(event *Shape) float64 { return max(eventSize, labelSize(event.Label).Width) + 14 }
 
+// wordRoom returns the width that keeps a label's words whole. Text without
+// spaces, such as Japanese, is better split than drawn on one long line.
+func wordRoom(label string) float64 {
+	if width := longestWord(label, fontSize); width <= 5*taskWidth {
+		return width
+	}
+	return 0
+}
+
 // taskBounds returns a box that holds a label at full size, clear of any
 // boundary events.
 func taskBounds(label string, berths float64) Rect {
 	square := math.Sqrt(textWidth(label, fontSize) * 24)
-	width := even(max(taskWidth, berths, min(max(longestWord(label, fontSize), square)+12, 3*taskWidth)))
+	width := even(max(taskWidth, berths, wordRoom(label)+12, min(square+12, 3*taskWidth)))
 	text := caption{lines: wrap(label, width-10, fontSize), size: fontSize}
 	margin := 16.0
 	if berths > 0 {
@@ -87,7 +96,7 @@ func taskBounds(label string, berths float64) Rect {
 // expand makes the block a subprocess around a drawing.
 func (b *block) expand(inside *Plane, berths float64) {
 	s, extent := b.shape, inside.extent()
-	width := even(max(extent.Width+2*padding, berths, min(textWidth(s.Label, fontSize)+22, 3*taskWidth), taskWidth))
+	width := even(max(extent.Width+2*padding, berths, wordRoom(s.Label)+22, min(textWidth(s.Label, fontSize)+22, 3*taskWidth), taskWidth))
 	heading := max(padding, even(caption{lines: wrap(s.Label, width-20, fontSize), size: fontSize}.height()+20))
 	s.Bounds = centered(width, max(heading+extent.Height+padding, taskHeight))
 	b.add(inside, Point{math.Round(s.Bounds.X + padding - extent.X), math.Round(s.Bounds.Y + heading - extent.Y)})

@@ -27,8 +27,9 @@ type Shape struct {
 	Bounds Rect
 	Label  string
 	// LabelBounds places a label that lies outside its shape. If it is empty,
-	// the label goes below.
+	// the label goes below, or with LabelAbove above.
 	LabelBounds Rect
+	LabelAbove  bool
 
 	Symbol   Symbol   // inside an event or gateway, or in a task's corner
 	Markers  []Symbol // along the bottom of an activity

@@ -35,6 +35,12 @@ func (r Rect) union(s Rect) Rect {
 	return Rect{x, y, max(r.right(), s.right()) - x, max(r.bottom(), s.bottom()) - y}
 }
 
+// Gap returns how far apart two rectangles are along the axis on which they are
+// furthest apart. It is negative if they overlap.
+func (r Rect) Gap(s Rect) float64 {
+	return max(r.X-s.right(), s.X-r.right(), r.Y-s.bottom(), s.Y-r.bottom())
+}
+
 // Toward returns where a line from the middle of r to p leaves r.
 func (r Rect) Toward(p Point) Point {
 	c := r.Center()

@@ -148,7 +148,12 @@ func (c *canvas) text(t caption) {
 	if len(t.lines) == 0 {
 		return
 	}
-	c.printf(`<text class="label" font-size="%v" fill="%s" stroke="none"`, num(t.size), ink)
+	c.printf(`<text class="label" font-size="%v" fill="%s"`, num(t.size), ink)
+	if t.haloed {
+		c.printf(` stroke="%s" stroke-width="3" paint-order="stroke"`, paper)
+	} else {
+		c.printf(` stroke="none"`)
+	}
 	top := t.at.Y
 	if !t.flushLeft {
 		top -= t.height() / 2

@@ -113,6 +113,7 @@ type caption struct {
 	at        Point
 	flushLeft bool
 	upward    bool // reads from bottom to top
+	haloed    bool // stays legible where a line runs through it
 }
 
 func (c caption) height() float64 { return float64(len(c.lines)) * c.size * lineSpacing }
@@ -134,10 +135,10 @@ func (c caption) bounds() Rect {
 // It would rather shrink the font a little than split a word.
 func fit(text string, box Rect) caption {
 	c := caption{at: box.Center()}
+	hopeless := longestWord(text, fontSize-3) > box.Width
 	for c.size = fontSize; ; c.size-- {
 		c.lines = wrap(text, box.Width, c.size)
-		whole := longestWord(text, c.size) <= box.Width || c.size <= fontSize-3
-		if whole && c.height() <= box.Height || c.size <= smallestFont {
+		if (hopeless || longestWord(text, c.size) <= box.Width) && c.height() <= box.Height || c.size <= smallestFont {
 			return c
 		}
 	}
@@ -146,8 +147,13 @@ func fit(text string, box Rect) caption {
 // outside wraps a label that has no border around it. Other tools measure with
 // other fonts, so the box says where the text goes more than how large it is.
 func outside(text string, box Rect) caption {
-	width := max(box.Width, labelWidth, min(longestWord(text, fontSize), 2*labelWidth))
-	c := caption{lines: wrap(text, width, fontSize), size: fontSize}
+	c := caption{haloed: true}
+	for c.size = fontSize; ; c.size-- {
+		c.lines = wrap(text, max(box.Width, labelWidth, min(longestWord(text, c.size), 2*labelWidth)), c.size)
+		if box.Height == 0 || c.height() <= box.Height+c.size/2 || c.size <= fontSize-2 {
+			break
+		}
+	}
 	c.at = Point{box.Center().X, box.Y + max(box.Height, c.height())/2}
 	return c
 }
@@ -173,19 +179,38 @@ func (s *Shape) caption() caption {
 		return topLeft(s.Label, b.inset(10, 6))
 	case s.Figure == Annotation:
 		return topLeft(s.Label, b.inset(5, 2))
-	case s.Figure.Activity() && len(s.Markers) > 0:
-		return fit(s.Label, Rect{b.X + 5, b.Y + 3, b.Width - 10, b.Height - 20})
 	case s.Figure.Activity():
-		return fit(s.Label, b.inset(5, 3))
+		return s.insideCaption()
 	case s.Figure == Pool || s.Figure == Lane:
 		return s.bandCaption()
 	case !s.LabelBounds.Empty():
 		return outside(s.Label, s.LabelBounds)
 	case s.Figure == Group:
 		return outside(s.Label, Rect{b.X, b.Y + 4, b.Width, 0})
+	case s.LabelAbove:
+		box := labelSize(s.Label)
+		return outside(s.Label, box.moved(Point{b.Center().X - box.Width/2, b.Y - box.Height - 3}))
 	default:
 		return outside(s.Label, Rect{b.Center().X, b.bottom() + 5, 0, 0})
 	}
+}
+
+// insideCaption is in the middle of an activity, unless it must make way for a
+// symbol above or markers below.
+func (s *Shape) insideCaption() caption {
+	const sign = 15
+	box := s.Bounds.inset(5, 3)
+	c := fit(s.Label, box)
+	if c.height() <= box.Height-2*sign {
+		return c
+	}
+	if s.Symbol != NoSymbol && len(c.lines) > 0 && textWidth(c.lines[0], c.size) > box.Width-2*sign {
+		box.Y, box.Height = box.Y+sign, box.Height-sign
+	}
+	if len(s.Markers) > 0 {
+		box.Height -= sign
+	}
+	return fit(s.Label, box)
 }
 
 func topLeft(text string, box Rect) caption {

@@ -10,8 +10,12 @@ import (
 	"dabx/internal/diagram"
 )
 
-// maxCoordinate is far beyond any drawing. A shape past it counts as not drawn.
-const maxCoordinate = 1e7
+const (
+	// maxCoordinate is far beyond any drawing. A shape past it is not drawn.
+	maxCoordinate = 1e7
+	// reach is how far a label can be from its shape and still belong to it.
+	reach = 50
+)
 
 // A plane is a BPMNPlane, not yet tied to any process.
 type plane struct {
@@ -66,8 +70,12 @@ func (d *document) readShapes(p *plane, shapes []*element) {
 			continue
 		}
 		s.Bounds, s.LabelBounds = rectOf(di), rectOf(di.child("BPMNLabel"))
-		if !near(s.LabelBounds, s.Bounds) {
+		// Some tools place a label relative to its shape, or at the origin.
+		if s.LabelBounds.Gap(s.Bounds) > reach {
 			s.LabelBounds = diagram.Rect{}
+		}
+		if host := d.byID.find(e.attr("attachedToRef")); host != nil {
+			clearHost(s, bounds[host])
 		}
 		s.Vertical = !di.flag("isHorizontal", s.Bounds.Width >= s.Bounds.Height)
 		p.shapeAt[e], p.Shapes = len(p.Shapes), append(p.Shapes, s)
@@ -79,12 +87,12 @@ func encloses(outer, inner diagram.Rect) bool {
 		outer.Y < inner.Y && inner.Y+inner.Height < outer.Y+outer.Height
 }
 
-// near reports whether a label lies by its shape. Some tools write a label's
-// place relative to the shape, or leave it at the origin.
-func near(label, shape diagram.Rect) bool {
-	const reach = 150
-	a, b := label.Center(), shape.Center()
-	return math.Abs(a.X-b.X) < reach+shape.Width/2 && math.Abs(a.Y-b.Y) < reach+shape.Height/2
+// clearHost keeps the label of a boundary event off its activity.
+func clearHost(event *diagram.Shape, host diagram.Rect) {
+	if middle := event.LabelBounds.Center(); host.Gap(diagram.Rect{X: middle.X, Y: middle.Y}) < 0 {
+		event.LabelBounds = diagram.Rect{}
+	}
+	event.LabelAbove = event.Bounds.Y < host.Y
 }
 
 func (d *document) readEdges(p *plane, edges []*element) {
@@ -113,17 +121,28 @@ func (d *document) readEdges(p *plane, edges []*element) {
 	}
 }
 
-// trim moves the ends of a line from the middles of shapes to their borders,
-// where an arrow can be seen.
+// trim brings the ends of a line to the borders of its shapes, either of which
+// may be nil. Some tools leave them in the middle, and some at the origin.
 func trim(points []diagram.Point, from, to *diagram.Shape) {
-	move := func(end *diagram.Point, next diagram.Point, s *diagram.Shape) {
-		if s != nil && math.Hypot(end.X-s.Bounds.Center().X, end.Y-s.Bounds.Center().Y) < 3 {
-			*end = s.Bounds.Toward(next)
+	astray := func(end *diagram.Point, s *diagram.Shape) bool {
+		if s == nil {
+			return false
 		}
+		middle := s.Bounds.Center()
+		if math.Hypot(end.X-middle.X, end.Y-middle.Y) > 3 && s.Bounds.Gap(diagram.Rect{X: end.X, Y: end.Y}) < reach/2 {
+			return false
+		}
+		*end = middle
+		return true
 	}
 	last := len(points) - 1
-	move(&points[0], points[1], from)
-	move(&points[last], points[last-1], to)
+	moveFirst, moveLast := astray(&points[0], from), astray(&points[last], to)
+	if moveFirst {
+		points[0] = from.Bounds.Toward(points[1])
+	}
+	if moveLast {
+		points[last] = to.Bounds.Toward(points[last-1])
+	}
 }
 
 func pointOf(e *element, x, y string) (p diagram.Point, ok bool) {

@@ -112,7 +112,7 @@ func (e *element) title() string {
 		return fmt.Sprintf("(line %d)", e.pos.Line)
 	case id == "":
 		return fmt.Sprintf("%q", label)
-	case label == "":
+	case label == "" || label == id:
 		return id
 	default:
 		return fmt.Sprintf("%q (%s)", label, id)

@@ -38,7 +38,6 @@ func (b *builder) assignNames() {
 	b.offerAliases(func(n *node) string { return norm.NFC.String(n.ID) })
 	b.offerAliases(func(n *node) string { return squeeze(n.Label) })
 	b.offerAliases(func(n *node) string { return strings.ReplaceAll(squeeze(n.Label), "_", "") })
-	b.offerAliases(func(n *node) string { return squeeze(n.ID) })
 	for _, n := range b.nodes {
 		label, id := squeeze(n.Label), norm.NFC.String(n.ID)
 		switch {

@@ -64,7 +64,9 @@ func (d *document) shapeOf(e *element, expanded bool) *diagram.Shape {
 		s.Figure = diagram.Gateway
 	case isActivity(e):
 		s.Expanded, s.Dashed = expanded && figure != diagram.Task, e.flag("triggeredByEvent", false)
-		s.Markers = markersOf(e, figure != diagram.Task && !expanded)
+		called := d.byID.find(e.attr("calledElement"))
+		hasInside := figure != diagram.Task && (called == nil || called.is("process"))
+		s.Markers = markersOf(e, hasInside && !expanded)
 	case !known:
 		return nil
 	case isEvent(e):

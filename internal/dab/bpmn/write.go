@@ -77,8 +77,7 @@ func (w *writer) freshID(wanted string) string {
 	return id
 }
 
-// assignIDs makes a node's name its id where it can. Otherwise the id is a DAB
-// name too, so that properties can use it.
+// assignIDs makes a node's name its id where it can.
 func (w *writer) assignIDs() {
 	p := w.model.Process
 	w.taken = map[string]int{}
@@ -86,14 +85,11 @@ func (w *writer) assignIDs() {
 		w.taken[n.Name] = 1
 	}
 	for _, n := range p.Nodes {
-		switch {
-		case n.Name == "":
-			w.nodeID = append(w.nodeID, w.freshID(n.ID))
-		case portableID.MatchString(n.Name) && syntax.IsName(n.Name):
-			w.nodeID = append(w.nodeID, n.Name)
-		default:
-			w.nodeID = append(w.nodeID, w.freshID("Element"))
+		id := n.Name
+		if !portableID.MatchString(id) {
+			id = w.freshID(n.ID)
 		}
+		w.nodeID = append(w.nodeID, id)
 	}
 	for _, f := range p.Flows {
 		w.flowID = append(w.flowID, w.freshID(f.ID))
@@ -145,36 +141,10 @@ func (w *writer) process() *tag {
 	m, root := w.model, w.model.Process.Root
 	lines := append(w.nameLine(root, root.Title()), syntax.FormatSchema(&m.Schema))
 	for _, p := range m.Properties {
-		renamed := *p
-		renamed.Formula = w.nameable(p.Formula)
-		lines = append(lines, syntax.FormatProperty(&renamed))
+		lines = append(lines, syntax.FormatProperty(p))
 	}
 	t := newTag("bpmn:process", "id", w.nodeID[root.Index], "name", root.Title(), "isExecutable", "false")
 	return t.add(documentation(lines...)).add(w.scope(root)...)
-}
-
-// nameable puts ids in place of the names of nodes that DAB cannot spell.
-func (w *writer) nameable(f dab.Formula) dab.Formula {
-	all := func(parts []dab.Formula) []dab.Formula {
-		renamed := make([]dab.Formula, len(parts))
-		for i, part := range parts {
-			renamed[i] = w.nameable(part)
-		}
-		return renamed
-	}
-	switch f := f.(type) {
-	case dab.And:
-		return dab.And(all(f))
-	case dab.Or:
-		return dab.Or(all(f))
-	case dab.Not:
-		return dab.Not{Formula: w.nameable(f.Formula)}
-	case dab.Is:
-		if !syntax.IsName(f.Node.Name) {
-			return dab.Is{Node: &dab.Node{Name: w.nodeID[f.Node.Index]}, Phase: f.Phase}
-		}
-	}
-	return f
 }
 
 // nameLine returns the directive that a node needs to keep its name, if any.
