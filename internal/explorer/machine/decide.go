@@ -1,0 +1,77 @@
+package machine
+
+// The most rows of cyclic relations that a state may hold by way of cells alone.
+// Choosing all cells at once makes many more states of each size.
+const (
+	maxChain         = 8
+	maxChainWithRows = 2
+)
+
+// A decider is the scratch space of decide.
+type decider struct {
+	done  []value
+	chain int
+}
+
+// decide chooses every value that the next state holds.
+func (m *Machine) decide() {
+	m.decider = decider{done: m.decider.done[:0]}
+	for slot, d := range m.varSlots {
+		if m.next[slot].vague() {
+			m.decideValue(d, m.next[slot])
+		}
+	}
+	for _, t := range m.tables {
+		for row := range m.Bound {
+			for column, d := range t.domains {
+				if v := m.next[t.start(row)+column]; v.vague() {
+					m.decideValue(d, v)
+				}
+			}
+		}
+	}
+	for cell, d := range m.fixedCells {
+		m.decideCell(d, cell)
+	}
+}
+
+func (m *Machine) decideValue(d *domain, v value) {
+	if v = m.find(v); !v.vague() || m.failed {
+		return
+	}
+	if !d.identity {
+		v, _ = m.classify(d, v)
+	} else if !m.object(v).settled {
+		v = m.settle(d, v)
+	}
+	if len(d.links) == 0 || !v.vague() {
+		return
+	}
+	for _, done := range m.decider.done {
+		if done == v {
+			return
+		}
+	}
+	m.decider.done = append(m.decider.done, v)
+	if class, _ := d.ends(m.object(v).span); d.classes[class].row == nil {
+		for i, to := range d.links {
+			m.decideCell(to, int(m.object(v).cells)+i)
+		}
+	}
+}
+
+func (m *Machine) decideCell(d *domain, cell int) {
+	if m.cells[cell] == unread {
+		if m.Decide != WithRows || m.failed {
+			return
+		}
+		v := m.fresh(d, d.all(false, m.further))
+		m.setCell(cell, v)
+		if d.Cyclic && m.settle(d, v) == v && v.vague() {
+			if m.decider.chain++; m.decider.chain > maxChainWithRows {
+				m.giveUp(Capped)
+			}
+		}
+	}
+	m.decideValue(d, m.cells[cell])
+}

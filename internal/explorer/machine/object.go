@@ -1,0 +1,295 @@
+package machine
+
+import "math"
+
+// A value is the code of a plain class, an integer of a raw domain, or an object.
+type value int64
+
+const (
+	// unread marks a catalog cell that has not been chosen, and is what peek
+	// returns when it cannot tell.
+	unread      value = math.MinInt64
+	firstObject       = unread + 1
+	maxRaw      value = 1 << 60
+)
+
+// vague reports whether v is an object or unread.
+func (v value) vague() bool { return v < -maxRaw }
+
+// An object is a value that the system does not name. Until it is settled it
+// may be any member of any class of its span, so choosing it waits until
+// something looks. A settled object has one class, and differs from all other
+// settled ones. Only an object of one class has read cells.
+type object struct {
+	span    span
+	same    value // what it turned out to be, or unread
+	domain  int32
+	cells   int32 // where its cells start in Machine.cells
+	settled bool
+}
+
+type objectChange struct {
+	index int
+	old   object
+}
+
+// A mark is a point to which changes to objects and cells can be undone.
+type mark struct{ objects, cells, objectTrail, cellTrail int }
+
+func (m *Machine) mark() mark {
+	return mark{len(m.objects), len(m.cells), len(m.objectTrail), len(m.cellTrail)}
+}
+
+func (m *Machine) undo(to mark) {
+	for i := len(m.objectTrail) - 1; i >= to.objectTrail; i-- {
+		m.objects[m.objectTrail[i].index] = m.objectTrail[i].old
+	}
+	for _, cell := range m.cellTrail[to.cellTrail:] {
+		m.cells[cell] = unread
+	}
+	m.objects, m.cells = m.objects[:to.objects], m.cells[:to.cells]
+	m.objectTrail, m.cellTrail = m.objectTrail[:to.objectTrail], m.cellTrail[:to.cellTrail]
+}
+
+func (m *Machine) object(v value) *object { return &m.objects[v-firstObject] }
+
+// change returns an object for writing.
+func (m *Machine) change(v value) *object {
+	o := m.object(v)
+	m.objectTrail = append(m.objectTrail, objectChange{int(v - firstObject), *o})
+	return o
+}
+
+func (m *Machine) setCell(cell int, v value) {
+	m.cells[cell], m.cellTrail = v, append(m.cellTrail, cell)
+}
+
+// find returns what v has turned out to be.
+func (m *Machine) find(v value) value {
+	for v.vague() && v != unread && m.object(v).same != unread {
+		v = m.object(v).same
+	}
+	return v
+}
+
+// fresh returns an arbitrary member of a span.
+func (m *Machine) fresh(d *domain, s span) value {
+	if s == 0 {
+		m.fail()
+		return 0
+	}
+	if first, last := d.ends(s); first == last && d.plain(first) {
+		return d.classCode(first)
+	}
+	m.objects = append(m.objects, m.newObject(d, s))
+	return firstObject + value(len(m.objects)-1)
+}
+
+func (m *Machine) newObject(d *domain, s span) object {
+	o := object{span: s, same: unread, domain: int32(d.Index), cells: int32(len(m.cells))}
+	for range d.links {
+		m.cells = append(m.cells, unread)
+	}
+	return o
+}
+
+// The methods below take values that find has returned.
+
+// narrow confines an object to a span, and reports whether any class is left.
+func (m *Machine) narrow(d *domain, v value, s span) bool {
+	old := m.object(v).span
+	if s = d.intersect(s, old); s == 0 || s == old {
+		return s != 0
+	}
+	o := m.change(v)
+	o.span = s
+	if first, last := d.ends(s); first == last && d.plain(first) {
+		o.same = d.classCode(first)
+	}
+	return true
+}
+
+// exclude keeps an object out of a class.
+func (m *Machine) exclude(d *domain, v value, class int) bool {
+	s := m.object(v).span
+	if !d.has(s, class) {
+		return true
+	}
+	if !d.wide {
+		return m.narrow(d, v, s&^d.only(class))
+	}
+	first, last := d.ends(s)
+	if class == last || class != first && m.choose(2) == 0 {
+		return m.narrow(d, v, d.run(first, class-1))
+	}
+	return m.narrow(d, v, d.run(class+1, last))
+}
+
+// classify chooses the class of a value. The class of a raw integer is meaningless.
+func (m *Machine) classify(d *domain, v value) (value, int) {
+	if !v.vague() {
+		return v, int(v)
+	}
+	s := m.object(v).span
+	class := d.nth(s, m.choose(d.size(s)))
+	m.narrow(d, v, d.only(class))
+	return m.find(v), class
+}
+
+// settle chooses which value an object is: a constant, a settled object, or a
+// new one if its class has room.
+func (m *Machine) settle(d *domain, v value) value {
+	v, class := m.classify(d, v)
+	if !v.vague() || m.object(v).settled {
+		return v
+	}
+	peer := func(o *object) bool { return o.settled && int(o.domain) == d.Index && o.span == d.only(class) }
+	peers := 0
+	for i := range m.objects {
+		if peer(&m.objects[i]) {
+			peers++
+		}
+	}
+	options := peers
+	if int64(peers) < d.classes[class].capacity {
+		options++
+	}
+	n := m.choose(options)
+	for i := 0; n < peers; i++ {
+		if !peer(&m.objects[i]) {
+			continue
+		}
+		if n == 0 {
+			if !m.unify(d, firstObject+value(i), v) {
+				m.fail()
+			}
+			return firstObject + value(i)
+		}
+		n--
+	}
+	m.change(v).settled = true
+	return v
+}
+
+// unify makes two values equal, if they can be.
+func (m *Machine) unify(d *domain, a, b value) bool {
+	if a == b {
+		return true
+	}
+	if !b.vague() || a.vague() && m.object(b).settled {
+		a, b = b, a
+	}
+	switch {
+	case !b.vague():
+		return false
+	case !a.vague():
+		return m.narrow(d, b, d.only(int(a)))
+	case m.object(b).settled || !m.narrow(d, a, m.object(b).span):
+		return false
+	}
+	m.change(b).same = a
+	for i, to := range d.links {
+		ours, theirs := int(m.object(a).cells)+i, m.cells[int(m.object(b).cells)+i]
+		if a := m.find(a); a.vague() {
+			ours = int(m.object(a).cells) + i // a cycle of cells may have merged a too
+		}
+		switch {
+		case theirs == unread:
+		case m.cells[ours] == unread:
+			m.setCell(ours, theirs)
+		case !m.unify(to, m.find(m.cells[ours]), m.find(theirs)):
+			return false
+		}
+	}
+	return true
+}
+
+// separate makes two values differ, if they can.
+func (m *Machine) separate(d *domain, a, b value) bool {
+	switch m.equal(d, a, b) {
+	case yes:
+		return false
+	case no:
+		return true
+	}
+	if !b.vague() || a.vague() && m.object(b).settled {
+		a, b = b, a
+	}
+	if d.blurred {
+		return a.vague() || !b.vague() || !d.single(int(a)) || m.exclude(d, b, int(a))
+	}
+	a = m.settle(d, a)
+	if b = m.find(b); !b.vague() || a == b {
+		return a != b
+	}
+	if !a.vague() {
+		return m.exclude(d, b, int(a))
+	}
+	class, _ := d.ends(m.object(a).span)
+	s := m.object(b).span
+	if !d.has(s, class) || s != d.only(class) && m.choose(2) == 0 {
+		return m.exclude(d, b, class)
+	}
+	m.narrow(d, b, d.only(class))
+	return m.settle(d, b) != a
+}
+
+// equal tells whether two values are equal, as far as that is decided.
+func (m *Machine) equal(d *domain, a, b value) truth {
+	switch {
+	case a == unread || b == unread:
+		return maybe
+	case a == b && (a.vague() || !d.blurred || d.single(int(a))):
+		return yes
+	case a == b:
+		return maybe
+	case !a.vague() && !b.vague():
+		return no
+	case d.raw:
+		return maybe
+	case a.vague() && b.vague() && m.object(a).settled && m.object(b).settled,
+		d.intersect(m.spanOf(d, a), m.spanOf(d, b)) == 0:
+		return no
+	default:
+		return maybe
+	}
+}
+
+func (m *Machine) spanOf(d *domain, v value) span {
+	if v.vague() {
+		return m.object(v).span
+	}
+	return d.only(int(v))
+}
+
+// cellOf locates a cell of a key of one class. It returns the cell's value
+// instead, and -1, if that is fixed.
+func (m *Machine) cellOf(d *domain, key value, class, link int) (int, value) {
+	k := &d.classes[class]
+	switch {
+	case k.row != nil:
+		return -1, k.row[link]
+	case key.vague():
+		return int(m.object(key).cells) + link, unread
+	case class > 0:
+		return k.cells + link, unread
+	case d.Links[link].Column.Type.Total:
+		return m.atUndef[d.Links[link].Column], unread
+	default:
+		return -1, 0
+	}
+}
+
+// read returns a cell of a key's row, which it chooses if nothing has yet.
+func (m *Machine) read(d *domain, key value, link int) value {
+	key, class := m.classify(d, key)
+	cell, fixed := m.cellOf(d, key, class, link)
+	if cell < 0 {
+		return fixed
+	}
+	if m.cells[cell] == unread {
+		to := d.links[link]
+		m.setCell(cell, m.fresh(to, to.all(false, m.further)))
+	}
+	return m.find(m.cells[cell])
+}
