@@ -128,6 +128,45 @@ func TestManyPaths(t *testing.T) {
 	}
 }
 
+// Only the last order of the deletions that the search tries leaves the first row.
+func TestManyRows(t *testing.T) {
+	const rows = 12
+	sys, paths := candidates(t, "type S = 0..99 repository R(s: S) process P {"+
+		repeat(rows, "task In# { insert R(#) }", " ")+repeat(rows-1, "task Out# { where R(s) and s < 50 delete R(s) }", " ")+
+		"} reachable Done: P is completed and R(s) and s < 1", 2*rows-1)
+	run, _, err := Find(context.Background(), sys, paths, Limits{Bound: rows, CatalogBound: -1})
+	if err != nil || measure(sys, run, sys.Goals[0], false) != (size{rows, 0, rows - 1}) {
+		t.Errorf("the error is %v", err)
+	}
+}
+
+// A stuck state is described by distinct rows, with all the others unused.
+func TestGoalOverEveryRow(t *testing.T) {
+	const rows = 10
+	sys := lower(t, "type N repository R(a: N, b: N) var last: N process P {"+
+		repeat(rows, "task T# { pick n: N insert R(last, n) set last = n }", " ")+"} reachable Done: P is completed")
+	table, other := sys.Tables[0], &ras.Row{Table: sys.Tables[0]}
+	goal := &ras.Goal{Inputs: []*ras.Input{{Type: table.Arrays[0].Type}}}
+	parts, accounted := []ras.Formula{sys.Goals[0].Formula}, ras.Or{ras.Is(ras.Cell{Array: table.Used, Row: other}, dab.False)}
+	// From the last row back to the first, a chain of distinct values.
+	for i := range rows {
+		row, before := &ras.Row{Table: table}, &ras.Input{Type: table.Arrays[0].Type, Optional: i == rows-1}
+		for j, earlier := range goal.Rows {
+			parts = append(parts, ras.Same{A: row, B: earlier, Not: true}, ras.Relate(dab.Ne, goal.Inputs[i], goal.Inputs[j]))
+		}
+		parts = append(parts, ras.Is(ras.Cell{Array: table.Used, Row: row}, dab.True),
+			ras.Relate(dab.Eq, ras.Cell{Array: table.Arrays[0], Row: row}, before),
+			ras.Relate(dab.Eq, ras.Cell{Array: table.Arrays[1], Row: row}, goal.Inputs[i]))
+		goal.Rows, goal.Inputs = append(goal.Rows, row), append(goal.Inputs, before)
+		accounted = append(accounted, ras.Same{A: other, B: row})
+	}
+	goal.Formula = ras.All(append(parts, ras.Forall{Row: other, Body: accounted})...)
+	run := mustFind(t, sys, controlPaths(sys, goal, rows), Limits{Bound: rows + 2, CatalogBound: -1})
+	if got := measure(sys, run, goal, false); got != (size{rows, 0, rows}) {
+		t.Errorf("size %v", got)
+	}
+}
+
 func TestGivenCatalog(t *testing.T) {
 	const users = 100_000
 	sys, paths := candidates(t, oneStep("type N type Age = 0..200 catalog User(id, name: N, age: Age)",

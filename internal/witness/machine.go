@@ -155,16 +155,46 @@ func (m *machine) begin(r *rule) *firing {
 		}
 		r.uses = append(r.uses, values)
 	}
-	f := firing{rule: r, values: r.uses[r.fired], chosen: make([]int, len(r.rows))}
+	f := firing{rule: r, values: slices.Clone(r.uses[r.fired]), chosen: make([]int, len(r.rows))}
 	r.fired++
 	m.firings = append(m.firings, f)
-	for _, value := range f.values {
+	for i, value := range f.values {
+		if r.aliased[i] {
+			continue
+		}
 		m.activate(value)
 		if value.sort.counts() {
 			m.facts = append(m.facts, value.id)
 		}
 	}
 	return &f
+}
+
+// meet requires a stage of a firing's guard.
+func (m *machine) meet(f *firing, st stage) bool {
+	for _, a := range st.aliases {
+		value := m.term(a.term, f)
+		f.values[a.input] = value
+		if !m.activate(value) ||
+			!f.inputs[a.input].Optional && !m.require(m.compare(dab.Ne, value, value.sort.undef)) ||
+			a.input < f.counted && !m.require(m.counting(value)) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(st.conjuncts, func(g ras.Formula) bool { return !m.require(m.formula(g, f)) })
+}
+
+// counting returns a formula that constrains nothing, but makes the value of t
+// add to the size of the run: that t equals a counted unknown of its own.
+func (p *pool) counting(t *term) *formula {
+	if t.counted || t.isUndef() || !t.sort.counts() || t.sort.Kind == dab.Key {
+		return p.yes
+	}
+	if t.double == nil {
+		t.double = p.unknown(t.sort.Type, true)
+		t.double.counted = true
+	}
+	return p.equality(true, t, t.double)
 }
 
 // finish applies the effects of a transition whose guard has been required.

@@ -17,9 +17,9 @@ type rule struct {
 	goal       *ras.Goal
 	inputs     []*ras.Input
 	rows       []*ras.Row
-	// stages[k] holds the conjuncts of the guard that need just the first k rows,
-	// so that a bad choice of a row is seen before the next is made.
-	stages [][]ras.Formula
+	// stages[n] needs the first n rows, and aliased marks the inputs they define.
+	stages  []stage
+	aliased []bool
 	// counted is the number of inputs, from the first, that add to a run's size.
 	counted int
 	// uses holds the unknowns of the inputs for the first, second and later
@@ -121,12 +121,9 @@ func countedInputs(t *ras.Transition) int {
 }
 
 func (rs *rules) newRule(inputs []*ras.Input, counted int, rows []*ras.Row, guard ras.Formula) *rule {
-	r := &rule{inputs: inputs, rows: rows, counted: counted, stages: make([][]ras.Formula, len(rows)+1)}
+	r := &rule{inputs: inputs, rows: rows, counted: counted}
 	conjuncts := ras.Conjuncts(guard)
-	for _, f := range conjuncts {
-		stage := rowsNeeded(f, rows)
-		r.stages[stage] = append(r.stages[stage], f)
-	}
+	r.divide(conjuncts)
 	for i, input := range inputs {
 		defined := !input.Optional || input.Type.Total || demands(conjuncts, dab.Ne, input, dab.Undef)
 		if s := rs.pool.sortOf(input.Type); defined && (s.Kind == dab.Key || i < counted && s.counts()) {
@@ -159,39 +156,4 @@ func (rs *rules) noteGrowth(r *rule, w ras.Write) {
 	case demands(ras.Conjuncts(r.transition.Guard), dab.Eq, ras.Cell{Array: w.Array, Row: same.B}, dab.False):
 		r.growth++
 	}
-}
-
-// rowsNeeded returns the length of the shortest prefix of rows that has all of
-// them that f mentions.
-func rowsNeeded(f ras.Formula, rows []*ras.Row) int {
-	if len(rows) == 0 {
-		return 0
-	}
-	needed := 0
-	var parts []ras.Formula
-	switch f := f.(type) {
-	case ras.And:
-		parts = f
-	case ras.Or:
-		parts = f
-	case ras.Exists:
-		return rowsNeeded(f.Body, rows)
-	case ras.Forall:
-		return rowsNeeded(f.Body, rows)
-	case ras.Same:
-		return 1 + max(slices.Index(rows, f.A), slices.Index(rows, f.B))
-	default:
-		ras.Walk(f, func(t ras.Term) {
-			switch t := t.(type) {
-			case ras.Cell:
-				needed = max(needed, 1+slices.Index(rows, t.Row))
-			case ras.Ite:
-				needed = len(rows) // its condition may compare rows
-			}
-		})
-	}
-	for _, part := range parts {
-		needed = max(needed, rowsNeeded(part, rows))
-	}
-	return needed
 }

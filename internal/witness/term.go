@@ -44,6 +44,8 @@ type term struct {
 	addends []addend
 	// total terms are never undefined, and counted unknowns add to a run's size.
 	total, counted bool
+	// double is the counted unknown that stands in for the term as an input.
+	double *term
 
 	class
 	// failedAt is the step at which no key last fitted the class.

@@ -44,12 +44,9 @@ func (s *search) fire(r *rule, to *position) outcome { return s.bind(s.begin(r),
 
 // bind goes on with a firing whose first n rows are chosen.
 func (s *search) bind(f *firing, n int, to *position) outcome {
-	for _, conjunct := range f.stages[n] {
-		if !s.require(s.formula(conjunct, f)) {
-			return refuted
-		}
-	}
 	switch {
+	case !s.meet(f, f.stages[n]):
+		return refuted
 	case n < len(f.rows):
 		return s.chooseRow(f, n, to)
 	case to == nil:
