@@ -14,15 +14,9 @@ import (
 	"dabx/internal/witness"
 )
 
-const (
-	// headStart is how many cubes the search for the shortest run keeps before it
-	// has to take turns with the one for any run, and turn how many in each turn.
-	headStart = 4000
-	turn      = 500
-	// spareRows is how many rows beyond those of a spurious run are tried in the
-	// hope of a real one.
-	spareRows = 2
-)
+// spareRows is how many rows beyond those of a spurious run are tried in the hope
+// of a real one.
+const spareRows = 2
 
 // decision is the work on one goal.
 type decision struct {
@@ -68,7 +62,8 @@ func (d *decision) decide(ctx context.Context) error {
 // refine searches at higher and higher precision while the runs are spurious.
 func (d *decision) refine(ctx context.Context, p precision) (finding, error) {
 	for {
-		f := d.race(ctx, p)
+		var f finding
+		f.search, f.outcome = d.race(ctx, p)
 		if f.outcome != metStart {
 			return f, nil
 		}
@@ -87,21 +82,6 @@ func (d *decision) refine(ctx context.Context, p precision) (finding, error) {
 	}
 }
 
-// race runs a search in each order, by turns, until one has an outcome.
-func (d *decision) race(ctx context.Context, p precision) finding {
-	searches := []*search{d.newSearch(ctx, d.goal, p, fewestSteps, d.stats)}
-	for i, budget := 0, headStart; ; i, budget = i+1, turn {
-		s := searches[i%len(searches)]
-		left := d.opts.MaxCubes - int(d.stats.States)
-		if out := s.run(ctx, min(budget, left)); out != outOfBudget || left <= budget {
-			return finding{outcome: out, search: s}
-		}
-		if i == 0 {
-			searches = append(searches, d.newSearch(ctx, d.goal, p, nearestStart, d.stats))
-		}
-	}
-}
-
 // tryBounds looks for a real run behind a spurious one. Without a bound a
 // universal guard is approximate, but at each bound it is exact.
 func (d *decision) tryBounds(ctx context.Context, spurious *node) error {
@@ -110,7 +90,7 @@ func (d *decision) tryBounds(ctx context.Context, spurious *node) error {
 		p := firstPrecision(d.sys, bound)
 		p.exact = true
 		f, err := d.refine(ctx, p)
-		if err != nil || d.result.Trace != nil || f.outcome == interrupted || f.outcome == outOfBudget {
+		if err != nil || d.result.Trace != nil || f.outcome == interrupted || f.outcome == tooManyCubes {
 			return err
 		}
 	}
@@ -153,8 +133,8 @@ func (d *decision) reason(ctx context.Context, f finding) string {
 	switch {
 	case ctx.Err() != nil:
 		return stopReason(ctx)
-	case f.outcome == outOfBudget:
-		return fmt.Sprintf("the search kept %d cubes and had not ended; try a higher --max-states or a low --bound", d.opts.MaxCubes)
+	case f.outcome == tooManyCubes:
+		return fmt.Sprintf("the search had not ended at its limit of %d cubes; try a higher --max-states or a low --bound", d.opts.MaxCubes)
 	case f.gaveUp:
 		return "the search found a sequence of steps for which no values were found, and none were ruled out; try explore"
 	case f.search.candidate.loss&lostDepth != 0:

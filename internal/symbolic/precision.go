@@ -31,6 +31,8 @@ type precision struct {
 	rows int
 	// depth limits the columns in a term. Only a cyclic catalog reaches it.
 	depth int
+	// visible, if set, says by Var.Index which variables a cube may mention.
+	visible []bool
 }
 
 // loss says which limits of a precision have weakened a cube or its ancestors.
@@ -76,30 +78,29 @@ func (p precision) exceeded(rows []*ras.Table) bool {
 }
 
 // widen eliminates the inputs from a step's preimage, and yields cubes that hold
-// it and keep within the precision. It reports whether it came to the end.
-func (p precision) widen(logic *cube.Logic, step *image.Step, d cube.Draft, yield func(*cube.Cube, loss)) bool {
+// it and keep within the precision. It stops when yield returns false, and
+// reports whether it came to the end.
+func (p precision) widen(logic *cube.Logic, step *image.Step, d cube.Draft, yield func(*cube.Cube, loss) bool) bool {
 	var lost loss
 	if step.Universal() && !p.exact && !p.clauses {
 		lost |= lostClauses
 	}
-	shallow := func(t *cube.Term) bool {
+	keep := func(t *cube.Term) bool {
 		if t.Depth > p.depth {
 			lost |= lostDepth
 		}
-		return t.Depth <= p.depth
+		return t.Depth <= p.depth && (p.visible == nil || t.Var == nil || p.visible[t.Var.Index])
 	}
-	return d.Project(shallow, func(c *cube.Cube) bool {
+	return d.Project(keep, func(c *cube.Cube) bool {
 		if !p.exact {
 			c = logic.WithoutSpareRows(c)
 		}
 		if p.exact || len(c.Rows) <= p.rows || p.exceeded(c.Rows) {
-			yield(c, lost)
-			return true
+			return yield(c, lost)
 		}
 		early := func(t *cube.Term) bool { return t.Row < p.rows }
 		return cube.Draft{Conj: logic.NewConj(c.Literals...), Rows: c.Rows}.Project(early, func(c *cube.Cube) bool {
-			yield(c, lost|lostRows)
-			return true
+			return yield(c, lost|lostRows)
 		})
 	})
 }

@@ -17,8 +17,10 @@ import (
 	"dabx/internal/dab/ras"
 	"dabx/internal/symbolic/cube"
 	"dabx/internal/symbolic/image"
-	"dabx/internal/verdict"
 )
+
+// queuedPerKept is how many cubes a search may queue for each that it may keep.
+const queuedPerKept = 8
 
 // node is a cube, and the way from it to the goal.
 type node struct {
@@ -44,44 +46,47 @@ const (
 type outcome uint8
 
 const (
-	outOfBudget outcome = iota
+	paused outcome = iota
 	closed
 	metStart
+	tooManyCubes
 	interrupted
 )
 
 type search struct {
-	*problem
+	*decision
 	precision
 	order order
 	logic *cube.Logic
-	stats *verdict.Stats
 
-	queue   queue
-	serial  int
+	queue queue
+	// queued holds the fewest steps with which each cube went into the queue.
+	queued  map[string]int
+	work    int // cubes made and cubes tested
 	visited cube.Union
 	kept    []*cube.Cube
-	// candidate is the node that last held a first state.
+	// candidate is the node that holds a first state.
 	candidate *node
 	// bounded says that a cube was dropped for having too many rows.
 	bounded bool
 }
 
-func (p *problem) newSearch(ctx context.Context, goal *ras.Goal, pr precision, o order, stats *verdict.Stats) *search {
-	s := &search{problem: p, precision: pr, order: o, logic: cube.NewLogic(ctx, p.sys), stats: stats, bounded: pr.exact}
-	s.expand(&node{cube: &cube.Cube{}}, image.OfGoal(goal))
+func (d *decision) newSearch(ctx context.Context, p precision, o order) *search {
+	s := &search{decision: d, precision: p, order: o, logic: cube.NewLogic(ctx, d.sys), queued: map[string]int{}, bounded: p.exact}
+	s.expand(&node{cube: &cube.Cube{}}, image.OfGoal(d.goal))
 	return s
 }
 
-// run goes on until it has kept budget more cubes, or has a result. It may be
-// called again after any outcome but interrupted.
-func (s *search) run(ctx context.Context, budget int) outcome {
-	for ctx.Err() == nil {
-		if len(s.queue) == 0 {
+// run goes on until it has an outcome, or is paused after some more work.
+func (s *search) run(ctx context.Context, work int) outcome {
+	for end := s.work + work; ctx.Err() == nil; s.work++ {
+		switch {
+		case s.overfull():
+			return tooManyCubes
+		case len(s.queue) == 0:
 			return closed
-		}
-		if budget == 0 {
-			return outOfBudget
+		case s.work >= end:
+			return paused
 		}
 		n := heap.Pop(&s.queue).(*node)
 		rows := n.cube.Rows
@@ -93,15 +98,21 @@ func (s *search) run(ctx context.Context, budget int) outcome {
 			s.bounded = true
 			continue
 		}
-		budget--
-		s.keep(n, rest)
-		if s.holdsStart(n.cube, rest) {
+		if int(s.stats.States) >= s.opts.MaxCubes {
+			return tooManyCubes
+		}
+		if s.holdsStart(n.cube, rest) && ctx.Err() == nil {
 			s.candidate = n
 			return metStart
 		}
+		s.keep(n, rest)
 	}
 	return interrupted
 }
+
+// overfull says that the search has queued too many cubes, and may have dropped
+// some since.
+func (s *search) overfull() bool { return len(s.queued)/queuedPerKept > s.opts.MaxCubes }
 
 // keep adds a node's cube to those visited, and its preimages to the queue. Rest
 // holds the states that are new.
@@ -125,7 +136,7 @@ func (s *search) holdsStart(c *cube.Cube, rest *cube.Conj) bool {
 
 func (s *search) expand(n *node, step *image.Step) {
 	step.Preimage(s.logic, n.cube, s.options(), func(d cube.Draft) bool {
-		return s.widen(s.logic, step, d, func(c *cube.Cube, l loss) {
+		return s.widen(s.logic, step, d, func(c *cube.Cube, l loss) bool {
 			child := &node{cube: c, step: step, added: d.Rows[len(n.cube.Rows):], steps: n.steps, loss: n.loss | l}
 			if t := step.Transition; t != nil {
 				if child.parent = n; !t.Silent {
@@ -133,12 +144,19 @@ func (s *search) expand(n *node, step *image.Step) {
 				}
 			}
 			s.push(child)
+			return !s.overfull()
 		})
 	})
 }
 
 func (s *search) push(n *node) {
-	n.rank = n.steps
+	s.work++
+	key := n.cube.Key()
+	if steps, seen := s.queued[key]; seen && steps <= n.steps {
+		return
+	}
+	s.queued[key] = n.steps
+	n.rank, n.serial = n.steps, s.work
 	if s.order == nearestStart {
 		conj := s.logic.NewConj(n.cube.Literals...)
 		if !conj.Close() || !s.invariant.Prune(s.logic, conj, n.cube.Rows) || !conj.Close() {
@@ -146,8 +164,6 @@ func (s *search) push(n *node) {
 		}
 		n.rank = s.invariant.Remoteness(s.logic, conj, n.cube.Rows)
 	}
-	s.serial++
-	n.serial = s.serial
 	heap.Push(&s.queue, n)
 }
 

@@ -18,7 +18,7 @@ import (
 )
 
 // DefaultMaxCubes is the limit that an Options.MaxCubes of zero stands for.
-const DefaultMaxCubes = 1_000_000
+const DefaultMaxCubes = 200_000
 
 // Options says what to verify.
 type Options struct {
