@@ -26,7 +26,7 @@ func (g *generator) recent(names []name) name {
 }
 
 func (g *generator) literal(t *dataType) string {
-	if len(t.literals) == 0 || g.chance(15) {
+	if len(t.literals) == 0 || g.chance(10) {
 		return "undef"
 	}
 	return oneOf(g, t.literals...)
@@ -50,7 +50,12 @@ func (g *generator) comparison(scope []name) string {
 	t, order := left.typ, oneOf(g, "<", "<=", ">", ">=")
 	switch {
 	case t.ordered && g.chance(50):
-		return fmt.Sprintf("%s %s %s", left.text, order, oneOf(g, ofType(reads(scope), t)...).text)
+		others := ofType(reads(scope), t)
+		right := oneOf(g, others...)
+		if right == left {
+			right = others[0]
+		}
+		return fmt.Sprintf("%s %s %s", left.text, order, right.text)
 	case t.limits != nil && g.chance(10):
 		return fmt.Sprintf("%s %s %s", oneOf(g, t.limits...), order, left.text)
 	case t.limits != nil && g.chance(50):
@@ -76,7 +81,7 @@ func (g *generator) test(r *relation, scope []name) string {
 // condition returns a formula that binds no name, over some relations.
 func (g *generator) condition(scope []name, relations []*relation) string {
 	switch {
-	case g.chance(18):
+	case g.chance(14):
 		return fmt.Sprintf("%s(%s %s %s)", oneOf(g, "", "", "not "),
 			g.condition(scope, relations), oneOf(g, "and", "or", "or"), g.condition(scope, relations))
 	case g.chance(3):
@@ -90,7 +95,11 @@ func (g *generator) condition(scope []name, relations []*relation) string {
 	}
 }
 
-func (g *generator) relations() []*relation { return slices.Concat(g.catalog, g.repository) }
+// relations mostly leaves out those that are still empty, since to wait for one
+// of their rows would leave the rest of the process dead.
+func (g *generator) relations() []*relation {
+	return slices.DeleteFunc(slices.Concat(g.catalog, g.repository), func(r *relation) bool { return r.empty && g.chance(90) })
+}
 
 // binder returns an atom that may bind new names, and the scope with those.
 func (g *generator) binder(r *relation, scope []name) (string, []name) {
@@ -139,7 +148,7 @@ func (g *generator) query(scope []name) (string, []name) {
 		}
 		parts, scope = append(parts, atom), wider
 	}
-	for len(parts) == 0 || len(parts) < 3 && g.chance(40) {
+	for len(parts) == 0 || len(parts) < 3 && g.chance(30) {
 		parts = append(parts, g.condition(scope, relations))
 	}
 	if g.chance(15) {
@@ -154,7 +163,7 @@ func (g *generator) spec(nonatomic, opening bool) string {
 	var clauses []string
 	scope := g.vars
 	var target *relation
-	if !nonatomic && len(g.repository) > 0 && g.chance(55) {
+	if !nonatomic && len(g.repository) > 0 && g.chance(65) {
 		target = oneOf(g, g.repository...)
 	}
 	if inputs := g.inputs(target, opening); len(inputs) > 0 {
@@ -164,7 +173,7 @@ func (g *generator) spec(nonatomic, opening bool) string {
 		}
 		clauses, scope = append(clauses, "pick "+strings.Join(picks, ", ")), slices.Concat(scope, inputs)
 	}
-	if !opening && g.chance(45) {
+	if !opening && g.chance(40) {
 		var guard string
 		guard, scope = g.query(scope)
 		clauses = append(clauses, "where "+guard)
@@ -185,7 +194,7 @@ func (g *generator) inputs(target *relation, opening bool) []name {
 	}
 	count := oneOf(g, 0, 1, 1, 1, 2)
 	if opening {
-		count = g.between(1, 2)
+		places, count = g.vars, g.between(1, 2)
 	}
 	var inputs []name
 	for range count {
@@ -210,12 +219,10 @@ func (g *generator) assignments(scope []name, opening bool) string {
 }
 
 func (g *generator) change(r *relation, scope []name) string {
-	// Until something is inserted, there is nothing to delete or update.
-	g.counts["change "+r.name]++
 	verb := oneOf(g, "insert", "insert", "delete", "update", "update")
 	switch {
-	case g.counts["change "+r.name] == 1:
-		verb = "insert"
+	case r.empty:
+		verb, r.empty = "insert", false
 	case verb == "update":
 		return g.update(r, scope)
 	}

@@ -18,10 +18,10 @@ type place struct {
 const maxDepth = 3
 
 func (g *generator) process() {
-	g.tasksLeft = g.between(3, 6)
+	g.tasksLeft = g.between(4, 7)
 	g.nodes = []node{{"Main", true}}
 	g.block("process Main", func() {
-		if g.chance(75) {
+		if g.chance(92) {
 			g.line("task %s %s", g.title("T", false), g.spec(false, true))
 			g.tasksLeft--
 		}
@@ -83,7 +83,7 @@ func (g *generator) statement(at place) {
 		g.action()
 		return
 	}
-	oneOf(g, g.conditional, g.choose, g.include, g.parallel, g.race, g.loop, g.loop, g.subprocess, g.subprocess)(at)
+	oneOf(g, g.conditional, g.choose, g.include, g.parallel, g.race, g.loop, g.loop, g.loop, g.subprocess, g.subprocess)(at)
 }
 
 func (g *generator) action() {
@@ -130,7 +130,7 @@ func (g *generator) branches(kind string, branch func()) {
 
 func (g *generator) choose(at place) {
 	g.branches("choose", func() {
-		if g.chance(50) {
+		if g.chance(40) {
 			g.body("branch if "+g.guard(), at, true)
 		} else {
 			g.body("branch", at, true)
@@ -140,7 +140,7 @@ func (g *generator) choose(at place) {
 
 func (g *generator) include(at place) {
 	at.canBreak = false
-	g.branches("include", func() { g.body("branch if "+g.guard(), at, true) })
+	g.branches("include", func() { g.body("branch if "+oneOf(g, "true", g.guard(), g.guard()), at, true) })
 }
 
 func (g *generator) parallel(at place) {
@@ -165,9 +165,9 @@ func (g *generator) loop(at place) {
 		}
 		g.statements(at, false)
 		switch {
-		case g.chance(50):
+		case g.chance(45):
 			g.line("choose { branch { } branch { break } }")
-		case g.chance(80):
+		case g.chance(90):
 			g.line("if %s { break }", g.guard())
 		}
 	})

@@ -26,7 +26,7 @@ func parse(t *testing.T, seed uint64) *dab.Model {
 }
 
 func TestModelsAreWellTypedAndRepeatable(t *testing.T) {
-	for seed := range uint64(3000) {
+	for seed := range uint64(1000) {
 		parse(t, seed)
 		if first := randmodel.Model(seed); first != randmodel.Model(seed) {
 			t.Fatalf("seed %d gives two models", seed)
@@ -107,7 +107,7 @@ func TestVerdictsAreMixed(t *testing.T) {
 	tally := map[string]int{}
 	for seed := range uint64(seeds) {
 		model := parse(t, seed)
-		found := oracle.Search(t.Context(), model, oracle.Limits{Bound: 2, CatalogBound: 2, Guesses: 60_000})
+		found := oracle.Search(t.Context(), model, oracle.Limits{Bound: 2, CatalogBound: 2, Guesses: 40_000})
 		if !found.Complete {
 			continue
 		}

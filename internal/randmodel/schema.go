@@ -21,6 +21,8 @@ type relation struct {
 	columns []name
 	// kept lists the columns that an update must pass on unchanged.
 	kept []string
+	// empty marks a repository relation into which nothing has been inserted so far.
+	empty bool
 }
 
 // schema declares only a few types, so that the places of a model share them.
@@ -88,7 +90,7 @@ func (g *generator) catalogRelation() {
 }
 
 func (g *generator) repositoryRelation() {
-	r := &relation{name: g.fresh("Rep")}
+	r := &relation{name: g.fresh("Rep"), empty: true}
 	for range oneOf(g, 1, 1, 2, 2, 2) {
 		r.columns = append(r.columns, name{g.fresh("c"), g.anyType()})
 	}
