@@ -76,7 +76,7 @@ func guessUTF16(data []byte) binary.ByteOrder {
 		}
 	}
 	switch {
-	case len(data)%2 != 0 || 32*(zeros[0]+zeros[1]) <= len(data):
+	case len(data)%2 != 0 || zeros[0]+zeros[1] < max(2, len(data)/32):
 		return nil
 	case zeros[1] > 2*zeros[0]:
 		return binary.LittleEndian

@@ -7,7 +7,8 @@ func (p *parser) body() []statement {
 	opener := p.expect("{")
 	inside := p.braces
 	resume := func() bool {
-		return p.atWord(declarationWords) || p.braces < inside || p.braces == inside && (p.at("}") || p.atWord(statementWords))
+		misspelt := p.previous.is("}") && p.tok.kind == nameToken
+		return p.atWord(declarationWords) || p.braces < inside || p.braces == inside && (p.at("}") || p.atWord(statementWords) || misspelt)
 	}
 	var body []statement
 	for p.braces >= inside && !p.accept("}") {
