@@ -242,6 +242,13 @@ m.bpmn:40:6: expected the end of the text, found "true"`
 	}
 }
 
+func TestFragmentWithoutAPlaceStillReports(t *testing.T) {
+	c := NewChecker(&source.File{})
+	if c.Condition(Fragment{Text: ")"}); c.Diagnostics().Err() == nil {
+		t.Error("a syntax error went unreported")
+	}
+}
+
 func TestPrintingKeepsPrecedence(t *testing.T) {
 	const formula = `not (n = 1 or m != -2) and (way = Open or not not Log(winner, _) and winner.name = "a\"b") or false`
 	m := mustParse(t, inProcess("")+"never N: "+formula)

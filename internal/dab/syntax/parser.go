@@ -19,18 +19,17 @@ type parser struct {
 	braces     int      // how many are open before tok
 	depth      int      // of recursion
 	names      []string // every name so far, for reporter.lost
-	lastError  dab.Pos
+	blamed     int      // taken, when tok was last complained of
 }
 
 // abandon unwinds the parser to the nearest attempt.
 type abandon struct{}
 
 func newParser(r *reporter, text Fragment, elementIDs bool) *parser {
-	p := &parser{lexer: lexer{reporter: r, Fragment: text, elementIDs: elementIDs}}
+	p := &parser{lexer: lexer{reporter: r, Fragment: text, elementIDs: elementIDs}, blamed: -1}
 	if len(text.Text) > maxText {
-		p.lastError = p.here()
-		p.errorf(p.lastError, "the text is larger than the limit of %d MiB", maxText>>20)
-		p.Text = ""
+		p.errorf(p.here(), "the text is larger than the limit of %d MiB", maxText>>20)
+		p.Text, p.blamed = "", 0
 		p.lose(0)
 	}
 	p.tok = p.next()
@@ -69,12 +68,12 @@ func (p *parser) expect(word string) token {
 	return p.advance()
 }
 
-// complain reports that tok is not what the grammar wants, once for each place.
+// complain reports that tok is not what the grammar wants, once for each token.
 func (p *parser) complain(wanted string) remark {
-	if p.tok.kind == badToken || p.tok.pos == p.lastError {
+	if p.tok.kind == badToken || p.blamed == p.taken {
 		return remark{}
 	}
-	p.lastError = p.tok.pos
+	p.blamed = p.taken
 	return p.errorf(p.tok.pos, "expected %s, found %s", wanted, p.tok)
 }
 
@@ -108,7 +107,7 @@ func (p *parser) attempt(parse func(), resume func() bool) {
 			p.advance()
 		}
 		if p.tok.kind == endToken {
-			p.lastError = p.tok.pos
+			p.blamed = p.taken
 		}
 		p.depth = depth
 		p.lose(names)
