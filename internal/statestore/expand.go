@@ -1,0 +1,165 @@
+package statestore
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// statesPerWorker is the least work that pays for starting a goroutine.
+const statesPerWorker = 16
+
+// Seed makes a new layer, even an empty one, of the states not seen before.
+func (s *Store) Seed(states [][]byte) error {
+	if s.failure != nil {
+		return s.failure
+	}
+	w := s.worker(0)
+	for _, state := range states {
+		w.Add(state)
+	}
+	w.flush()
+	if err := s.settle(context.Background(), w.err); err != nil {
+		return err
+	}
+	s.endLayer()
+	return nil
+}
+
+// Expand visits each state of the layers from to to-1 once, on parallel
+// goroutines. The states that the visits add, and that were not seen before,
+// become one new layer, or none if there are none. A state is valid only during
+// its visit.
+//
+// If Len would exceed Options.MaxStates, Expand stops early with ErrLimit. After
+// any error the unfinished layer does not count, and no layer can be added.
+func (s *Store) Expand(ctx context.Context, from, to int, visit func(w *Worker, state []byte) error) (added int64, err error) {
+	if s.failure != nil {
+		return 0, s.failure
+	}
+	if err := s.settle(ctx, s.visitLayers(ctx, from, to, visit)); err != nil {
+		return 0, err
+	}
+	if added = s.logged - s.Len(); added > 0 {
+		s.endLayer()
+	}
+	return added, nil
+}
+
+// Scan visits states as Expand does, and adds none.
+func (s *Store) Scan(ctx context.Context, from, to int, visit func(worker int, state []byte) error) error {
+	for _, w := range s.workers { // A failed Expand may have left these behind.
+		w.waiting, w.long, w.err = 0, nil, nil
+	}
+	return s.visitLayers(ctx, from, to, func(w *Worker, state []byte) error { return visit(w.ID, state) })
+}
+
+// settle confirms what the workers added, unless they failed.
+func (s *Store) settle(ctx context.Context, failure error) error {
+	if failure == nil {
+		failure = s.confirm(ctx)
+	}
+	s.failure = failure
+	return failure
+}
+
+func (s *Store) endLayer() {
+	s.layers = append(s.layers, layer{len(s.log), s.logged})
+	s.total.Store(s.logged)
+}
+
+func (s *Store) visitLayers(ctx context.Context, from, to int, visit func(*Worker, []byte) error) error {
+	if err := s.checkRange(from, to); err != nil {
+		return err
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	c := &s.cursor
+	c.ctx, c.next, c.held = ctx, s.before(from).spans, 0
+	c.left = s.before(to).states - s.before(from).states
+	c.workers = int(max(1, min(int64(s.opts.Workers), c.left/statesPerWorker)))
+	defer func() { c.ctx = nil }()
+	if c.workers == 1 {
+		return s.worker(0).run(ctx, visit)
+	}
+	s.worker(c.workers - 1)
+	group, running := errgroup.WithContext(ctx)
+	for _, w := range s.workers[:c.workers] {
+		group.Go(func() error { return w.run(running, visit) })
+	}
+	return group.Wait()
+}
+
+func (w *Worker) run(ctx context.Context, visit func(*Worker, []byte) error) error {
+	for {
+		if more, err := w.store.take(w); err != nil {
+			return err
+		} else if !more {
+			w.flush()
+			return w.err
+		}
+		for records := w.input; len(records) > 0; {
+			state, size := readRecord(records)
+			records = records[size:]
+			if err := visit(w, state); err != nil {
+				return err
+			}
+			if w.err != nil {
+				return w.err
+			}
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// cursor deals out the states being visited. Workers get copies, so that a
+// spill can free the originals at any moment.
+type cursor struct {
+	ctx     context.Context // of the visit, for a spill within Add
+	workers int
+
+	mu   sync.Mutex
+	next int   // the first span not yet loaded
+	left int64 // states not yet dealt
+	// rest is the part of buffer not yet dealt, and has held records.
+	buffer, rest []byte
+	held         int
+}
+
+// take fills w.input. Shares shrink toward the end, so that workers finish
+// together.
+func (s *Store) take(w *Worker) (more bool, err error) {
+	c := &s.cursor
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.left == 0 {
+		return false, nil
+	}
+	if c.held == 0 {
+		if c.buffer, c.held, err = s.load(c.next, c.buffer[:0]); err != nil {
+			return false, err
+		}
+		c.rest = c.buffer
+		c.next++
+	}
+	n, size := c.held, len(c.rest)
+	if share := 1 + c.left/int64(4*c.workers); c.workers > 1 && share < int64(n) {
+		n, size = int(share), skipRecords(c.rest, int(share))
+	}
+	w.input = append(slices.Grow(w.input[:0], 128), c.rest[:size]...)
+	c.rest, c.held, c.left = c.rest[size:], c.held-n, c.left-int64(n)
+	return true, nil
+}
+
+// load appends the records of a span of the log to dst, and counts them.
+func (s *Store) load(i int, dst []byte) (records []byte, count int, err error) {
+	s.world.RLock()
+	defer s.world.RUnlock()
+	p := &s.log[i]
+	return p.appendTo(dst), p.count, nil
+}

@@ -1,0 +1,12 @@
+package statestore
+
+import "golang.org/x/sys/unix"
+
+// The system chooses page sizes, and reclaims pages of mapped files, by itself.
+func adviseHugePages([]byte) {}
+func releasePages(string)    {}
+
+func machineMemory() int64 {
+	size, _ := unix.SysctlUint64("hw.memsize") // 0 if unknown
+	return int64(size)
+}

@@ -1,0 +1,238 @@
+package statestore
+
+import (
+	"bytes"
+	"math/bits"
+)
+
+const (
+	smallBatch = 16
+	largeBatch = 256
+	// A table of this many slots is worth large batches and a filter.
+	largeTable = 1 << 12
+	// maxRecent keeps a worker's filter within a core's own cache.
+	maxRecent = 1 << 15
+)
+
+// Worker collects the successors that one goroutine finds.
+type Worker struct {
+	// ID is below Options.Workers, and no two running workers share it.
+	ID int
+
+	// short[:waiting] are the inline candidates of the current batch. recent
+	// remembers such words, because most duplicates come close together.
+	short   []entry
+	waiting int
+	recent  []uint64
+	shift   uint // from a hash to an index of recent
+	// long are the other candidates. Their words are offsets into longRecords.
+	long        []entry
+	longRecords []byte
+
+	// New states go to the end of chunk. The last count of them, from start on,
+	// are in no span yet.
+	chunk   []byte
+	address address
+	start   int
+	count   int
+
+	store *Store
+	input []byte // the records being visited
+	err   error
+	_     [64]byte // keeps workers out of each other's cache lines
+}
+
+func (s *Store) worker(id int) *Worker {
+	for len(s.workers) <= id {
+		w := &Worker{ID: len(s.workers), store: s, short: make([]entry, smallBatch)}
+		w.resizeRecent(1)
+		s.workers = append(s.workers, w)
+	}
+	return s.workers[id]
+}
+
+// Add offers a state for the new layer. It copies the state.
+func (w *Worker) Add(state []byte) {
+	word, ok := inline(state)
+	if !ok {
+		w.addLong(state)
+		return
+	}
+	// There is no branch on whether the word is recent: none could be predicted.
+	seen := &w.recent[word*0x9e3779b97f4a7c15>>(w.shift&63)]
+	n := w.waiting
+	w.short[n].word = word
+	if *seen != word {
+		n++
+	}
+	*seen, w.waiting = word, n
+	if n == len(w.short) {
+		w.flush()
+	}
+}
+
+func (w *Worker) addLong(state []byte) {
+	w.long = append(w.long, entry{w.store.opts.hash.bytes(state), uint64(len(w.longRecords))})
+	w.longRecords = appendRecord(w.longRecords, state)
+	if len(w.long) >= len(w.short) || len(w.longRecords) >= chunkSize {
+		w.flush()
+	}
+}
+
+// flush moves the batch into the table. It leaves any error in w.err.
+func (w *Worker) flush() {
+	if n := int64(w.waiting + len(w.long)); n > 0 && w.err == nil {
+		w.err = w.insertBatch(n)
+	}
+	w.waiting, w.long, w.longRecords = 0, w.long[:0], w.longRecords[:0]
+}
+
+func (w *Worker) insertBatch(n int64) error {
+	s := w.store
+	if err := s.reserve(n); err != nil {
+		return err
+	}
+	defer s.world.RUnlock()
+	short, err := w.insertShort()
+	if err != nil {
+		return err
+	}
+	long, err := w.insertLong()
+	if err != nil {
+		return err
+	}
+	s.table.used.Add(short + long - n)
+	w.adapt()
+	return s.checkLimit(short + long)
+}
+
+func (w *Worker) insertShort() (added int64, err error) {
+	batch, table, hash := w.short[:w.waiting], &w.store.table, w.store.opts.hash
+	for i := range batch {
+		batch[i].hash = hash.word(batch[i].word)
+	}
+	table.prefetch(batch)
+	for _, e := range batch {
+		if !table.insert(e) {
+			continue
+		}
+		end := len(w.chunk)
+		if cap(w.chunk)-end < inlineRoom {
+			if err := w.nextChunk(inlineRoom); err != nil {
+				return 0, err
+			}
+			end = 0
+		}
+		w.chunk = w.chunk[:end+putInline(w.chunk[end:end+inlineRoom], e.word)]
+		w.count++
+		added++
+	}
+	return added, nil
+}
+
+func (w *Worker) insertLong() (added int64, err error) {
+	w.store.table.prefetch(w.long)
+	w.prefetchRecords()
+	for _, e := range w.long {
+		isNew, err := w.insertRecord(e.hash, w.longRecords[e.word:])
+		if err != nil {
+			return 0, err
+		}
+		if isNew {
+			added++
+		}
+	}
+	return added, nil
+}
+
+// prefetchRecords loads the record that each long candidate probably repeats.
+// Its result only keeps the loads from being optimized away.
+//
+//go:noinline
+func (w *Worker) prefetchRecords() (sum byte) {
+	table, arena := &w.store.table, &w.store.arena
+	var buffer [largeBatch]address
+	likely := buffer[:0]
+	for _, e := range w.long {
+		for i := scale(e.hash, len(table.slots)); ; i = table.next(i) {
+			word := table.slots[i].Load()
+			if word == 0 {
+				break
+			}
+			if at := word ^ tag(e.hash); at>>addressBits == 0 {
+				likely = append(likely, address(at))
+				break
+			}
+		}
+	}
+	for _, at := range likely {
+		sum += arena.from(at)[0]
+	}
+	return sum
+}
+
+// insertRecord adds the first of the records, and reports whether it was absent.
+func (w *Worker) insertRecord(hash uint64, records []byte) (bool, error) {
+	table, arena := &w.store.table, &w.store.arena
+	state, size := readRecord(records)
+	for i := scale(hash, len(table.slots)); ; i = table.next(i) {
+		slot := &table.slots[i]
+		word := slot.Load()
+		if word == 0 {
+			if cap(w.chunk)-len(w.chunk) < size {
+				if err := w.nextChunk(size); err != nil {
+					return false, err
+				}
+			}
+			// The record must be there before others can see its address.
+			longer := append(w.chunk, records[:size]...)
+			if slot.CompareAndSwap(0, tag(hash)|uint64(w.address)|uint64(len(w.chunk))) {
+				w.chunk = longer
+				w.count++
+				return true, nil
+			}
+			word = slot.Load()
+		}
+		if at := word ^ tag(hash); at>>addressBits == 0 && bytes.Equal(arena.state(address(at)), state) {
+			return false, nil
+		}
+	}
+}
+
+func (w *Worker) nextChunk(need int) (err error) {
+	w.cut()
+	w.start = 0
+	w.chunk, w.address, err = w.store.arena.newChunk(need)
+	return err
+}
+
+// cut makes a pending span of the states that w has added since the last cut.
+func (w *Worker) cut() {
+	if w.count == 0 {
+		return
+	}
+	s := w.store
+	s.pendingMu.Lock()
+	s.pending = append(s.pending, span{records: w.chunk[w.start:], address: w.address + address(w.start), count: w.count})
+	s.pendingMu.Unlock()
+	w.start, w.count = len(w.chunk), 0
+}
+
+// adapt lets w's buffers grow with the table.
+func (w *Worker) adapt() {
+	s := w.store
+	if len(s.table.slots) < largeTable {
+		return
+	}
+	if len(w.short) < largeBatch {
+		w.short = make([]entry, largeBatch)
+	}
+	size := min(len(s.table.slots)/4, maxRecent, int(s.budget().filters/8)/s.opts.Workers)
+	if w.waiting > 0 && size >= 2*len(w.recent) {
+		w.resizeRecent(bits.Len(uint(size)) - 1)
+	}
+}
+
+func (w *Worker) resizeRecent(log2 int) {
+	w.recent, w.shift = make([]uint64, 1<<log2), uint(64-log2)
+}
