@@ -35,7 +35,10 @@ type Process struct {
 // Result is the answer for one property or soundness check.
 type Result struct {
 	Name, Label string
-	Outcome     Outcome
+	// Claim is the property as the model states it, or what a check looks for.
+	// It may be empty.
+	Claim   string
+	Outcome Outcome
 	// Verdict is a few words, such as "violated in 3 steps".
 	Verdict string
 	// Details holds further sentences: what the verdict covers, why it is
@@ -60,3 +63,5 @@ const (
 	Passed
 	Failed
 )
+
+func (o Outcome) String() string { return [...]string{"undecided", "passed", "failed"}[o] }
