@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-//go:embed *.dab
+//go:embed *.dab *.bpmn customers
 var files embed.FS
 
 // An example is a model's file, and the folder of its CSV catalog if it has one.
@@ -14,6 +14,15 @@ type example struct{ name, file, catalog, summary string }
 
 var all = []example{
 	{"hiring", "hiring.dab", "", "the job hiring process of the DAB paper; it can deadlock"},
+	{"hiring-sound", "hiring-sound.dab", "", "hiring, repaired so that it passes the soundness checks"},
+	{"order-to-cash", "order-to-cash.dab", "customers", "ships on an account that is on hold; has a CSV catalog"},
+	{"order-to-cash-fixed", "order-to-cash-fixed.dab", "customers", "checks the paying account too"},
+	{"loan-approval", "loan-approval.dab", "", "a rework gets round the four-eyes rule"},
+	{"loan-approval-fixed", "loan-approval-fixed.dab", "", "bars every assessor from the review"},
+	{"insurance-claims", "insurance-claims.bpmn", "", "a revised claim is paid unassessed; a BPMN diagram"},
+	{"insurance-claims-fixed", "insurance-claims-fixed.bpmn", "", "checks the amount again after a revision"},
+	{"travel-booking", "travel-booking.dab", "", "a retry charges for a flight to the wrong city"},
+	{"travel-booking-fixed", "travel-booking-fixed.dab", "", "releases the flight before the retry"},
 }
 
 func find(name string) example {
