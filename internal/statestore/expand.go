@@ -2,7 +2,6 @@ package statestore
 
 import (
 	"context"
-	"slices"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -16,6 +15,7 @@ func (s *Store) Seed(states [][]byte) error {
 	if s.failure != nil {
 		return s.failure
 	}
+	s.cursor.ctx = context.Background()
 	w := s.worker(0)
 	for _, state := range states {
 		w.Add(state)
@@ -50,8 +50,8 @@ func (s *Store) Expand(ctx context.Context, from, to int, visit func(w *Worker, 
 
 // Scan visits states as Expand does, and adds none.
 func (s *Store) Scan(ctx context.Context, from, to int, visit func(worker int, state []byte) error) error {
-	for _, w := range s.workers { // A failed Expand may have left these behind.
-		w.waiting, w.long, w.err = 0, nil, nil
+	for _, w := range s.workers { // A failed Expand may have left a batch behind.
+		w.waiting, w.long, w.longRecords, w.err = 0, w.long[:0], w.longRecords[:0], nil
 	}
 	return s.visitLayers(ctx, from, to, func(w *Worker, state []byte) error { return visit(w.ID, state) })
 }
@@ -81,7 +81,6 @@ func (s *Store) visitLayers(ctx context.Context, from, to int, visit func(*Worke
 	c.ctx, c.next, c.held = ctx, s.before(from).spans, 0
 	c.left = s.before(to).states - s.before(from).states
 	c.workers = int(max(1, min(int64(s.opts.Workers), c.left/statesPerWorker)))
-	defer func() { c.ctx = nil }()
 	if c.workers == 1 {
 		return s.worker(0).run(ctx, visit)
 	}
@@ -151,7 +150,7 @@ func (s *Store) take(w *Worker) (more bool, err error) {
 	if share := 1 + c.left/int64(4*c.workers); c.workers > 1 && share < int64(n) {
 		n, size = int(share), skipRecords(c.rest, int(share))
 	}
-	w.input = append(slices.Grow(w.input[:0], 128), c.rest[:size]...)
+	w.input = append(w.input[:0], c.rest[:size]...)
 	c.rest, c.held, c.left = c.rest[size:], c.held-n, c.left-int64(n)
 	return true, nil
 }
@@ -161,5 +160,9 @@ func (s *Store) load(i int, dst []byte) (records []byte, count int, err error) {
 	s.world.RLock()
 	defer s.world.RUnlock()
 	p := &s.log[i]
-	return p.appendTo(dst), p.count, nil
+	if i >= s.resident {
+		return p.appendTo(dst), p.count, nil
+	}
+	records, err = s.folder.readSpan(p.place, dst)
+	return records, p.count, s.explain(err)
 }

@@ -43,6 +43,7 @@ type span struct {
 	address address // of records
 	count   int     // of the records not struck out
 	gaps    bool    // some are struck out
+	place   place   // once it is on disk
 }
 
 // each visits the states of a span that is in memory.

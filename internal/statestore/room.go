@@ -1,15 +1,44 @@
 package statestore
 
-import "context"
+// Keeping within the limits: when the table is full it grows, and when there is
+// no memory for that the states spill to disk. Both stop the world.
 
-// budget divides Options.Memory, in bytes.
+import (
+	"cmp"
+	"context"
+)
+
+// budget divides Options.Memory, in bytes. The rest is left to the program.
 type budget struct {
-	states  int64 // the table and the arena
-	filters int64 // the workers' filters of recent states
+	states int64 // the table and the arena
+	recent int64 // the workers' filters of recent states
+	filter int64 // the Bloom filter over the runs
+	sort   int64 // the batch being sorted
+	mapped int64 // the resident pages of Badger's files
 }
 
 func (s *Store) budget() budget {
-	return budget{states: s.opts.Memory, filters: s.opts.Memory / 32}
+	// Runs from less memory than this would be too many to merge against.
+	floor := cmp.Or(s.opts.floor, max(16<<20, int64(s.opts.Workers)*8*chunkSize))
+	memory := max(s.opts.Memory, floor)
+	b := budget{states: memory / 2, recent: memory / 32, filter: memory / 6, sort: memory / 10, mapped: max(memory/16, 4<<20)}
+	if s.runs == nil {
+		b.states = s.opts.Memory / 10 * 7
+	}
+	return b
+}
+
+// overBudget reports whether the states in memory, with a table of the given
+// size, take too much.
+func (s *Store) overBudget(slots int) bool {
+	records := s.arena.size.Load()
+	return records > 0 && records+8*int64(slots) > s.budget().states
+}
+
+// affordableSlots returns the size of a table that fills up just as the budget
+// does, if states take the given number of bytes each.
+func (s *Store) affordableSlots(recordSize float64) int {
+	return int(float64(s.budget().states) / (8 + maxLoad*recordSize))
 }
 
 // reserve makes room for n more states. Unless it fails, it leaves s.world
@@ -17,25 +46,86 @@ func (s *Store) budget() budget {
 func (s *Store) reserve(n int64) error {
 	for {
 		s.world.RLock()
-		if s.table.used.Add(n) <= s.table.room && s.failure == nil {
+		if s.table.used.Add(n) <= s.table.room && s.failure == nil && !s.overBudget(len(s.table.slots)) {
 			return nil
 		}
 		s.table.used.Add(-n)
 		s.world.RUnlock()
-		if err := s.makeRoom(n); err != nil {
+
+		s.world.Lock()
+		if s.failure == nil {
+			s.failure = s.makeRoom(n)
+		}
+		err := s.failure
+		s.world.Unlock()
+		if err != nil {
 			return err
 		}
 	}
 }
 
 func (s *Store) makeRoom(n int64) error {
-	s.world.Lock()
-	defer s.world.Unlock()
-	if need := s.table.used.Load() + n; s.failure == nil && need > s.table.room {
-		s.cutAll()
-		s.failure = s.rebuild(max(leastSlots, 2*len(s.table.slots), int(2*need)))
+	used, slots := s.table.used.Load(), len(s.table.slots)
+	over := s.overBudget(slots)
+	if used+n <= s.table.room && !over {
+		return nil // Another worker saw to it.
 	}
-	return s.failure
+	s.cutAll()
+	least, wanted := max(leastSlots, int(1.15*float64(used+n)/maxLoad)), 2*slots
+	if 8*slots < hugePage {
+		wanted *= 2
+	}
+	recordSize := float64(s.arena.size.Load()) / float64(max(used, 1))
+	if used > 0 && (over || s.affordableSlots(recordSize) < least) {
+		if err := s.spill(s.cursor.ctx); err != nil {
+			return err
+		}
+		least = max(leastSlots, 2*int(n))
+	}
+	return s.rebuild(max(least, min(wanted, s.affordableSlots(recordSize))))
+}
+
+// spill moves all states from memory to disk, and frees the table.
+func (s *Store) spill(ctx context.Context) error {
+	s.table.free()
+	if err := s.confirm(ctx); err != nil {
+		return err
+	}
+	return s.explain(s.evict(ctx))
+}
+
+// evict moves the log from memory to disk.
+func (s *Store) evict(ctx context.Context) error {
+	if err := s.writeOut(ctx); err != nil {
+		return err
+	}
+	for i := range s.log[s.resident:] {
+		s.log[s.resident+i].records = nil
+	}
+	for _, w := range s.workers {
+		w.chunk, w.start = nil, 0
+	}
+	s.resident = len(s.log)
+	s.arena.free()
+	s.spilled.Store(true)
+	return nil
+}
+
+func (s *Store) writeOut(ctx context.Context) (err error) {
+	if s.folder == nil {
+		if s.folder, err = temporaryFolder(s.budget().mapped); err != nil {
+			return err
+		}
+	}
+	if s.runs == nil {
+		if s.runs, err = newRuns(s); err != nil {
+			return err
+		}
+	}
+	if err := s.saveLog(ctx, len(s.log)); err != nil {
+		return err
+	}
+	return s.runs.add(ctx, s.log[s.resident:])
 }
 
 func (s *Store) cutAll() {
@@ -44,21 +134,31 @@ func (s *Store) cutAll() {
 	}
 }
 
-func (s *Store) checkLimit(int64) error {
-	if s.opts.MaxStates > 0 && s.table.used.Load()-int64(s.opts.Workers*2*largeBatch) > s.opts.MaxStates {
+// checkLimit counts states that were new to the table. After a spill they may
+// yet be duplicates, and the check waits for confirm.
+func (s *Store) checkLimit(added int64) error {
+	if s.opts.MaxStates > 0 && s.runs == nil && s.logged+s.pendingCount.Add(added) > s.opts.MaxStates {
 		return ErrLimit
 	}
 	return nil
 }
 
-// confirm moves the pending states to the log.
-func (s *Store) confirm(context.Context) error {
+// confirm moves the pending states to the log, except those that a run has.
+func (s *Store) confirm(ctx context.Context) error {
 	s.cutAll()
+	if s.runs != nil {
+		if err := s.runs.strikeKnown(ctx, s.pending); err != nil {
+			return s.explain(err)
+		}
+	}
 	for _, p := range s.pending {
-		s.log = append(s.log, p)
-		s.logged += int64(p.count)
+		if p.count > 0 {
+			s.log = append(s.log, p)
+			s.logged += int64(p.count)
+		}
 	}
 	s.pending = s.pending[:0]
+	s.pendingCount.Store(0)
 	if s.opts.MaxStates > 0 && s.logged > s.opts.MaxStates {
 		return ErrLimit
 	}

@@ -10,8 +10,11 @@
 package statestore
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -73,14 +76,17 @@ type Store struct {
 	table table
 	arena arena
 	// log holds the whole layers and then the confirmed part of the open one.
-	// The spans from resident on are in memory.
-	log      []span
-	resident int
-	logged   int64 // states in log
+	// The spans before saved are on disk, and those from resident on in memory.
+	log             []span
+	saved, resident int
+	logged          int64 // states in log
 	// pending holds states that are new to the table, but may be in a run.
-	pending   []span
-	pendingMu sync.Mutex
-	failure   error // once set, no layer can be added
+	pending      []span
+	pendingMu    sync.Mutex
+	pendingCount atomic.Int64 // kept only under a state limit
+	folder       *folder      // nil until there is one
+	runs         *runs        // nil until the first spill
+	failure      error        // once set, no layer can be added
 }
 
 // layer marks where a layer ends.
@@ -99,6 +105,14 @@ func Open(opts Options) (*Store, error) {
 		opts.Memory = DefaultMemory()
 	}
 	s := &Store{opts: opts}
+	switch {
+	case opts.Dir != "":
+		if err := s.openFolder(); err != nil {
+			return nil, errors.Join(s.explain(err), s.Close())
+		}
+	case opts.Resume:
+		return nil, fmt.Errorf("%w: no folder was given", ErrNoStore)
+	}
 	return s, nil
 }
 
@@ -108,7 +122,26 @@ func (s *Store) Close() error {
 	s.table.free()
 	s.arena.free()
 	s.layers, s.log, s.workers = nil, nil, nil
+	if s.runs != nil {
+		s.runs.free()
+		s.runs = nil
+	}
+	if f := s.folder; f != nil {
+		s.folder = nil
+		return f.close()
+	}
 	return nil
+}
+
+// explain adds the folder's name to an error from the disk.
+func (s *Store) explain(err error) error {
+	if err == nil || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
+		return err
+	}
+	if isDiskFull(err) {
+		err = fmt.Errorf("%w: %w", ErrDiskFull, err)
+	}
+	return fmt.Errorf("%s: %w", cmp.Or(s.opts.Dir, os.TempDir()), err)
 }
 
 // Len returns the number of states in all layers.
@@ -125,9 +158,6 @@ func (s *Store) Spilled() bool { return s.spilled.Load() }
 
 // Meta returns what the checkpoint that was resumed from was given, or nil.
 func (s *Store) Meta() []byte { return s.meta }
-
-// Checkpoint makes all whole layers and meta durable.
-func (s *Store) Checkpoint(meta []byte) error { return nil }
 
 // before returns the end of the layers that precede layer i.
 func (s *Store) before(i int) layer {

@@ -227,7 +227,7 @@ func (w *Worker) adapt() {
 	if len(w.short) < largeBatch {
 		w.short = make([]entry, largeBatch)
 	}
-	size := min(len(s.table.slots)/4, maxRecent, int(s.budget().filters/8)/s.opts.Workers)
+	size := min(len(s.table.slots)/4, maxRecent, int(s.budget().recent/8)/s.opts.Workers)
 	if w.waiting > 0 && size >= 2*len(w.recent) {
 		w.resizeRecent(bits.Len(uint(size)) - 1)
 	}
