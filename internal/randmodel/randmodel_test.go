@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"dabx/internal/dab"
+	"dabx/internal/dab/bpmn"
 	"dabx/internal/dab/interp"
 	"dabx/internal/dab/interp/guess"
 	"dabx/internal/dab/syntax"
@@ -31,6 +32,31 @@ func TestModelsAreWellTypedAndRepeatable(t *testing.T) {
 		if first := randmodel.Model(seed); first != randmodel.Model(seed) {
 			t.Fatalf("seed %d gives two models", seed)
 		}
+	}
+}
+
+func TestDiagramsHaveEveryKindOfNodeAndFlow(t *testing.T) {
+	seen := map[string]bool{}
+	for seed := range uint64(300) {
+		text := randmodel.Diagram(seed)
+		processes, diagnostics := bpmn.Read("random.bpmn", []byte(text))
+		if err := diagnostics.Err(); err != nil {
+			t.Fatalf("%v\n%s", err, text)
+		}
+		for _, n := range processes[0].Model.Process.Nodes {
+			seen[fmt.Sprint("node ", n.Kind)] = true
+			if n.Host != nil {
+				seen[fmt.Sprint("handler ", n.Kind, n.Host.Triggered, n.Interrupting)] = true
+			}
+			for _, f := range n.Out {
+				seen[fmt.Sprint("flow ", f.Kind)] = true
+			}
+		}
+	}
+	// Every kind of node but Link and Merge, eight kinds of handler, four of flow.
+	delete(seen, fmt.Sprint("node ", dab.Merge))
+	if len(seen) != 12+8+4 {
+		t.Errorf("the diagrams have only %v", seen)
 	}
 }
 

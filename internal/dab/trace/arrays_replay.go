@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -192,7 +193,7 @@ func (r *arrayReplayer) begin(start ras.State) bool {
 
 func (r *arrayReplayer) holds(s ras.State, f ras.Formula, env raseval.Env) bool {
 	holds, err := raseval.Holds(s, f, env)
-	r.overflow = err
+	r.overflow = cmp.Or(r.overflow, err)
 	return holds
 }
 
@@ -207,7 +208,7 @@ func (r *arrayReplayer) from(i int, p arrayPoint) bool {
 	}
 	r.seen[string(key)] = true
 	if i > r.furthest {
-		r.furthest, r.stuck = i, p
+		r.furthest, r.stuck, r.overflow = i, p, nil
 	}
 	if i == len(r.steps) {
 		r.cells = p.cells
@@ -216,7 +217,7 @@ func (r *arrayReplayer) from(i int, p arrayPoint) bool {
 	t := r.steps[i].Transition
 	for env := range r.envs(p, t.Inputs, t.Rows, r.steps[i].Binding) {
 		next, ok, err := raseval.Fire(p.State, t, env)
-		if r.overflow = err; !ok {
+		if r.overflow = cmp.Or(r.overflow, err); !ok {
 			continue
 		}
 		r.run.Firings = append(r.run.Firings[:i], ras.Firing{Transition: t, Binding: env.finish()})
@@ -238,11 +239,11 @@ func (r *arrayReplayer) reaches(p arrayPoint, given ras.Binding) bool {
 }
 
 func (r *arrayReplayer) failure() error {
-	if r.furthest < 0 {
-		return &StepError{Reason: "the first state does not satisfy :initial", Undecided: r.space.Budget.Spent() || r.space.Skipped > 0}
-	}
 	undecided := r.space.Budget.Spent() || r.space.Skipped > 0
-	r.space.Budget.Left = futureGuesses
+	if r.furthest < 0 {
+		return &StepError{Reason: "the first state does not satisfy :initial", Undecided: undecided}
+	}
+	r.space.Budget.Left = sideGuesses
 	var reason string
 	if r.furthest < len(r.steps) {
 		step := r.steps[r.furthest]

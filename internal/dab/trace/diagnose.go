@@ -73,12 +73,11 @@ func (r *replayer) whyRefused(p guess.Point, step scriptStep) string {
 		return fmt.Sprintf("it picks a %s, and the catalog has none", empty.Name)
 	}
 	parts := conjuncts(interp.Guard(spec))
-	culprit := culprit(r.game, p, parts, spec.Bound, step.fixed)
-	if _, deletes := spec.Change.(dab.Delete); deletes && len(culprit) == 1 && !solvable(r.game, p, parts[len(parts)-1], spec.Bound, step.fixed) {
+	if _, deletes := spec.Change.(dab.Delete); deletes && solvable(r.game, p, spec.Where, spec.Bound, step.fixed) {
 		row := parts[len(parts)-1]
 		return fmt.Sprintf("there is no row %s to delete%s", syntax.FormatFormula(row), r.facts(p, row, step.fixed))
 	}
-	return "its guard is false: " + r.refutation(p, culprit, step.fixed)
+	return "its guard is false: " + r.refutation(p, culprit(r.game, p, parts, spec.Bound, step.fixed), step.fixed)
 }
 
 // emptyInput returns a catalog relation that a spec picks from, and that has no

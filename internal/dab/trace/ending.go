@@ -14,8 +14,9 @@ const (
 	doubleToken = "double-token"
 )
 
-// futureGuesses is the budget for confirming that a case is stuck or livelocked.
-const futureGuesses = 100_000
+// sideGuesses is the budget for looking into the future of a livelock, or into a
+// failure.
+const sideGuesses = 40_000
 
 // ending is what must hold after the last step, and what a search found there.
 type ending struct {
@@ -177,7 +178,10 @@ func (s *search) reaches(p guess.Point) (holds bool) {
 // is wanted. It gives the benefit of the doubt when the future is too large.
 func (s *search) trapped(p guess.Point) bool {
 	e := s.ending
-	allowed := futureGuesses + s.game.Budget.Left/4
+	allowed := sideGuesses
+	if e.name == deadlock {
+		allowed += s.game.Budget.Left
+	}
 	e.further.Budget.Left = allowed
 	var trapped bool
 	if e.name == deadlock {

@@ -11,10 +11,13 @@ import (
 	"dabx/internal/dab/syntax"
 )
 
+// maxTrapPoints is how many states of a livelock are searched for what waits.
+const maxTrapPoints = 200
+
 // reasons explains the soundness finding in which a run ends.
 func (r *replayer) reasons(e *ending) []Reason {
 	p := e.point
-	r.game.Budget.Left, r.further.Budget.Left = futureGuesses, futureGuesses
+	r.game.Budget.Left, r.further.Budget.Left = r.guesses(r.trace), r.guesses(r.trace)
 	if e.name == doubleToken {
 		place := p.Met.Node
 		if place == nil {
@@ -23,14 +26,20 @@ func (r *replayer) reasons(e *ending) []Reason {
 		return []Reason{{Nodes: []*dab.Node{place}, Flow: p.Met.Flow, Text: meeting(p.Met)}}
 	}
 	var reasons, joins []Reason
+	points := []guess.Point{p}
 	if e.name == livelock {
 		reasons = append(reasons, r.repetition(e.future))
+		points = e.future.Trap[:min(len(e.future.Trap), maxTrapPoints)]
 	}
 	for _, n := range r.game.Model.Process.Nodes {
 		if e.name == livelock && e.future.Moved[n.Index] {
 			continue
 		}
-		switch text := r.waiting(p, n); {
+		text := ""
+		for i := 0; text == "" && i < len(points); i++ {
+			text = r.waiting(points[i], n)
+		}
+		switch {
 		case text == "":
 		case n.Kind == dab.Parallel || n.Kind == dab.Inclusive && len(n.In) > 1:
 			// Joins come last, as they mostly wait for what is stuck elsewhere.

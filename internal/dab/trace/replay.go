@@ -84,6 +84,21 @@ type replayer struct {
 	game, further *guess.Game
 }
 
+// newReplayer may also return an error. Then it holds the steps before the one
+// that cannot be read.
+func newReplayer(ctx context.Context, model *dab.Model, t *Trace, w *world) (*replayer, error) {
+	script, err := newScript(model, t, w)
+	machine := interp.New(model)
+	r := &replayer{world: w, script: script, trace: t}
+	r.game = guess.NewGame(machine, w.catalog, guess.NewBudget(ctx, 0))
+	r.further = guess.NewGame(machine, w.catalog, guess.NewBudget(ctx, 0))
+	w.furnish(r.game.Space)
+	if !w.fixed {
+		r.further.Grow()
+	}
+	return r, err
+}
+
 func replayModel(ctx context.Context, model *dab.Model, t *Trace, w *world) (*Story, error) {
 	switch {
 	case !t.Fits(model.Process):
@@ -95,18 +110,10 @@ func replayModel(ctx context.Context, model *dab.Model, t *Trace, w *world) (*St
 	if err != nil {
 		return nil, err
 	}
-	script, unreadable := newScript(model, t, w)
-	machine := interp.New(model)
-	r := &replayer{world: w, script: script, trace: t}
-	r.game = guess.NewGame(machine, w.catalog, guess.NewBudget(ctx, 0))
-	r.further = guess.NewGame(machine, w.catalog, guess.NewBudget(ctx, 0))
-	w.furnish(r.game.Space)
-	if !w.fixed {
-		r.further.Grow()
-	}
+	r, unreadable := newReplayer(ctx, model, t, w)
 	if unreadable != nil {
 		// A step before the one that cannot be read may be the first to fail.
-		script.trailing = nil
+		r.trailing = nil
 		if _, err := r.find(&ending{}); err != nil {
 			return nil, err
 		}
@@ -195,11 +202,13 @@ func (r *replayer) hasHints() bool {
 // findAnyEnding returns a search for the first ending that the steps reach, or
 // else plain, which has none.
 func (r *replayer) findAnyEnding(plain *search) *search {
+	// Most endings fail, and only after trying all values that were left out.
+	guesses := 10_000 + 2*(r.guesses(r.trace)-r.game.Budget.Left)
 	for _, e := range endings(r.game.Model) {
 		if e.property == nil && e.name == doubleToken && r.game.Model.Process.Structured {
 			continue
 		}
-		s := r.newSearch(focused, e, r.guesses(r.trace)/4)
+		s := r.newSearch(focused, e, guesses)
 		if s.run() && (e.property != nil || e.name == doubleToken || e.future.Exhaustive) {
 			return s
 		}

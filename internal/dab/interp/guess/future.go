@@ -85,6 +85,8 @@ type Future struct {
 	// Moved and Repeats say, by Node.Index, which nodes move at all and which do
 	// so on a cycle. Both count only steps if the node has any.
 	Moved, Repeats []bool
+	// Trap holds the points of one set that the case never leaves.
+	Trap []Point
 }
 
 // Explore searches the future of a settled point, depth first, until it finds
@@ -111,7 +113,12 @@ type exploration struct {
 	bound int
 	// low holds each point's low-link, which is 0 once its component is done.
 	low   map[string]*int
-	stack []*int
+	stack []visited
+}
+
+type visited struct {
+	Point
+	low *int
 }
 
 // visit returns the low-link of a point.
@@ -122,11 +129,15 @@ func (e *exploration) visit(p Point) int {
 	}
 	number, depth := len(e.low)+1, len(e.stack)
 	low := new(number)
-	e.low[key], e.stack = low, append(e.stack, low)
+	e.low[key], e.stack = low, append(e.stack, visited{p, low})
 	e.expand(p, low)
 	if *low == number {
+		// The first component to be done leads to no other.
+		first := e.Trap == nil
 		for _, member := range e.stack[depth:] {
-			*member = 0
+			if *member.low = 0; first {
+				e.Trap = append(e.Trap, member.Point)
+			}
 		}
 		e.stack = e.stack[:depth]
 	}
