@@ -1,0 +1,121 @@
+package explorer
+
+import (
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+	"testing"
+
+	"dabx/internal/dab/mcmt"
+	"dabx/internal/dab/ras"
+	"dabx/internal/dab/syntax"
+	"dabx/internal/fixture"
+	"dabx/internal/source"
+	"dabx/internal/verdict"
+)
+
+// system reads a model or an MCMT file.
+func system(t testing.TB, text string) *ras.System {
+	t.Helper()
+	file := &source.File{Name: "model", Text: text}
+	if mcmt.Sniff(text) {
+		sys, diagnostics := mcmt.Read(file)
+		if err := diagnostics.Err(); err != nil {
+			t.Fatal(err)
+		}
+		return sys
+	}
+	model, diagnostics := syntax.Parse(file)
+	if err := diagnostics.Err(); err != nil {
+		t.Fatal(err)
+	}
+	sys, err := ras.Lower(model)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return sys
+}
+
+func readText(t testing.TB, path string) string {
+	t.Helper()
+	data, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data)
+}
+
+func hiring(t testing.TB) *ras.System {
+	return system(t, readText(t, fixture.Conformance("hiring.dab")))
+}
+
+// explore searches for all of a system's goals.
+func explore(t testing.TB, sys *ras.System, opts Options) *verdict.Report {
+	t.Helper()
+	opts.Goals = sys.Goals
+	report, err := Explore(t.Context(), sys, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return report
+}
+
+// outcomes gives each result as its verdict and number of steps.
+func outcomes(report *verdict.Report) map[string]string {
+	byName := map[string]string{}
+	for _, r := range report.Results {
+		steps := "-"
+		if r.Trace != nil {
+			steps = strconv.Itoa(len(r.Trace.Steps))
+		}
+		byName[r.Property] = r.Verdict.String() + " " + steps
+	}
+	return byName
+}
+
+func everyReduction() []Reductions {
+	var all []Reductions
+	for bits := range 8 {
+		all = append(all, Reductions{bits&1 != 0, bits&2 != 0, bits&4 != 0})
+	}
+	return all
+}
+
+func atoi(t testing.TB, s string) int {
+	t.Helper()
+	n, err := strconv.Atoi(s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return n
+}
+
+func TestConformanceUnderEveryReduction(t *testing.T) {
+	for _, dir := range []string{"", "soundness/"} {
+		cases := map[[3]string][]map[string]string{}
+		for _, row := range fixture.Table(t, fixture.Conformance(dir+"expected.tsv")) {
+			key := [3]string{dir + row["file"], row["bound"], row["catalog_bound"]}
+			cases[key] = append(cases[key], row)
+		}
+		for key, rows := range cases {
+			t.Run(fmt.Sprint(key), func(t *testing.T) {
+				sys := system(t, readText(t, fixture.Conformance(key[0])))
+				opts := Options{Bound: atoi(t, key[1]), Soundness: dir != ""}
+				if key[2] != "any" {
+					opts.CatalogBound = new(atoi(t, key[2]))
+				}
+				mayDiverge := strings.HasPrefix(key[0], "cyclic") && key[2] == "any"
+				for _, opts.Reduce = range everyReduction() {
+					got := outcomes(explore(t, sys, opts))
+					for _, row := range rows {
+						want := row["verdict"] + " " + row["steps"]
+						if have := got[row["property"]]; have != want && (!mayDiverge || want != "unreachable -" || have != "unknown -") {
+							t.Errorf("%s with %+v: got %s, want %s", row["property"], opts.Reduce, have, want)
+						}
+					}
+				}
+			})
+		}
+	}
+}
