@@ -85,7 +85,7 @@ function showStep(run, index) {
 
   const variables = frame.vars.map((cell, i) => element("tr", "", element("th", "", run.vars[i]), tableCell(cell)));
   showTables("variables", "Variables", variables.length > 0 ? [element("table", "", ...variables)] : []);
-  showTables("repository", "Repository", frame.repository.map((relation) => table(relation, (row) => row.change)));
+  showTables("repository", "Repository", frame.repository.map((relation) => table(viewport ? relation : indexed(relation), (row) => row.change)));
   showTables("catalog", "Catalog", run.catalog.map((relation, t) =>
     table(relation, (_, r) => frame.picked?.some((at) => at.table === t && at.row === r) && "picked")));
   byId("data").parentElement.hidden = byId("data").querySelector("table") === null;
@@ -93,6 +93,11 @@ function showStep(run, index) {
 
 function showTables(id, heading, tables) {
   byId(id).replaceChildren(...(tables.length > 0 ? [element("h3", "", heading), ...tables] : []));
+}
+
+// indexed numbers the rows of an MCMT file's arrays, as its steps do.
+function indexed({ name, columns, rows }) {
+  return { name, columns: ["#", ...columns], rows: rows.map(({ cells }, i) => ({ cells: [{ text: i + 1 }, ...cells] })) };
 }
 
 // table shows a relation, with the note that noteOf gives beside each row.

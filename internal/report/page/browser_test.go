@@ -1,0 +1,206 @@
+package page
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp/kb"
+
+	"dabx/examples"
+)
+
+func TestInBrowser(t *testing.T) {
+	browser := startBrowser(t)
+	for _, c := range []struct {
+		name string
+		test func(*testing.T, context.Context)
+	}{
+		{"each step", testEachStep},
+		{"deadlock", testDeadlock},
+		{"choosing", testChoosing},
+		{"markup", testMarkup},
+		{"two processes", testTwoProcesses},
+		{"own layout", testOwnLayout},
+		{"large diagram", testLargeDiagram},
+		{"MCMT", testMCMT},
+		{"no results", testNoResults},
+	} {
+		t.Run(c.name, func(t *testing.T) { c.test(t, browser) })
+	}
+}
+
+func testEachStep(t *testing.T, browser context.Context) {
+	type list = []string
+	steps := []struct {
+		title                  string
+		changed, rows, catalog list
+	}{
+		{"Job posted", list{"jcid undef → J"}, list{"no rows"}, list{"J picked"}},
+		{"Application received", list{"uid undef → U"}, list{"no rows"}, list{"U N A picked"}},
+		{"Evaluate CV", list{"qualif undef → false"}, list{"no rows"}, nil},
+		{"Evaluate application", nil, list{"J U 81 undef added"}, nil},
+		{"Stop", nil, list{"J U 81 undef"}, nil},
+		{"Decide eligible candidates", nil, list{"J U 81 undef → true"}, nil},
+		{"Select winner", list{"winner undef → U", "result undef → true"}, list{"J U 81 true removed"}, list{"J picked", "U N A picked"}},
+		{"Make offer", nil, list{"no rows"}, nil},
+	}
+	b := open(t, browser, hiringReport(t), "WinnerBySelection")
+	check := func(i int) {
+		t.Helper()
+		step := steps[i]
+		b.shows("#position", fmt.Sprintf("Step %d of 8", i+1))
+		b.shows("#steps [aria-current] .title", step.title)
+		b.shows(".node.fired", step.title)
+		b.tokens(step.title)
+		b.shows("#variables tr:has(.changed)", step.changed...)
+		b.shows("#repository tbody tr", step.rows...)
+		b.shows("#catalog .picked", step.catalog...)
+	}
+
+	b.shows("#position", "Start of 8 steps")
+	b.shows("#variables tr", "jcid undef", "uid undef", "winner undef", "result undef", "qualif undef")
+	b.shows("#catalog tr", "id", "J", "id name age", "U N A")
+	b.shows(".visited")
+	for i := range steps {
+		b.press(kb.ArrowRight)
+		check(i)
+	}
+	b.press(kb.ArrowRight + kb.ArrowRight)
+	b.shows("#position", "After 8 steps")
+	b.shows("#variables tr", "jcid J", "uid U", "winner U", "result true", "qualif false")
+	b.shows("circle.token")
+	for i := len(steps) - 1; i >= 0; i-- {
+		b.click("#back")
+		check(i)
+	}
+	b.shows(".node.visited", "Job posted")
+	b.click("#next")
+	b.shows("#steps [aria-current] .values", "u = U")
+	b.shows("#steps .spec", "pick u: User\nset uid = u")
+	b.shows(".node.active", "Collect applications")
+}
+
+func testDeadlock(t *testing.T, browser context.Context) {
+	b := open(t, browser, hiringReport(t), "")
+	b.shows("h2 .name", "deadlock")
+	b.shows(".findings .text", "Select winner waits for a row of Application with eligible = true.")
+	b.shows(".node.faulty", "Select winner")
+	b.shows(".badge", "1")
+	b.shows(".reached")
+
+	b.click(".result:not([hidden]) .findings button")
+	b.shows("#position", "After 3 steps")
+	b.shows(".node.reached", "Select winner")
+	if got := b.texts("circle.token[data-on]"); len(got) != 1 {
+		t.Errorf("%d tokens wait on a flow, want 1", len(got))
+	}
+	b.press(kb.Home + kb.ArrowLeft)
+	b.shows("#position", "Start of 3 steps")
+	b.click("#steps > :nth-child(3)")
+	b.press(kb.ArrowDown)
+	b.shows("#steps :focus .title", "Decide eligible candidates")
+}
+
+func testChoosing(t *testing.T, browser context.Context) {
+	b := open(t, browser, hiringReport(t), "deadlock/2")
+	b.shows("#position", "Step 2 of 3")
+	b.shows("#results .failed .name", "deadlock")
+	b.press(kb.Tab + kb.ArrowDown + kb.ArrowDown)
+	b.shows("#results :focus .name", "livelock")
+	b.shows(".result.undecided .details", "Time ran out.")
+
+	b.click("#results > :first-child")
+	b.press(kb.ArrowRight)
+	b.shows("h2", "OfferToNobody holds")
+	b.shows(".details", "For every bound.")
+	b.shows(".coverage", "Every catalog.")
+	b.shows("#run, .faulty, .visited, .token, .badge")
+}
+
+func testMarkup(t *testing.T, browser context.Context) {
+	b := open(t, browser, markupReport(t), "")
+	b.press(kb.ArrowRight)
+	for _, selector := range []string{
+		"h1", "#summary", ".coverage", ".maker", "#results .name", "h2 .label", ".claim", ".details", "#picture h3",
+		".node.fired", "#steps [aria-current] .title", "#variables ins", "#repository td:first-child", "#catalog td:first-child",
+	} {
+		b.shows(selector, markup)
+	}
+	b.shows(".findings .text", markup+" waits for w = undef (w is "+markup+").")
+	b.shows("b")
+}
+
+func testTwoProcesses(t *testing.T, browser context.Context) {
+	b := open(t, browser, twoProcessReport(t), "")
+	b.shows(".findings .text", "Forgotten fires in no run.", "Unused fires in no run.")
+	b.shows(".node.dead", "Forgotten")
+	b.shows(".badge", "1")
+	b.click(".result:not([hidden]) .findings > :last-child")
+	b.shows(".node.dead", "Unused")
+	b.shows(".badge", "2")
+
+	b.click("#results > :last-child")
+	b.press(kb.ArrowRight)
+	b.shows(".node.fired", "Split")
+	b.press(kb.End)
+	b.shows(".findings .text", "Two tokens meet on the flow from merge to Ship.")
+	b.shows(".node.reached", "Ship")
+	b.shows(".flow.faulty", "")
+
+	evaluate[bool](b, `document.getElementById("process").focus(), true`)
+	b.press(kb.ArrowUp)
+	b.shows(".node:has(tspan)", "Order", "Forgotten")
+	b.shows(".faulty, .token")
+}
+
+func testOwnLayout(t *testing.T, browser context.Context) {
+	_, file, _ := examples.Read("insurance-claims")
+	_, processes := lowerBPMN(t, file)
+	b := open(t, browser, Report{Processes: processes, Results: []Result{{Name: "deadlock"}}}, "")
+	b.shows(".shape", "Insurer", "Claims desk", "Loss adjuster", "Finance")
+}
+
+func testLargeDiagram(t *testing.T, browser context.Context) {
+	var tasks, steps []string
+	for i := range 60 {
+		tasks, steps = append(tasks, fmt.Sprint("task T", i)), append(steps, fmt.Sprintf(`{"name": "T%d"}`, i))
+	}
+	sys := lowerDAB(t, "process Long { "+strings.Join(tasks, " ")+" } reachable Done: Long is completed")
+	result := replayed(t, sys, Passed, `{"property": "Done", "steps": [`+strings.Join(steps, ",")+`]}`)
+	b := open(t, browser, Report{Processes: []Process{{Process: sys.Model.Process}}, Results: []Result{result}}, "Done/50")
+
+	if !b.inView(".node.fired") || b.inView("svg") {
+		t.Error("the page does not open on the part that has the step")
+	}
+	b.press("0")
+	if !b.inView("svg") {
+		t.Error("the diagram does not fit")
+	}
+	b.press("+")
+	if b.inView("svg") {
+		t.Error("the diagram has not grown")
+	}
+	b.click("#zoom-out")
+	if !b.inView("svg") {
+		t.Error("the diagram has not shrunk")
+	}
+}
+
+func testMCMT(t *testing.T, browser context.Context) {
+	b := open(t, browser, mcmtReport(t), "")
+	b.press(kb.ArrowRight + "+")
+	b.shows("svg, #picture")
+	b.shows("#steps [aria-current] .title", "t1")
+	b.shows("#steps [aria-current] .values", "x = 2")
+	b.shows("#variables tr", "busy false → true")
+	b.shows("#repository tbody tr", "1 false", "2 false → true")
+}
+
+func testNoResults(t *testing.T, browser context.Context) {
+	b := open(t, browser, Report{Title: "empty.dab"}, "missing/7")
+	b.press(kb.ArrowRight + kb.ArrowDown)
+	b.shows("h1", "empty.dab")
+	b.shows("#run")
+}

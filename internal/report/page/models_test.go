@@ -1,0 +1,155 @@
+package page
+
+import (
+	"testing"
+
+	"dabx/examples"
+	"dabx/internal/dab/bpmn"
+	"dabx/internal/dab/mcmt"
+	"dabx/internal/dab/ras"
+	"dabx/internal/dab/syntax"
+	"dabx/internal/dab/trace"
+	"dabx/internal/source"
+)
+
+// The runs here are written out and replayed, so that the tests do not depend
+// on which of several equally small runs an engine finds.
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func lowerDAB(t *testing.T, text string) *ras.System {
+	t.Helper()
+	model, problems := syntax.Parse(&source.File{Name: "test.dab", Text: text})
+	must(t, problems.Err())
+	sys, err := ras.Lower(model)
+	must(t, err)
+	return sys
+}
+
+func lowerBPMN(t *testing.T, data []byte) ([]*ras.System, []Process) {
+	t.Helper()
+	read, problems := bpmn.Read("test.bpmn", data)
+	must(t, problems.Err())
+	var systems []*ras.System
+	var processes []Process
+	for _, p := range read {
+		sys, err := ras.Lower(p.Model)
+		must(t, err)
+		systems, processes = append(systems, sys), append(processes, Process{p.Model.Process, p.Diagram})
+	}
+	return systems, processes
+}
+
+// replayed returns a result whose run is the given trace.
+func replayed(t *testing.T, sys *ras.System, outcome Outcome, text string) Result {
+	t.Helper()
+	run, err := trace.Read(&source.File{Name: "test.json", Text: text})
+	must(t, err)
+	story, err := trace.Replay(t.Context(), sys, run, trace.Options{})
+	must(t, err)
+	result := Result{Name: run.Property, Outcome: outcome, Verdict: "reachable", Story: story}
+	if sys.Model != nil {
+		result.Process = sys.Model.Process
+	}
+	return result
+}
+
+func hiringReport(t *testing.T) Report {
+	_, text, _ := examples.Read("hiring")
+	sys := lowerDAB(t, string(text))
+	return Report{
+		Title: "hiring.dab", Summary: "1 of 4 failed", Coverage: []string{"Every catalog."}, Notes: []string{"A note."},
+		Processes: []Process{{Process: sys.Model.Process}},
+		Results: []Result{
+			{Name: "OfferToNobody", Outcome: Passed, Verdict: "holds", Details: []string{"For every bound."}},
+			replayed(t, sys, Passed, `{"property": "WinnerBySelection",
+				"catalog": {"JobCategory": [{"id": "J"}], "User": [{"id": "U", "name": "N", "age": "A"}]},
+				"steps": [{"name": "JobPosted", "inputs": {"c": "J"}}, {"name": "AppReceived", "inputs": {"u": "U"}},
+					{"name": "CheckQual", "inputs": {"q": false}}, {"name": "EvalApp", "inputs": {"s": 81}},
+					{"name": "Stop"}, {"name": "MarkE"}, {"name": "SelWinner"}, {"name": "MakeOffer"}]}`),
+			replayed(t, sys, Failed, `{"property": "deadlock", "steps": [{"name": "JobPosted"}, {"name": "Stop"}, {"name": "MarkE"}]}`),
+			{Name: "livelock", Verdict: "unknown", Details: []string{"Time ran out."}},
+		},
+	}
+}
+
+// markup would end the script, and start an element, if it were not escaped.
+const markup = "</script><b>"
+
+func markupReport(t *testing.T) Report {
+	sys := lowerDAB(t, `type Word  var w: Word  catalog Tag(id)  repository Said(word: Word)
+		process P "</script><b>" {
+			task Say "</script><b>" { pick g: Tag  where g = "</script><b>"  insert Said("</script><b>")  set w = "</script><b>" }
+			task Wait "</script><b>" { where w = undef }
+		}`)
+	result := replayed(t, sys, Failed, `{"property": "deadlock", "steps": [{"name": "Say"}]}`)
+	result.Name, result.Label, result.Claim, result.Verdict, result.Details = markup, markup, markup, markup, []string{markup}
+	return Report{
+		Title: markup, Summary: markup, Coverage: []string{markup}, Notes: []string{markup}, Footer: markup,
+		Processes: []Process{{Process: sys.Model.Process}}, Results: []Result{result},
+	}
+}
+
+const twoProcesses = `<definitions xmlns="http://www.omg.org/spec/BPMN/20100524/MODEL">
+<process id="Buyer">
+  <startEvent id="s1"/><task id="Order"/><task id="Forgotten"/>
+  <sequenceFlow id="a" sourceRef="s1" targetRef="Order"/>
+</process>
+<process id="Seller">
+  <startEvent id="s2"/><task id="Split"/><exclusiveGateway id="merge"/><task id="Ship"/><task id="Unused"/>
+  <sequenceFlow id="b" sourceRef="s2" targetRef="Split"/>
+  <sequenceFlow id="c" sourceRef="Split" targetRef="merge"/>
+  <sequenceFlow id="d" sourceRef="Split" targetRef="merge"/>
+  <sequenceFlow id="e" sourceRef="merge" targetRef="Ship"/>
+</process>
+</definitions>`
+
+func twoProcessReport(t *testing.T) Report {
+	systems, processes := lowerBPMN(t, []byte(twoProcesses))
+	dead := Result{Name: "dead-task", Outcome: Failed}
+	for _, p := range processes {
+		for _, n := range p.Process.Nodes {
+			if n.ID == "Forgotten" || n.ID == "Unused" {
+				dead.DeadTasks = append(dead.DeadTasks, n)
+			}
+		}
+	}
+	double := replayed(t, systems[1], Failed, `{"property": "double-token", "steps": [{"name": "Split"}]}`)
+	return Report{Processes: processes, Results: []Result{dead, double}}
+}
+
+const lamps = `:index int
+:local Lit bool
+:global busy bool
+
+:initial
+:var x
+:cnj (= Lit[x] false) (= busy false)
+
+:u_cnj (= Lit[z1] true)
+
+:transition
+:var x
+:var j
+:guard (= busy false)
+:numcases 2
+:case (= x j)
+ :val true
+ :val true
+:case
+ :val Lit[j]
+ :val true
+`
+
+func mcmtReport(t *testing.T) Report {
+	sys, problems := mcmt.Read(&source.File{Name: "lamps.mcmt", Text: lamps})
+	must(t, problems.Err())
+	return Report{Results: []Result{
+		replayed(t, sys, Failed, `{"property": "unsafe", "bound": 2, "steps": [{"name": "t1", "rows": {"x": 2}}]}`),
+	}}
+}
