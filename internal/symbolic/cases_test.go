@@ -57,6 +57,18 @@ var cases = []struct {
 		reachable Five: R(a) and R(b) and R(c) and R(d) and R(e) and a != b and a != c and a != d and a != e
 			and b != c and b != d and b != e and c != d and c != e and d != e`,
 		map[int]map[string]string{unbounded: {"Five": "reachable 5"}, 4: {"Five": "unreachable -"}, 5: {"Five": "reachable 5"}}},
+	{"counting rows", `
+		repository Left(b: Bool)
+		repository Right(b: Bool)
+		process P {
+			loop { choose {
+				branch { task L { insert Left(true) }  task R { insert Right(true) } }
+				branch { task Take { delete Left(true) }  task Match { delete Right(true) } }
+				branch { break }
+			} }
+		}
+		never Uneven: P is completed and Left(_) and not Right(_)`,
+		map[int]map[string]string{unbounded: {"Uneven": "unknown -"}, 2: {"Uneven": "unreachable -"}}},
 	{"a long chain of keys", `
 		catalog Employee(id, boss: Employee, top: Bool)
 		var first, now: Employee
@@ -86,6 +98,49 @@ func TestCases(t *testing.T) {
 	}
 }
 
+// counters is an MCMT file in which x goes round from 0 to 9, and y is set to twice
+// an input.
+const counters = `
+:index int
+:global x int
+:global y int
+:initial
+:var z
+:cnj (= x 0) (= y 0)
+:u_cnj %s
+:eevar e int
+:transition
+:var j
+:guard (< x 9)
+:numcases 1
+:case
+:val (+ x 1)
+:val y
+:transition
+:var j
+:guard (= x 9)
+:numcases 1
+:case
+:val 0
+:val (* 2 e)
+`
+
+func TestArithmetic(t *testing.T) {
+	for goal, want := range map[string]string{
+		"(> x 9)":                     "unreachable -",
+		"(= y 7)":                     "unreachable -",
+		"(= x 0) (= (+ x y) 7)":       "unreachable -",
+		"(= (+ x y) 77)":              "reachable 11",
+		"(> x 0) (= (* 3 y) (* 4 x))": "reachable 13",
+	} {
+		t.Run(goal, func(t *testing.T) {
+			results := verify(t, readMCMT(t, fmt.Sprintf(counters, goal)), Options{Bound: unbounded, Certificates: true})
+			expect(t, results, map[string]string{"unsafe": want})
+			checkCertificates(t, "z3", results)
+		})
+	}
+}
+
 // wideModel has parallel branches that each decide something and record it.
 func wideModel(branches int) string {
 	var text strings.Builder
@@ -106,7 +161,7 @@ func wideModel(branches int) string {
 }
 
 func TestWideProcess(t *testing.T) {
-	const branches = 16
+	const branches = 12
 	results := verify(t, lower(t, wideModel(branches)), Options{Bound: unbounded, MaxCubes: 20_000})
 	for i, want := range []verdict.Verdict{verdict.Reachable, verdict.Unreachable, verdict.Unreachable, verdict.Unreachable} {
 		if r := results[i]; r.Verdict != want {

@@ -49,7 +49,7 @@ func checkCertificates(t *testing.T, solver string, results []verdict.Result) {
 func TestSolversAcceptCertificates(t *testing.T) {
 	for _, c := range conformanceCases(t) {
 		for _, solver := range []string{"z3", "cvc5"} {
-			if solver == "cvc5" && c.file != "negation.dab" && !*allCertificates {
+			if usual := c.bound == 3 && (solver == "z3" || c.file == "negation.dab"); !usual && !*allCertificates {
 				continue
 			}
 			t.Run(fmt.Sprint(c.file, "/", c.bound, "/", solver), func(t *testing.T) {

@@ -14,9 +14,12 @@ import (
 	"dabx/internal/witness"
 )
 
-// spareRows is how many rows beyond those of a spurious run are tried in the hope
-// of a real one.
-const spareRows = 2
+// In the hope of a real run behind a spurious one, bounds are tried up to spareRows
+// above its own, and at most maxTriedBound: the cost is exponential in the bound.
+const (
+	spareRows     = 2
+	maxTriedBound = 4
+)
 
 // decision is the work on one goal.
 type decision struct {
@@ -48,7 +51,7 @@ func (d *decision) decide(ctx context.Context) error {
 		if f.search.order == fewestSteps {
 			d.result.Minimal = verdict.FewestSteps
 		}
-	case f.outcome == metStart && d.opts.Bound == image.Unbounded:
+	case f.outcome == metStart && !f.search.exact && (d.opts.Bound == image.Unbounded || d.sys.Model != nil):
 		if err := d.tryBounds(ctx, f.search.candidate); err != nil {
 			return err
 		}
@@ -82,11 +85,11 @@ func (d *decision) refine(ctx context.Context, p precision) (finding, error) {
 	}
 }
 
-// tryBounds looks for a real run behind a spurious one. Without a bound a
-// universal guard is approximate, but at each bound it is exact.
+// tryBounds looks for a real run behind a spurious one, at low bounds, where
+// universal guards are exact. A model's run is one at every higher bound too.
 func (d *decision) tryBounds(ctx context.Context, spurious *node) error {
 	_, rows := spurious.path()
-	for bound := range rows + spareRows + 1 {
+	for bound := range min(rows+spareRows, maxTriedBound) + 1 {
 		p := firstPrecision(d.sys, bound)
 		p.exact = true
 		f, err := d.refine(ctx, p)
@@ -133,16 +136,18 @@ func (d *decision) reason(ctx context.Context, f finding) string {
 	switch {
 	case ctx.Err() != nil:
 		return stopReason(ctx)
+	case f.outcome == tooManyCubes && f.search.overfull():
+		return "too many cubes were waiting to be searched; try a higher --max-states or a low --bound"
 	case f.outcome == tooManyCubes:
-		return fmt.Sprintf("the search had not ended at its limit of %d cubes; try a higher --max-states or a low --bound", d.opts.MaxCubes)
+		return fmt.Sprintf("the search kept %d cubes and had not ended; try a higher --max-states or a low --bound", d.opts.MaxCubes)
 	case f.gaveUp:
 		return "the search found a sequence of steps for which no values were found, and none were ruled out; try explore"
 	case f.search.candidate.loss&lostDepth != 0:
 		return fmt.Sprintf("the search followed %d foreign keys in a cycle and had not ended; try explore with --catalog-bound", f.search.depth)
 	case f.search.candidate.loss&lostRows != 0:
-		return fmt.Sprintf("the search tracked %d repository rows at once and had not ended; try --bound", f.search.rows)
-	case d.opts.Bound == image.Unbounded:
-		return "the run found is spurious, since without a bound a condition on all rows is approximated; try --bound"
+		return fmt.Sprintf("the search tracked %d repository rows at once and had not ended; try a low --bound", f.search.rows)
+	case !f.search.exact:
+		return "the run found is spurious, since a condition on all rows is exact only at a low bound; try --bound 3"
 	default:
 		return "the run found is spurious, since its numbers are too large to reason about exactly; try explore"
 	}

@@ -16,6 +16,10 @@ const (
 	maxDepth  = 64
 )
 
+// maxExactBound is the highest bound at which a universal guard is spelt out row
+// by row.
+const maxExactBound = 32
+
 // precision says how much a search's cubes may say. Whatever it leaves out only
 // adds states, so a search that closes is a proof at any precision.
 type precision struct {
@@ -57,7 +61,7 @@ func (p precision) refined(l loss) (precision, bool) {
 		p.rows *= 2
 	case l&lostDepth != 0 && p.depth < maxDepth:
 		p.depth *= 2
-	case p.bound != image.Unbounded && !p.exact:
+	case p.bound != image.Unbounded && !p.exact && (!p.clauses || p.bound <= maxExactBound):
 		p.exact, p.clauses = true, false
 	default:
 		return p, false

@@ -19,8 +19,9 @@ import (
 	"dabx/internal/symbolic/image"
 )
 
-// queuedPerKept is how many cubes a search may queue for each that it may keep.
-const queuedPerKept = 8
+// literalsPerCube turns the limit on kept cubes into one on the literals in a
+// queue, which take most of the memory.
+const literalsPerCube = 32
 
 // node is a cube, and the way from it to the goal.
 type node struct {
@@ -62,6 +63,7 @@ type search struct {
 	queue queue
 	// queued holds the fewest steps with which each cube went into the queue.
 	queued  map[string]int
+	held    int // literals in the queue
 	work    int // cubes made and cubes tested
 	visited cube.Union
 	kept    []*cube.Cube
@@ -89,6 +91,7 @@ func (s *search) run(ctx context.Context, work int) outcome {
 			return paused
 		}
 		n := heap.Pop(&s.queue).(*node)
+		s.held -= len(n.cube.Literals)
 		rows := n.cube.Rows
 		rest, covered := s.visited.Covers(s.logic, n.cube, func(c *cube.Conj) bool { return s.invariant.Prune(s.logic, c, rows) })
 		if covered {
@@ -110,9 +113,10 @@ func (s *search) run(ctx context.Context, work int) outcome {
 	return interrupted
 }
 
-// overfull says that the search has queued too many cubes, and may have dropped
-// some since.
-func (s *search) overfull() bool { return len(s.queued)/queuedPerKept > s.opts.MaxCubes }
+// overfull says that the queue has grown too large, and may have lost cubes.
+func (s *search) overfull() bool {
+	return s.held/literalsPerCube > max(s.opts.MaxCubes, DefaultMaxCubes)
+}
 
 // keep adds a node's cube to those visited, and its preimages to the queue. Rest
 // holds the states that are new.
@@ -164,6 +168,7 @@ func (s *search) push(n *node) {
 		}
 		n.rank = s.invariant.Remoteness(s.logic, conj, n.cube.Rows)
 	}
+	s.held += len(n.cube.Literals)
 	heap.Push(&s.queue, n)
 }
 

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"dabx/internal/dab/ras"
+	"dabx/internal/fault"
 	"dabx/internal/symbolic/image"
 	"dabx/internal/symbolic/invariant"
 	"dabx/internal/verdict"
@@ -64,10 +65,10 @@ func Verify(ctx context.Context, sys *ras.System, opts Options) (*verdict.Report
 	group, groupCtx := errgroup.WithContext(ctx)
 	group.SetLimit(opts.Workers)
 	for i, g := range opts.Goals {
-		group.Go(func() error {
+		group.Go(fault.Guard(func() error {
 			d := decision{problem: p, goal: g, result: &report.Results[i], stats: &stats[i]}
 			return d.decide(groupCtx)
-		})
+		}))
 	}
 	if err := group.Wait(); err != nil {
 		return nil, err

@@ -215,8 +215,9 @@ func (c *Conj) closeSums() {
 func (c *Conj) addSum(lit Literal) {
 	for _, old := range c.sums {
 		if lit.Kind == AtMost && old.Kind == AtMost && parallel(lit.Sum, old.Sum) < 0 && lit.Sum.Constant == -old.Sum.Constant {
-			lit.Kind = Zero
-			c.dirty = true
+			equation := arithmetic(Zero, *lit.Sum, 0)
+			c.Assert(&equation)
+			return
 		}
 	}
 	c.sums = slices.DeleteFunc(c.sums, func(old Literal) bool { return implication(&lit, &old) == entailed })
@@ -226,14 +227,14 @@ func (c *Conj) addSum(lit Literal) {
 // overRoots rewrites an arithmetic literal of defined terms to the roots of
 // their classes, or to their values where those are fixed.
 func (c *Conj) overRoots(lit *Literal) Literal {
-	return lit.substitute(func(t *Term) Sum {
+	return lit.substitute(func(t *Term) (*Term, int64) {
 		root, values := c.lookup(t)
 		if v, ok := values.single(); ok {
-			return Sum{Constant: int64(v)}
+			return nil, int64(v)
 		}
 		if root != absent {
 			t = c.nodes[root].term
 		}
-		return termSum(t)
+		return t, 0
 	})
 }

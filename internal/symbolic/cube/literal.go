@@ -97,15 +97,27 @@ func (lit *Literal) rename(to func(*Term) *Term) Literal {
 	case Equal, Differ:
 		return pair(lit.Kind, to(lit.A), to(lit.B))
 	default:
-		return lit.substitute(func(t *Term) Sum { return termSum(to(t)) })
+		return lit.substitute(func(t *Term) (*Term, int64) { return to(t), 0 })
 	}
 }
 
-// substitute returns an arithmetic literal with a sum in place of each term.
-func (lit *Literal) substitute(by func(*Term) Sum) Literal {
-	sum := Sum{Constant: lit.Sum.Constant}
+// substitute returns an arithmetic literal with each term replaced by another or,
+// where that is nil, by a number.
+func (lit *Literal) substitute(by func(*Term) (*Term, int64)) Literal {
+	sum, changed := *lit.Sum, false
 	for _, a := range lit.Sum.Addends {
-		sum = sum.plus(a.Factor, by(a.Term))
+		t, number := by(a.Term)
+		if t == a.Term {
+			continue
+		}
+		replacement := Sum{Constant: number}
+		if t != nil {
+			replacement = termSum(t)
+		}
+		sum, changed = sum.plus(-a.Factor, termSum(a.Term)).plus(a.Factor, replacement), true
+	}
+	if !changed {
+		return *lit
 	}
 	return arithmetic(lit.Kind, sum, lit.Modulus)
 }

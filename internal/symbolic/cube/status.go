@@ -37,6 +37,18 @@ func (c *Conj) Values(t *Term) Set {
 	return values
 }
 
+// Allows reports whether t may be in s. Unlike Values, it solves the sums that t
+// is in.
+func (c *Conj) Allows(t *Term, s Set) bool {
+	root, values := c.lookup(t)
+	if !values.Meets(s) || root == absent || !c.inSums(c.nodes[root].term) {
+		return values.Meets(s)
+	}
+	d := c.Clone()
+	d.narrow(root, s)
+	return d.Satisfiable()
+}
+
 // Equates reports whether a and b are known to be equal.
 func (c *Conj) Equates(a, b *Term) bool { return a.Type == b.Type && c.equality(a, b) == entailed }
 

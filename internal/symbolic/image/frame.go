@@ -42,9 +42,8 @@ func (f *Frame) place(rows []*ras.Row, yield func(*Frame) bool) bool {
 		before := f.Rows
 		defer func() { f.Rows = before }()
 		for _, t := range f.step.universal {
-			for f.bound != Unbounded && f.hasRoom(t) {
-				f.Rows = append(slices.Clip(f.Rows), t)
-			}
+			missing := max(0, f.bound-Count(f.Rows, t))
+			f.Rows = slices.Concat(f.Rows, slices.Repeat([]*ras.Table{t}, missing))
 		}
 		return f.addWitnesses(f.step.witnesses, yield)
 	}

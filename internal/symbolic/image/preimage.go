@@ -90,17 +90,19 @@ func (f *Frame) guardOfOthers() []cube.Universal {
 	var out []cube.Universal
 	for i, t := range f.step.universal {
 		if !slices.Contains(f.step.universal[:i], t) {
-			out = append(out, cube.Universal{Table: t, Body: f.ofOther(f.step.guard, t)})
+			out = append(out, cube.Universal{Table: t, Body: f.ofOther(f.step.guard, t, false)})
 		}
 	}
 	return out
 }
 
-func (f *Frame) ofOther(g ras.Formula, t *ras.Table) cube.Formula {
+// ofOther applies each Forall over t to one row outside the frame. An Exists that
+// is under none keeps its meaning, as some frame holds all the witnesses.
+func (f *Frame) ofOther(g ras.Formula, t *ras.Table, underForall bool) cube.Formula {
 	each := func(parts []ras.Formula) []cube.Formula {
 		out := make([]cube.Formula, len(parts))
 		for i, p := range parts {
-			out[i] = f.ofOther(p, t)
+			out[i] = f.ofOther(p, t, underForall)
 		}
 		return out
 	}
@@ -109,18 +111,14 @@ func (f *Frame) ofOther(g ras.Formula, t *ras.Table) cube.Formula {
 		return cube.All(each(g)...)
 	case ras.Or:
 		return cube.Any(each(g)...)
-	case ras.Exists:
-		return cube.Truth(true)
 	case ras.Forall:
-		if g.Row.Table != t {
-			return cube.Truth(true)
+		if g.Row.Table == t {
+			f.scope = append(f.scope, binding{g.Row, len(f.Rows)})
+			defer func() { f.scope = f.scope[:len(f.scope)-1] }()
+			return f.ofOther(g.Body, t, true)
 		}
-		f.scope = append(f.scope, binding{g.Row, len(f.Rows)})
-		defer func() { f.scope = f.scope[:len(f.scope)-1] }()
-		return f.ofOther(g.Body, t)
-	default:
-		return f.formula(g, false)
 	}
+	return f.formula(g, underForall)
 }
 
 // Touches reports whether the step sets a variable or array that c reads.

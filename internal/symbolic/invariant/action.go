@@ -125,9 +125,8 @@ func (c *compiler) newValue(s *slot) *cube.Term {
 
 func (c *compiler) effect(s *slot, conj *cube.Conj, rows []*ras.Table) effect {
 	e, next := effect{slot: s}, c.newValue(s)
-	values := conj.Values(next)
 	for i, part := range s.parts {
-		if part.Meets(values) {
+		if conj.Allows(next, part) {
 			e.parts = append(e.parts, i)
 		}
 	}
