@@ -1,0 +1,117 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"dabx/internal/catalog"
+	"dabx/internal/check"
+	"dabx/internal/report"
+)
+
+func (a *app) catalogsCommand() *cobra.Command {
+	return a.withFlags(&cobra.Command{
+		Use:   "catalogs MODEL --catalog-bound K",
+		Short: "List or count the catalogs up to isomorphism",
+		Long: `Catalogs prints one catalog of each isomorphism class with up to K rows in each
+relation, the smallest first.`,
+		Example: `  dabx catalogs hiring.dab --catalog-bound 2
+  dabx catalogs hiring.dab --catalog-bound 6 --count`,
+		Args: takes(1, 1, "one model"),
+		Run:  a.action(a.catalogs),
+	}, "catalog-bound count process timeout format", usages{"catalog-bound": "most rows in each relation"})
+}
+
+func (a *app) catalogs(args []string) error {
+	if a.CatalogBound == nil {
+		return check.Refuse("catalogs needs --catalog-bound K, the most rows in each relation")
+	}
+	f, err := a.load(args[0])
+	if err != nil {
+		return err
+	}
+	p, err := sole(f, "a catalog", func(p *check.Process) bool { return len(p.Catalog) > 0 })
+	if err != nil {
+		return err
+	}
+	space := catalog.Space{Relations: p.Catalog, Bound: *a.CatalogBound}
+	if err := space.Check(); err != nil {
+		return &check.InputError{Err: err}
+	}
+	ctx, cancel := a.limited()
+	defer cancel()
+	if a.count {
+		err = a.countCatalogs(ctx, space)
+	} else {
+		err = a.listCatalogs(ctx, space)
+	}
+	if err != nil && errors.Is(err, ctx.Err()) {
+		a.note("dabx: stopped before the last catalog")
+		a.raise(exitUndecided)
+		return nil
+	}
+	return err
+}
+
+// sole returns the one process that has what a command needs, or the first if none has.
+func sole(f *check.File, what string, has func(*check.Process) bool) (*check.Process, error) {
+	having := check.File{Processes: slices.DeleteFunc(slices.Clone(f.Processes), func(p *check.Process) bool { return !has(p) })}
+	switch len(having.Processes) {
+	case 0:
+		return f.Processes[0], nil
+	case 1:
+		return having.Processes[0], nil
+	default:
+		return nil, check.Refuse("%s has several processes with %s; choose one with --process: %s", f.Name, what, strings.Join(having.ProcessNames(), ", "))
+	}
+}
+
+// countCatalogs prints a bare number, which is JSON too.
+func (a *app) countCatalogs(ctx context.Context, space catalog.Space) error {
+	a.stderr.Begin("counting")
+	n, err := catalog.Count(ctx, space)
+	if a.stderr.End(); err != nil {
+		return err
+	}
+	return a.print(fmt.Sprintln(n))
+}
+
+// listCatalogs prints each catalog as it comes. If it is stopped, the JSON is still whole.
+func (a *app) listCatalogs(ctx context.Context, space catalog.Space) error {
+	out := bufio.NewWriter(a.stdout)
+	var n int64
+	var stopped error
+	// A bufio.Writer keeps its first error, so Flush reports those not looked at.
+	if a.wantsJSON() {
+		_, _ = fmt.Fprintf(out, "{\n  \"format\": %d,\n  \"catalog_bound\": %d,\n  \"catalogs\": [", report.Format, space.Bound)
+	}
+	separator := ""
+	for c, err := range catalog.Enumerate(ctx, space) {
+		if stopped = err; err != nil {
+			break
+		}
+		if n++; a.wantsJSON() {
+			_, err = out.WriteString(separator + "\n    " + report.CatalogJSON(space.Relations, c))
+		} else {
+			_, err = out.WriteString(report.CatalogText(n, space.Relations, c, a.style) + "\n")
+		}
+		if separator = ","; err != nil {
+			return err
+		}
+	}
+	if a.wantsJSON() {
+		_, _ = fmt.Fprintf(out, "\n  ],\n  \"count\": %d,\n  \"complete\": %t\n}\n", n, stopped == nil)
+	} else if stopped == nil {
+		_, _ = fmt.Fprintln(out, report.Count(n, "catalog"), "up to isomorphism")
+	}
+	if err := out.Flush(); err != nil {
+		return err
+	}
+	return stopped
+}

@@ -1,0 +1,62 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"dabx/internal/check"
+	"dabx/internal/report"
+	"dabx/internal/source"
+)
+
+func (a *app) checkCommand() *cobra.Command {
+	return a.withFlags(&cobra.Command{
+		Use:   "check MODEL",
+		Short: "Show errors and warnings, and whether verify is sure to terminate",
+		Long: `Check reads a model without searching it. It shows errors and warnings, and says
+which theorem makes verify sure to terminate, or else which part of the model
+breaks which condition. Warnings leave the exit code at 0.`,
+		Example: `  dabx check hiring.dab
+  dabx check hiring.dab --bound 3 --catalog our-data`,
+		Args: takes(1, 1, "one model"),
+		Run:  a.action(a.check),
+	}, "bound catalog process format", usages{
+		"bound":   "judge termination for verify with a repository bound",
+		"catalog": "also read this catalog: a folder with a CSV file for each relation",
+	})
+}
+
+func (a *app) check(args []string) error {
+	f, err := a.loadWithCatalog(args[0])
+	if faults, ok := errors.AsType[source.Diagnostics](err); ok && a.wantsJSON() {
+		a.fail(report.ModelJSON(a.stdout, &check.File{Name: args[0], Notes: faults}, false))
+	}
+	switch {
+	case err != nil:
+		return err
+	case a.wantsJSON():
+		return report.ModelJSON(a.stdout, f, a.Bound != nil)
+	default:
+		return report.ModelText(a.stdout, f, a.Bound != nil, a.style)
+	}
+}
+
+// loadWithCatalog returns a model whose notes include those on its catalog.
+func (a *app) loadWithCatalog(path string) (*check.File, error) {
+	f, err := a.load(path)
+	if err != nil {
+		return nil, err
+	}
+	opts := a.Options
+	opts.Note = func(d source.Diagnostic) {
+		a.diagnose(d)
+		f.Notes = append(f.Notes, d)
+	}
+	for _, p := range f.Processes {
+		if _, err := opts.ReadCatalog(p); err != nil {
+			return nil, err
+		}
+	}
+	return f, nil
+}

@@ -1,0 +1,119 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"dabx/cmd/dabx/internal/output"
+	"dabx/examples"
+	"dabx/internal/check"
+	"dabx/internal/dab/trace"
+	"dabx/internal/report"
+)
+
+// defaultExample is what explore searches when it is given no model.
+const defaultExample = "hiring"
+
+func defaultModel() (*check.File, error) {
+	file, data, _ := examples.Read(defaultExample)
+	return check.Load(file, data)
+}
+
+// read returns the bytes of an argument, and the name to show for it.
+func (a *app) read(path string) (name string, data []byte, err error) {
+	const stdin = "<stdin>"
+	switch {
+	case path != "-":
+		if sameFile(path, a.htmlFile) {
+			return path, nil, check.Refuse("--html would overwrite %s", path)
+		}
+		data, err = check.ReadFile(path)
+		if errors.Is(err, fs.ErrNotExist) && examples.Summary(path) != "" {
+			err = fmt.Errorf("%w; 'dabx example %s' prints the example of that name", err, path)
+		}
+		return path, data, err
+	case a.usedStdin:
+		return stdin, nil, check.Refuse("only one file can come from standard input")
+	default:
+		a.usedStdin = true
+		data, err = check.Read(stdin, os.Stdin)
+		return stdin, data, err
+	}
+}
+
+// load reads the model that an argument names, and shows its warnings.
+func (a *app) load(path string) (*check.File, error) {
+	name, data, err := a.read(path)
+	if err != nil {
+		return nil, err
+	}
+	return a.accept(check.Load(name, data))
+}
+
+// accept shows the warnings about a model that has loaded, and applies --process.
+func (a *app) accept(f *check.File, err error) (*check.File, error) {
+	if err != nil {
+		return nil, err
+	}
+	if a.diagnose(f.Notes...); a.process != "" {
+		return f.Only(a.process)
+	}
+	return f, nil
+}
+
+func sameFile(one, other string) bool {
+	a, errA := os.Stat(one)
+	b, errB := os.Stat(other)
+	return errA == nil && errB == nil && a.Mode().IsRegular() && os.SameFile(a, b)
+}
+
+// within reports whether path is dir or lies in it, by their names.
+func within(dir, path string) bool {
+	dir, errDir := filepath.Abs(dir)
+	path, errPath := filepath.Abs(path)
+	rel, errRel := filepath.Rel(dir, path)
+	return errors.Join(errDir, errPath, errRel) == nil && filepath.IsLocal(rel)
+}
+
+// tryDestinations refuses now what would otherwise fail after a long search.
+func (a *app) tryDestinations() error {
+	for _, dir := range []string{a.traceDir, a.certificateDir} {
+		if dir == "" {
+			continue
+		}
+		if err := output.TryFolder(dir); err != nil {
+			return err
+		}
+	}
+	if a.htmlFile != "" {
+		return output.TryFile(a.htmlFile)
+	}
+	return nil
+}
+
+// save writes the files that were asked for. One that fails does not stop the rest.
+func (a *app) save(r *check.Report) {
+	traces, certificates := output.Names{}, output.Names{}
+	write := func(path string, fill func(io.Writer) error) {
+		if err := output.Write(path, fill); err != nil {
+			a.fail(err)
+		} else {
+			a.note("saved %s", path)
+		}
+	}
+	for _, result := range r.Results {
+		if a.traceDir != "" && result.Trace != nil {
+			write(filepath.Join(a.traceDir, traces.Next(result.Property, ".json")), func(w io.Writer) error { return trace.Write(w, result.Trace) })
+		}
+		if result.Certificate != "" {
+			write(filepath.Join(a.certificateDir, certificates.Next(result.Property, ".smt2")), output.Bytes([]byte(result.Certificate)))
+		}
+	}
+	if a.htmlFile != "" {
+		write(a.htmlFile, func(w io.Writer) error { return report.HTML(w, r, version()) })
+	}
+}

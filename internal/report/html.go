@@ -1,0 +1,78 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"dabx/internal/check"
+	"dabx/internal/dab"
+	"dabx/internal/dab/syntax"
+	"dabx/internal/report/page"
+)
+
+// HTML writes the page for a report, in the words of the text.
+func HTML(out io.Writer, r *check.Report, version string) error {
+	w := wording{r}
+	p := page.Report{
+		Title: filepath.Base(r.File.Name), Summary: w.summary(),
+		Footer: fmt.Sprintf("Made by dabx %s with the command %s.", version, r.Engine),
+	}
+	if r.Engine != check.Replayer {
+		p.Coverage = []string{"Searched: " + strings.Join(w.scope(), ", ") + "."}
+	}
+	for _, note := range r.File.Notes {
+		note.File, note.Line, note.Hint = p.Title, "", ""
+		p.Notes = append(p.Notes, note.String())
+	}
+	for _, process := range r.File.Processes {
+		if process.Model != nil {
+			p.Processes = append(p.Processes, page.Process{Process: process.Model.Process, Diagram: process.Diagram})
+		}
+	}
+	for i := range r.Results {
+		p.Results = append(p.Results, w.onPage(&r.Results[i]))
+	}
+	return page.Write(out, p)
+}
+
+func (w wording) onPage(r *check.Result) page.Result {
+	shown := page.Result{Name: r.Property, Label: r.Label, Claim: claim(r), Verdict: w.finding(r), Story: r.Story, DeadTasks: r.DeadTasks}
+	if r.OK() {
+		shown.Outcome = page.Passed
+	} else if r.Failed() {
+		shown.Outcome = page.Failed
+	}
+	if r.Process != nil && r.Process.Model != nil {
+		shown.Process = r.Process.Model.Process
+	}
+	details := []string{sentence(w.where(r)), sentence(r.Reason), sentence(w.covers(r)), w.caveat(r)}
+	if r.Story != nil && w.Engine != check.Replayer {
+		details = append(details, w.minimality(r))
+	}
+	shown.Details = slices.DeleteFunc(details, func(s string) bool { return s == "" })
+	return shown
+}
+
+// claim says what a result is about: a property's text, or what a check looks for.
+func claim(r *check.Result) string {
+	if r.Check {
+		return soundnessWords[r.Property].claim
+	}
+	if model := r.Process.Model; model != nil {
+		if i := slices.IndexFunc(model.Properties, func(p *dab.Property) bool { return p.Name == r.Property }); i >= 0 {
+			return syntax.FormatProperty(model.Properties[i])
+		}
+	}
+	return ""
+}
+
+// sentence gives a clause of dabx's own a capital and a full stop.
+func sentence(clause string) string {
+	if clause == "" {
+		return ""
+	}
+	return strings.ToUpper(clause[:1]) + clause[1:] + "."
+}
