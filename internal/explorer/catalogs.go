@@ -11,6 +11,7 @@ import (
 	"dabx/internal/catalog"
 	"dabx/internal/dab"
 	"dabx/internal/explorer/machine"
+	"dabx/internal/fault"
 	"dabx/internal/statestore"
 	"dabx/internal/verdict"
 	"dabx/internal/witness"
@@ -162,11 +163,11 @@ func (e *exploration) sweepBatch(ctx context.Context, batch []*dab.Catalog, s *s
 	var group errgroup.Group
 	group.SetLimit(e.Workers)
 	for i, c := range batch {
-		group.Go(func() (err error) {
+		group.Go(fault.Guard(func() (err error) {
 			w := &world{exploration: e, catalog: c, workers: 1, meter: newMeter(nil), spent: s.Stats.States}
 			surveys[i], err = w.survey(ctx, limits, e.nodes(s.Unfired))
 			return err
-		})
+		}))
 	}
 	// A batch counts whole or not at all, so that a resume repeats it exactly.
 	if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {

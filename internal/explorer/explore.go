@@ -15,6 +15,7 @@ import (
 	"dabx/internal/dab"
 	"dabx/internal/dab/ras"
 	"dabx/internal/explorer/plan"
+	"dabx/internal/fault"
 	"dabx/internal/statestore"
 	"dabx/internal/verdict"
 )
@@ -64,6 +65,14 @@ type InputError struct{ Err error }
 
 func (e *InputError) Error() string { return e.Err.Error() }
 func (e *InputError) Unwrap() error { return e.Err }
+
+// storeError blames the store for what went wrong in a search, unless a worker panicked.
+func storeError(err error) error {
+	if _, panicked := errors.AsType[*fault.Panic](err); panicked {
+		return err
+	}
+	return &InputError{err}
+}
 
 // An exploration is one call of Explore.
 type exploration struct {

@@ -67,7 +67,7 @@ func (s *search) trace(parent context.Context, findings []finding) error {
 		}
 		reason, isStop := stopReason(parent, err)
 		if !isStop {
-			return &InputError{err}
+			return storeError(err)
 		}
 		for _, i := range found {
 			findings[i] = finding{Depth: notFound, Doubt: reason + " before the run that it found was rebuilt"}

@@ -98,7 +98,7 @@ func (w *world) run(ctx context.Context, q query) (_ []finding, _ *record, err e
 	}
 	doubt, isStop := stopReason(ctx, stopped)
 	if !isStop {
-		return nil, nil, &InputError{stopped}
+		return nil, nil, storeError(stopped)
 	}
 	if err := s.journal.save(true); err != nil {
 		return nil, nil, err

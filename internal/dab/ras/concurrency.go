@@ -21,6 +21,8 @@ type concurrency struct {
 	origin []*arc
 }
 
+const smallArc = 16
+
 func analyse(n *net) *concurrency {
 	c := &concurrency{net: n, with: make([]bitset.Set, len(n.places)), origin: make([]*arc, len(n.places))}
 	watchers := make([][]int, len(n.places))
@@ -34,20 +36,30 @@ func analyse(n *net) *concurrency {
 			watchers[p] = append(watchers[p], i)
 		}
 	}
-	var queue []int
+	// Arcs that span a whole scope are dear and often woken, so they go last.
+	var queue, later []int
 	queued := bitset.New(len(n.arcs))
 	changed := func(p place) {
 		for _, i := range watchers[p] {
-			if queued.Add(i) {
+			switch a := n.arcs[i]; {
+			case !queued.Add(i):
+			case len(a.take)+len(a.clear)+len(a.blockers) > smallArc:
+				later = append(later, i)
+			default:
 				queue = append(queue, i)
 			}
 		}
 	}
 	c.reach(n.ready, nil)
 	changed(n.ready)
-	for ; len(queue) > 0; queue = queue[1:] {
-		queued.Remove(queue[0])
-		c.propagate(n.arcs[queue[0]], changed)
+	for len(queue)+len(later) > 0 {
+		if len(queue) == 0 {
+			queue, later = later, nil
+		}
+		i := queue[0]
+		queue = queue[1:]
+		queued.Remove(i)
+		c.propagate(n.arcs[i], changed)
 	}
 	return c
 }

@@ -95,7 +95,8 @@ func (m *Machine) stubborn(candidates []*rule, focus *Focus) []*rule {
 		if !focus.Deadlocks || tried == maxKeys || fewest == 1 {
 			break
 		}
-		if !m.fire(key, nil) {
+		// A rule that cancels others would leave them unexplored.
+		if m.plan.Dependence.Cancels(key.index) || !m.fire(key, nil) {
 			continue
 		}
 		m.close(focus, key)
@@ -109,6 +110,9 @@ func (m *Machine) stubborn(candidates []*rule, focus *Focus) []*rule {
 		if size < fewest {
 			best, fewest = key, size
 		}
+	}
+	if focus.Deadlocks && best == nil {
+		return candidates
 	}
 	if tried != 1 {
 		m.close(focus, best)
