@@ -1,0 +1,112 @@
+package agreement
+
+import (
+	"flag"
+	"fmt"
+	"maps"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"golang.org/x/sync/errgroup"
+
+	"dabx/internal/randmodel"
+	"dabx/internal/verdict"
+)
+
+var (
+	first  = flag.Uint64("first", 0, "the first seed")
+	models = flag.Uint64("models", 200, "the number of random models, and of random diagrams")
+	shrunk = flag.Int("shrink", 3, "how many disagreements to shrink")
+)
+
+func TestEnginesAgreeOnModels(t *testing.T)   { agree(t, randmodel.Model) }
+func TestEnginesAgreeOnDiagrams(t *testing.T) { agree(t, randmodel.Diagram) }
+
+func agree(t *testing.T, generate func(seed uint64) string) {
+	var mu sync.Mutex
+	compared := map[string]int{}
+	failed := map[uint64]*trial{}
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for seed := *first; seed < *first+*models; seed++ {
+		group.Go(func() error {
+			result := compare(t.Context(), generate(seed), seed, fault{})
+			mu.Lock()
+			defer mu.Unlock()
+			for what, n := range result.compared {
+				compared[what] += n
+			}
+			if len(result.complaints) > 0 {
+				failed[seed] = result
+			}
+			return nil
+		})
+	}
+	if err := group.Wait(); err != nil {
+		t.Fatal(err)
+	}
+	for i, seed := range slices.Sorted(maps.Keys(failed)) {
+		t.Error(describe(failed[seed], i < *shrunk))
+	}
+
+	// An engine that answers unknown agrees with all, which must not pass for a test.
+	t.Logf("pairs of decided answers: %v", compared)
+	for _, what := range []string{"symbolic", "unbounded", "oracle", "catalog bounds", "reductions", "sizes"} {
+		if *models >= 20 && compared[what] < int(*models)*2 {
+			t.Errorf("%s: only %d pairs of answers were compared in %d models", what, compared[what], *models)
+		}
+	}
+}
+
+// describe tells the first disagreement of a trial, on a shrunk model if asked.
+func describe(failed *trial, withModel bool) string {
+	found, model := failed.complaints[0], ""
+	if withModel {
+		model = "\n" + shrink(failed.text, func(text string) bool {
+			again := compare(failed.ctx, text, failed.seed, failed.fault).complaints
+			i := slices.IndexFunc(again, func(c complaint) bool { return c.kind == found.kind })
+			if i >= 0 {
+				found = again[i]
+			}
+			return i >= 0
+		})
+	}
+	return fmt.Sprintf("seed %d, bound %d: %s: %s%s", failed.seed, failed.bound, found.kind, found.detail, model)
+}
+
+func TestPlantedFaultsAreFound(t *testing.T) {
+	replace := func(old, with string) func(string) string {
+		return func(text string) string { return strings.ReplaceAll(text, old, with) }
+	}
+	miss := func(a *answer) {
+		if a.size.Steps >= 3 {
+			a.verdict = verdict.Unreachable
+		}
+	}
+	for name, planted := range map[string]fault{
+		"the explorer misreads a comparison":        {engine: "explorer", input: replace(" != ", " = ")},
+		"the symbolic engine confuses two phases":   {engine: "symbolic", input: replace("is enabled", "is completed")},
+		"the oracle takes nonatomic tasks for one":  {engine: "oracle", input: replace("nonatomic ", "")},
+		"the explorer misses long runs":             {engine: "explorer", result: miss},
+		"the symbolic engine misses long runs":      {engine: "symbolic", result: miss},
+		"the explorer's runs are twice too long":    {engine: "explorer", result: func(a *answer) { a.size.Steps *= 2 }},
+		"the explorer's runs have a needless value": {engine: "explorer", result: func(a *answer) { a.size.Values++ }},
+	} {
+		t.Run(name, func(t *testing.T) {
+			const seeds = 100
+			for seed := range uint64(seeds) {
+				text := randmodel.Model(seed)
+				if planted.input != nil && planted.input(text) == text {
+					continue
+				}
+				if len(compare(t.Context(), text, seed, planted).complaints) > 0 && len(compare(t.Context(), text, seed, fault{}).complaints) == 0 {
+					return
+				}
+			}
+			t.Errorf("%d models did not show it", seeds)
+		})
+	}
+}
