@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"dabx/internal/dab"
 )
 
@@ -55,7 +57,7 @@ var (
 
 // plainDigits rewrites a whole number, as a spreadsheet shows it, in digits.
 func plainDigits(text string) (string, *problem) {
-	sign, number := cutSign(text)
+	sign, number := cutSign(width.Fold.String(text))
 	if ambiguous.MatchString(number) {
 		cause := fmt.Sprintf("%s is ambiguous: %q may mark thousands or decimals", excerpt(text), number[len(number)-4])
 		return "", &problem{cause, "write the number in digits alone"}
@@ -78,10 +80,14 @@ func plainDigits(text string) (string, *problem) {
 	return sign + separators.Replace(whole), nil
 }
 
-// cutSign knows typographic minus signs, and the parentheses of accounts.
+// cutSign knows typographic minus signs, and the trailing minus and the
+// parentheses of accounts.
 func cutSign(text string) (sign, number string) {
 	for _, minus := range []string{"-", "−", "–"} {
 		if rest, ok := strings.CutPrefix(text, minus); ok {
+			return "-", rest
+		}
+		if rest, ok := strings.CutSuffix(text, minus); ok {
 			return "-", rest
 		}
 	}

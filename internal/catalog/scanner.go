@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/width"
 )
 
 // field is the text of a cell as written, and where in the file it starts.
@@ -120,7 +121,7 @@ func clean(text string) string {
 	}, text))
 }
 
-// loose also ignores case and how words are joined, so "Job Category" is
+// loose also ignores case, width and how words are joined, so "Job Category" is
 // job_category.
 func loose(text string) string {
 	return strings.Map(func(r rune) rune {
@@ -128,7 +129,7 @@ func loose(text string) string {
 			return -1
 		}
 		return r
-	}, cases.Fold().String(clean(text)))
+	}, cases.Fold().String(width.Fold.String(clean(text))))
 }
 
 // matches returns the indexes of the names that equal want, or if there are

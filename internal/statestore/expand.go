@@ -5,6 +5,8 @@ import (
 	"sync"
 
 	"golang.org/x/sync/errgroup"
+
+	"dabx/internal/fault"
 )
 
 // statesPerWorker is the least work that pays for starting a goroutine.
@@ -87,7 +89,7 @@ func (s *Store) visitLayers(ctx context.Context, from, to int, visit func(*Worke
 	s.worker(c.workers - 1)
 	group, running := errgroup.WithContext(ctx)
 	for _, w := range s.workers[:c.workers] {
-		group.Go(func() error { return w.run(running, visit) })
+		group.Go(fault.Guard(func() error { return w.run(running, visit) }))
 	}
 	return group.Wait()
 }

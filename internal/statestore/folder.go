@@ -47,7 +47,8 @@ func newFolder(dir string, maxMapped int64) (*folder, error) {
 }
 
 func temporaryFolder(maxMapped int64) (*folder, error) {
-	dir, err := os.MkdirTemp("", "dabx-store-")
+	// By this name the command finds the folder when it must quit at once.
+	dir, err := os.MkdirTemp("", fmt.Sprintf("dabx-%d-", os.Getpid()))
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,8 @@ package statestore
 import (
 	"cmp"
 	"context"
+
+	"dabx/internal/fault"
 )
 
 // budget divides Options.Memory, in bytes. The rest is left to the program.
@@ -51,20 +53,23 @@ func (s *Store) reserve(n int64) error {
 		}
 		s.table.used.Add(-n)
 		s.world.RUnlock()
-
-		s.world.Lock()
-		if s.failure == nil {
-			s.failure = s.makeRoom(n)
-		}
-		err := s.failure
-		s.world.Unlock()
-		if err != nil {
+		if err := s.stopAndMakeRoom(n); err != nil {
 			return err
 		}
 	}
 }
 
-func (s *Store) makeRoom(n int64) error {
+func (s *Store) stopAndMakeRoom(n int64) error {
+	s.world.Lock()
+	defer s.world.Unlock()
+	if s.failure == nil {
+		s.failure = s.makeRoom(n)
+	}
+	return s.failure
+}
+
+func (s *Store) makeRoom(n int64) (err error) {
+	defer fault.Catch(&err) // No worker may go on with a half-built table.
 	used, slots := s.table.used.Load(), len(s.table.slots)
 	over := s.overBudget(slots)
 	if used+n <= s.table.room && !over {

@@ -13,6 +13,8 @@ import (
 	"slices"
 
 	"golang.org/x/sync/errgroup"
+
+	"dabx/internal/fault"
 )
 
 const (
@@ -130,7 +132,7 @@ func (r *runs) strikeKnown(ctx context.Context, spans []span) error {
 		}
 		group, running := errgroup.WithContext(ctx)
 		for part := range slices.Chunk(suspects, 1+len(suspects)/r.workers) {
-			group.Go(func() error { return r.merge(running, part) })
+			group.Go(fault.Guard(func() error { return r.merge(running, part) }))
 		}
 		return group.Wait()
 	})

@@ -8,8 +8,11 @@ package statestore
 
 import (
 	"math/bits"
-	"sync"
 	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"dabx/internal/fault"
 )
 
 const (
@@ -85,7 +88,7 @@ func (s *Store) rebuild(slots int) error {
 	}
 	s.table.used.Store(0)
 	var taken atomic.Int64
-	fill := func() {
+	fill := func() error {
 		resident := s.log[s.resident:]
 		for {
 			switch i := int(taken.Add(1)) - 1; {
@@ -94,17 +97,18 @@ func (s *Store) rebuild(slots int) error {
 			case i < len(resident)+len(s.pending):
 				s.index(&s.pending[i-len(resident)])
 			default:
-				return
+				return nil
 			}
 		}
 	}
-	var helpers sync.WaitGroup
-	for range min(s.opts.Workers-1, slots/chunkSize) {
-		helpers.Go(fill)
+	if slots < chunkSize {
+		return fill()
 	}
-	fill()
-	helpers.Wait()
-	return nil
+	var group errgroup.Group
+	for range s.opts.Workers {
+		group.Go(fault.Guard(fill))
+	}
+	return group.Wait()
 }
 
 func (s *Store) index(p *span) {
