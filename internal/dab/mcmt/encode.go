@@ -210,7 +210,28 @@ func (e *encoding) compare(c ras.Compare) ras.Formula {
 	if isConst(right) && ras.IsFalse(relate(c.Op, undef, right)) {
 		return ras.All(lift(c.Op, left, right), defined(c.Right, right))
 	}
-	return ras.All(lift(c.Op, left, right), defined(c.Left, left), defined(c.Right, right))
+	return ras.All(e.order(c.Op, left, right, t), defined(c.Left, left), defined(c.Right, right))
+}
+
+// maxSpeltOut is the size of the largest range whose order is spelt out.
+const maxSpeltOut = 32
+
+// order compares two defined values of t. In a small range it does so through a
+// constant between them. The file then has no arithmetic, which the explorer
+// could only approximate once the range has become int.
+func (e *encoding) order(op dab.Op, left, right ras.Term, t *dab.Type) ras.Formula {
+	lo, hi, finite := t.Bounds()
+	if !finite || hi-lo >= maxSpeltOut || isConst(left) || isConst(right) {
+		return lift(op, left, right)
+	}
+	if op == dab.Lt || op == dab.Le {
+		op, left, right = ras.Mirror(op), right, left
+	}
+	var between []ras.Formula
+	for v := lo; v <= hi; v++ {
+		between = append(between, ras.All(lift(op, left, e.integer(v)), lift(dab.Le, right, e.integer(v))))
+	}
+	return ras.Any(between...)
 }
 
 // lift compares two terms, with the conditions at their tops moved outside.

@@ -2,18 +2,20 @@ package mcmt_test
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"dabx/internal/dab/mcmt"
 	"dabx/internal/dab/ras"
 	"dabx/internal/dab/syntax"
+	"dabx/internal/explorer"
 	"dabx/internal/fixture"
+	"dabx/internal/randmodel"
 	"dabx/internal/source"
 	"dabx/internal/symbolic"
 	"dabx/internal/verdict"
@@ -54,11 +56,22 @@ func readBack(t *testing.T, sys *ras.System, goal *ras.Goal, bound int) *ras.Sys
 	return back
 }
 
-func verify(t *testing.T, sys *ras.System, bound int) verdict.Result {
+// An engine decides one goal, within a fixed effort.
+type engine func(ctx context.Context, sys *ras.System, goal *ras.Goal, bound int) (*verdict.Report, error)
+
+func verify(ctx context.Context, sys *ras.System, goal *ras.Goal, bound int) (*verdict.Report, error) {
+	return symbolic.Verify(ctx, sys, symbolic.Options{Goals: []*ras.Goal{goal}, Bound: bound, Workers: 1, MaxCubes: 2000})
+}
+
+func explore(ctx context.Context, sys *ras.System, goal *ras.Goal, bound int) (*verdict.Report, error) {
+	return explorer.Explore(ctx, sys, explorer.Options{
+		Goals: []*ras.Goal{goal}, Bound: bound, Workers: 1, MaxStates: 20_000, Reduce: explorer.AllReductions,
+	})
+}
+
+func (e engine) decide(t *testing.T, sys *ras.System, goal *ras.Goal, bound int) verdict.Result {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Second)
-	defer cancel()
-	report, err := symbolic.Verify(ctx, sys, symbolic.Options{Bound: bound, Workers: 1})
+	report, err := e(t.Context(), sys, goal, bound)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -66,20 +79,91 @@ func verify(t *testing.T, sys *ras.System, bound int) verdict.Result {
 }
 
 // checkExports exports a goal with a bound and without, and expects one verdict
-// of each file.
-func checkExports(t *testing.T, sys *ras.System, goal *ras.Goal, bound int, want string) {
+// of both files from both engines. It returns those that were unknown.
+func checkExports(t *testing.T, sys *ras.System, goal *ras.Goal, bound int, want string) (undecided []string) {
 	t.Helper()
 	open, closed := readBack(t, sys, goal, unbounded), readBack(t, sys, goal, bound)
 	for _, c := range []struct {
 		name   string
-		result verdict.Result
+		engine engine
+		sys    *ras.System
+		bound  int
 	}{
-		{"verify at the bound", verify(t, open, bound)},
-		{"verify of the bounded file", verify(t, closed, unbounded)},
+		{"verify", verify, open, bound},
+		{"verify of the bounded file", verify, closed, unbounded},
+		{"explore", explore, open, bound},
+		{"explore of the bounded file", explore, closed, bound},
 	} {
-		if got := c.result.Verdict.String(); got != want {
-			t.Errorf("%s: %s, want %s. %s", c.name, got, want, c.result.Reason)
+		switch result := c.engine.decide(t, c.sys, c.sys.Goals[0], c.bound); {
+		case result.Verdict == verdict.Unknown:
+			undecided = append(undecided, c.name+": "+result.Reason)
+		case result.Verdict.String() != want:
+			t.Errorf("%s: %s, want %s", c.name, result.Verdict, want)
 		}
+	}
+	return undecided
+}
+
+// checkDecided is checkExports for a goal that must be decided. Only a cyclic
+// catalog may keep the explorer from finishing.
+func checkDecided(t *testing.T, sys *ras.System, goal *ras.Goal, bound int, want string) {
+	t.Helper()
+	for _, why := range checkExports(t, sys, goal, bound, want) {
+		if !strings.HasPrefix(why, "explore") || want == "reachable" || sys.Model.CatalogCycle() == nil {
+			t.Error(why)
+		}
+	}
+}
+
+// compareWithOriginal checks the exports of a goal against the system itself.
+func compareWithOriginal(t *testing.T, sys *ras.System, goal *ras.Goal, bound int) (decided int) {
+	t.Helper()
+	want := engine(verify).decide(t, sys, goal, bound).Verdict
+	if want == verdict.Unknown {
+		return 0
+	}
+	return 4 - len(checkExports(t, sys, goal, bound, want.String()))
+}
+
+var (
+	seeds       = flag.Uint64("seeds", 15, "how many random models to export")
+	corpusEvery = flag.Int("corpus-every", 100, "export one in so many of the corpus's files")
+)
+
+func TestRandomModelsKeepTheirVerdicts(t *testing.T) {
+	goals, decided := 0, 0
+	for seed := range *seeds {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			sys := lower(t, randmodel.Model(seed))
+			for _, goal := range sys.Goals {
+				goals, decided = goals+1, decided+compareWithOriginal(t, sys, goal, int(1+seed%2))
+			}
+		})
+	}
+	t.Logf("%d of %d searches were decided", decided, 4*goals)
+	if decided < 3*goals {
+		t.Error("too few to show anything")
+	}
+}
+
+func TestCorpusFilesKeepTheirVerdicts(t *testing.T) {
+	for i, row := range fixture.Table(t, fixture.Corpus(t, "mcmt/expected.tsv")) {
+		if i%*corpusEvery != 1%*corpusEvery || !strings.HasSuffix(row["verdict"], "reachable") {
+			continue
+		}
+		t.Run(row["file"], func(t *testing.T) {
+			text, err := os.ReadFile(fixture.Corpus(t, "mcmt/"+row["file"]))
+			if err != nil {
+				t.Fatal(err)
+			}
+			sys, found := mcmt.Read(&source.File{Text: string(text)})
+			if sys == nil {
+				t.Fatal(found)
+			}
+			if undecided := checkExports(t, sys, sys.Goals[0], 2, row["verdict"]); len(undecided) == 4 {
+				t.Skip(undecided)
+			}
+		})
 	}
 }
 
@@ -99,7 +183,7 @@ func TestConformanceModelsKeepTheirVerdicts(t *testing.T) {
 			}
 			sys := lower(t, string(text))
 			goal := sys.Goals[slices.IndexFunc(sys.Goals, func(g *ras.Goal) bool { return g.Name == row["property"] })]
-			checkExports(t, sys, goal, bound, row["verdict"])
+			checkDecided(t, sys, goal, bound, row["verdict"])
 		})
 	}
 }
@@ -130,6 +214,13 @@ func TestEncodingIsExact(t *testing.T) {
 			never UndefOrdered: b = undef and b < 5
 			reachable JustBelow: a < -3 and b < -3 and a != b
 			reachable MinusOne: a = -1`,
+		"order": `type N = -1..1  var a, b: N
+			process P { task A { pick m: N?, n: N?  set a = m, b = n } }
+			never Both: a < b and a >= b
+			never UndefOrdered: (a <= b or a > b) and (a = undef or b = undef)
+			never Neither: a != undef and b != undef and not a <= b and not b < a
+			reachable Lowest: a <= b and b = -1
+			reachable Highest: a >= b and b = 1`,
 		"rows": `type T  repository R(a: T) unique  repository S(a: T)
 			process P {
 				task A { insert R("x") }  task B { insert R("NULL_T") }  task C { insert S("é ñ") }
@@ -144,7 +235,7 @@ func TestEncodingIsExact(t *testing.T) {
 		sys := lower(t, text)
 		for _, goal := range sys.Goals {
 			t.Run(name+"/"+goal.Name, func(t *testing.T) {
-				checkExports(t, sys, goal, 2, map[bool]string{true: "unreachable", false: "reachable"}[goal.Never])
+				checkDecided(t, sys, goal, 2, map[bool]string{true: "unreachable", false: "reachable"}[goal.Never])
 			})
 		}
 	}
@@ -161,7 +252,7 @@ func TestUsersTextStaysText(t *testing.T) {
 			t.Errorf("unsafe line %q", line)
 		}
 	}
-	checkExports(t, sys, sys.Goals[0], 1, "unreachable")
+	checkDecided(t, sys, sys.Goals[0], 1, "unreachable")
 }
 
 func TestNotes(t *testing.T) {

@@ -16,11 +16,11 @@ const (
 	usualInputs  = 10
 )
 
-// maxPlacings bounds the work of an export, and maxCells the globals that a
-// bound makes of the arrays.
+// The limits on an export.
 const (
-	maxPlacings = 200_000
-	maxCells    = 10_000
+	maxCells    = 10_000    // the globals that a bound makes of the arrays
+	maxPlacings = 200_000   // the transitions considered
+	maxValues   = 4_000_000 // those, times the :val lines of a case
 )
 
 // Write writes a system with one of its goals as an MCMT file, which is unsafe
@@ -146,8 +146,10 @@ func (x *exporter) steps(whole rule, further []update) ([]step, error) {
 }
 
 func (x *exporter) count(placings int) error {
-	if x.placings += placings; x.placings > maxPlacings {
-		return fmt.Errorf("splitting it into MCMT's cases passes the limit of %d transitions", maxPlacings)
+	width := 1 + len(x.sys.Vars) + len(x.arrays)*max(x.bound, 1)
+	limit := min(maxPlacings, maxValues/width)
+	if x.placings += placings; x.placings > limit {
+		return fmt.Errorf("splitting into MCMT's cases passes the limit, which is %d transitions for a state of this size", limit)
 	}
 	return nil
 }
