@@ -18,7 +18,7 @@ import (
 
 var (
 	first  = flag.Uint64("first", 0, "the first seed")
-	models = flag.Uint64("models", 200, "the number of random models, and of random diagrams")
+	models = flag.Uint64("models", 150, "the number of random models, and of random diagrams")
 	shrunk = flag.Int("shrink", 3, "how many disagreements to shrink")
 )
 

@@ -125,12 +125,13 @@ func (m *Machine) rearm(s *State, host *dab.Node) {
 	}
 }
 
-// empty makes all in a scope idle, at every depth.
+// empty makes all in a scope idle, at every depth. The start of an event
+// subprocess stays spent until the scope around that is emptied.
 func (s *State) empty(scope *dab.Node) {
 	for _, n := range scope.Children {
 		s.unmark(n.In)
 		s.setPhase(n, dab.Idle)
-		s.nodes[n.Index].spent = false
+		s.unspend(n.Handlers)
 		s.empty(n)
 	}
 }

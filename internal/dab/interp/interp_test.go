@@ -133,6 +133,7 @@ func TestTokenGame(t *testing.T) {
 		{"an escalation need not", raising(escalation, catching(escalation, false)), raised, "B H"},
 		{"an event subprocess empties its scope", raising(failure, beside(failure, true)), raised, "H"},
 		{"and does not catch its own error", raising(failure, beside(failure, true)), raised + " H U", "failed"},
+		{"ending it does not let it start again", raising("", strings.ReplaceAll(beside(message, false), failure, `<terminateEventDefinition/>`)), "P S H H U V", "W"},
 		{"one that does not interrupt starts once", raising("", beside(message, false)), "P S H H", "U W"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

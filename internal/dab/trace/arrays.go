@@ -181,19 +181,29 @@ func (w *world) readFirst(place *dab.Value, t *dab.Type, f Field) error {
 func (s *scribe) arrayStory(sys *ras.System, t *Trace, states []ras.State) *Story {
 	story := s.story(t)
 	story.Start = s.arrayScene(sys, states[0], states[0])
-	used := map[Value]bool{}
 	for i, step := range t.Steps {
 		scene := s.arrayScene(sys, states[i], states[i+1])
 		scene.Name, scene.Inputs, scene.Rows = step.Name, step.Inputs, step.Rows
 		story.Steps = append(story.Steps, scene)
-		for _, f := range step.Rows {
-			used[f.Value] = true
-		}
+		story.Size.RepositoryRows = max(story.Size.RepositoryRows, rowsInUse(states[0], states[i+1]))
 	}
 	last := states[len(states)-1]
 	story.End = s.arrayScene(sys, last, last)
-	story.Size.RepositoryRows, story.LeastBound = len(used), *t.Bound
+	story.LeastBound = *t.Bound
 	return story
+}
+
+// rowsInUse counts the rows of a state that differ from their first values.
+func rowsInUse(first, state ras.State) int {
+	count := 0
+	for i, rows := range state.Tables {
+		for j, row := range rows {
+			if !slices.Equal(row, first.Tables[i][j]) {
+				count++
+			}
+		}
+	}
+	return count
 }
 
 func (s *scribe) arrayScene(sys *ras.System, before, state ras.State) Scene {

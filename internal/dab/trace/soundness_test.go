@@ -58,6 +58,13 @@ func TestFalseFindingsAreRefused(t *testing.T) {
 	}
 }
 
+func TestOpenCyclicCatalogIsNotFollowedForEver(t *testing.T) {
+	sys := system(t, "catalog E(id, boss: E)  var e: E  process P { task A { pick x: E  set e = x }  task B { set e = e.boss } }")
+	if found, guesses := searches(t, sys, read(t, `{"property": "deadlock", "steps": ["A"]}`), focused); found || guesses > 1000 {
+		t.Errorf("found is %t after %d guesses", found, guesses)
+	}
+}
+
 func TestEndlessFutureIsOnlyPartlyConfirmed(t *testing.T) {
 	sys := system(t, "catalog E(id, boss: E)  var e: E  process P { loop { task A { pick x: E  where x.boss != e  set e = x } } }")
 	expect(t, replays(t, sys, `{"property": "livelock", "bound": 1, "steps": ["A"]}`, Options{}).Partial, true)

@@ -72,7 +72,7 @@ type Row struct {
 type Size struct {
 	Steps int
 	// RepositoryRows is the peak of the rows in all relations together. In an
-	// MCMT file it counts the indexes that the run uses.
+	// MCMT file it counts those that differ from their first values.
 	RepositoryRows int
 	CatalogRows    int
 	// Values counts the distinct defined values, other than Booleans and

@@ -35,11 +35,11 @@ func (g *Game) Settle(p Point) iter.Seq2[Cells, Cells] {
 		for guess := range g.Guesses(p.Cells, g.Values(p.State)) {
 			seen := map[Key]bool{}
 			for t, v := range g.Values(p.State) {
-				g.settleRow(guess, t, v, seen)
+				g.settleRow(guess, t, v, 0, seen)
 			}
 			for _, r := range g.Model.Catalog {
 				for key := range r.Key.Names {
-					g.settleRow(guess, r.Key, dab.Value(key), seen)
+					g.settleRow(guess, r.Key, dab.Value(key), 0, seen)
 				}
 			}
 			readable := slices.DeleteFunc(slices.Clone(guess.Cells), func(c cell) bool {
@@ -52,14 +52,16 @@ func (g *Game) Settle(p Point) iter.Seq2[Cells, Cells] {
 	}
 }
 
-func (g *Game) settleRow(guess *Guess, t *dab.Type, key dab.Value, seen map[Key]bool) {
+func (g *Game) settleRow(guess *Guess, t *dab.Type, key dab.Value, depth int, seen map[Key]bool) {
 	if t.Kind != dab.Key || key == dab.Undef || seen[Key{t.Relation, key}] {
 		return
 	}
 	seen[Key{t.Relation, key}] = true
 	for _, c := range t.Relation.Columns[1:] {
 		if g.read[c] {
-			g.settleRow(guess, c.Type, guess.Cell(c, key), seen)
+			// Only a cycle of foreign keys makes a chain longer than there are relations.
+			guess.full = depth >= len(g.Model.Catalog)+maxGainedInCycle
+			g.settleRow(guess, c.Type, guess.Cell(c, key), depth+1, seen)
 		}
 	}
 }

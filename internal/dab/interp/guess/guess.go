@@ -40,6 +40,8 @@ type Guess struct {
 	picked []typed
 	script []choice
 	next   int
+	// full keeps the catalog from gaining a row at the next choice.
+	full bool
 }
 
 type typed struct {
@@ -101,7 +103,7 @@ func (g *Guess) Index(n int) int {
 // type has no other.
 func (g *Guess) Value(t *dab.Type, optional bool) dab.Value {
 	return g.note(t, g.choose(func() []dab.Value {
-		options := g.space.options(t, g.inUse(t))
+		options := g.space.options(t, g.inUse(t), g.full)
 		if optional && !t.Total {
 			return slices.Concat([]dab.Value{dab.Undef}, options)
 		}

@@ -74,11 +74,11 @@ func (sp *Space) fixedValues(t *dab.Type) []dab.Value {
 }
 
 // options returns the defined values of a type to try beside those in use.
-func (sp *Space) options(t *dab.Type, used []dab.Value) []dab.Value {
+func (sp *Space) options(t *dab.Type, used []dab.Value, full bool) []dab.Value {
 	lo, hi, finite := t.Bounds()
 	switch {
 	case t.Kind == dab.Key:
-		return sp.keys(t, used)
+		return sp.keys(t, used, full)
 	case t.Kind == dab.Opaque:
 		known := sorted(slices.Concat(used, sp.fixedValues(t)))
 		return append(known, unused(known, 0, 1))
@@ -89,14 +89,14 @@ func (sp *Space) options(t *dab.Type, used []dab.Value) []dab.Value {
 	}
 }
 
-func (sp *Space) keys(t *dab.Type, used []dab.Value) []dab.Value {
+func (sp *Space) keys(t *dab.Type, used []dab.Value, full bool) []dab.Value {
 	known := dab.Value(len(sp.Catalog.Rows[t.Relation]))
 	first, _ := slices.BinarySearch(used, known)
 	gained := used[first:]
 	keys := slices.Concat(sp.Preferred[t], span(0, known-1), gained)
 	switch {
 	case !sp.Grows[t.Relation]:
-	case sp.maxGained > 0 && len(gained) >= sp.maxGained:
+	case full, sp.maxGained > 0 && len(gained) >= sp.maxGained:
 		sp.Skipped++
 	default:
 		keys = append(keys, unused(gained, known, 1))
