@@ -10,6 +10,10 @@ import (
 	"dabx/internal/fault"
 )
 
+// A table of fewer bytes than this grows fourfold, which saves rebuilding it and
+// cannot waste much.
+const smallTable = 64 << 20
+
 // budget divides Options.Memory, in bytes. The rest is left to the program.
 type budget struct {
 	states int64 // the table and the arena
@@ -77,7 +81,7 @@ func (s *Store) makeRoom(n int64) (err error) {
 	}
 	s.cutAll()
 	least, wanted := max(leastSlots, int(1.15*float64(used+n)/maxLoad)), 2*slots
-	if 8*slots < hugePage {
+	if 8*slots < smallTable {
 		wanted *= 2
 	}
 	recordSize := float64(s.arena.size.Load()) / float64(max(used, 1))

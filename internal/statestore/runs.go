@@ -208,9 +208,7 @@ func (b *bloom) keep(batch []entry) []entry {
 	n := 0
 	for _, e := range batch {
 		batch[n] = e
-		if bloomBits(e.hash)&^b.words[scale(e.hash, len(b.words))] == 0 {
-			n++
-		}
+		n += 1 - nonzero(bloomBits(e.hash)&^b.words[scale(e.hash, len(b.words))])
 	}
 	return batch[:n]
 }

@@ -31,12 +31,8 @@ func (s *sorter) batches(ctx context.Context, spans []span, addresses bool, use 
 					e.word = uint64(at)
 				}
 				// Appending first avoids a branch that cannot be predicted.
-				n := len(batch)
 				batch = append(batch, e)
-				if scale(e.hash, passes) == pass {
-					n++
-				}
-				batch = batch[:n]
+				batch = batch[:len(batch)-nonzero(uint64(scale(e.hash, passes)-pass))]
 			})
 		}
 		sortEntries(batch)

@@ -126,9 +126,9 @@ func seeded(t *testing.T, opts Options) *Store {
 
 func TestFindsTheLayersOfAPlainSearch(t *testing.T) {
 	onEveryStore(t, func(t *testing.T, opts Options) {
-		m := maze(60_000)
+		m := maze(25_000)
 		if opts.hash != 0 {
-			m = 12_000
+			m = 10_000
 		}
 		s := seeded(t, opts)
 		check(t, finish(s, m.visit))

@@ -2,7 +2,7 @@ package statestore
 
 // The table: linear probing over single words, claimed by compare-and-swap. A
 // lookup costs one cache miss, and a second for a state that is not inline.
-// Batches touch their slots first, so that the misses overlap. The table is
+// States are inserted in batches, so that the misses overlap. The table is
 // never copied: it is freed and built again from the log, so growing does not
 // raise the peak.
 
@@ -63,22 +63,59 @@ func (t *table) prefetch(batch []entry) {
 	}
 }
 
-// insert adds a word, and reports whether it was absent.
-func (t *table) insert(e entry) bool {
-	for i := scale(e.hash, len(t.slots)); ; i = t.next(i) {
-		slot := &t.slots[i]
-		word := slot.Load()
-		if word == 0 {
-			if slot.CompareAndSwap(0, e.word) {
-				return true
-			}
-			word = slot.Load()
+// probe is a word on its way to a slot.
+type probe struct {
+	slot        int
+	word, found uint64
+}
+
+// insert adds a batch of words, and returns those that were absent. It needs
+// scratch of twice the batch's length.
+//
+// Whether a slot is empty, equal or taken cannot be predicted. So all probes
+// advance together, a slot each round. One loop only loads, which lets the cache
+// misses overlap, and the next sorts out the results by arithmetic.
+func (t *table) insert(batch []entry, scratch []probe) []probe {
+	slots := t.slots
+	active, claims := scratch[:len(batch)], scratch[len(batch):]
+	for i, e := range batch {
+		active[i] = probe{slot: scale(e.hash, len(slots)), word: e.word}
+	}
+	absent := 0
+	for len(active) > 0 {
+		for i := range active {
+			active[i].found = slots[active[i].slot].Load()
 		}
-		if word == e.word {
+		kept := 0
+		for _, p := range active {
+			claims[absent].slot, claims[absent].word = p.slot, p.word
+			active[kept].slot, active[kept].word = t.next(p.slot), p.word
+			absent += 1 - nonzero(p.found)
+			kept += nonzero(p.found) & nonzero(p.found^p.word)
+		}
+		active = active[:kept]
+	}
+	added := claims[:0]
+	for _, p := range claims[:absent] {
+		if t.claim(p) {
+			added = append(added, p)
+		}
+	}
+	return added
+}
+
+// claim takes the first empty slot from p's on, unless the word gets there first.
+func (t *table) claim(p probe) bool {
+	for i := p.slot; !t.slots[i].CompareAndSwap(0, p.word); i = t.next(i) {
+		if t.slots[i].Load() == p.word {
 			return false
 		}
 	}
+	return true
 }
+
+// nonzero is 1 or 0, computed without a branch.
+func nonzero(x uint64) int { return int((x | -x) >> 63) }
 
 // rebuild replaces the table by one of the given size that holds the states in
 // memory. The world must be stopped, and the workers' spans cut.
@@ -89,13 +126,14 @@ func (s *Store) rebuild(slots int) error {
 	s.table.used.Store(0)
 	var taken atomic.Int64
 	fill := func() error {
-		resident := s.log[s.resident:]
+		resident, size := s.log[s.resident:], min(slots/8, largeBatch)
+		batch, scratch := make([]entry, size), make([]probe, 2*size)
 		for {
 			switch i := int(taken.Add(1)) - 1; {
 			case i < len(resident):
-				s.index(&resident[i])
+				s.index(&resident[i], batch, scratch)
 			case i < len(resident)+len(s.pending):
-				s.index(&s.pending[i-len(resident)])
+				s.index(&s.pending[i-len(resident)], batch, scratch)
 			default:
 				return nil
 			}
@@ -111,23 +149,15 @@ func (s *Store) rebuild(slots int) error {
 	return group.Wait()
 }
 
-func (s *Store) index(p *span) {
-	var buffer [64]entry
-	batch := buffer[:0]
-	flush := func() {
-		s.table.prefetch(batch)
-		for _, e := range batch {
-			s.table.insert(e)
-		}
-		batch = batch[:0]
-	}
+func (s *Store) index(p *span, batch []entry, scratch []probe) {
+	n := 0
 	p.each(func(state []byte, at address) {
-		batch = batch[:len(batch)+1]
-		batch[len(batch)-1] = s.opts.hash.entry(state, at)
-		if len(batch) == cap(batch) {
-			flush()
+		batch[n] = s.opts.hash.entry(state, at)
+		if n++; n == len(batch) {
+			s.table.insert(batch, scratch)
+			n = 0
 		}
 	})
-	flush()
+	s.table.insert(batch[:n], scratch)
 	s.table.used.Add(int64(p.count))
 }

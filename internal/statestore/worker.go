@@ -6,12 +6,12 @@ import (
 )
 
 const (
-	smallBatch = 16
-	largeBatch = 256
+	smallBatch = 8
+	largeBatch = 1024
 	// A table of this many slots is worth large batches and a filter.
 	largeTable = 1 << 12
 	// maxRecent keeps a worker's filter within a core's own cache.
-	maxRecent = 1 << 15
+	maxRecent = 1 << 16
 )
 
 // Worker collects the successors that one goroutine finds.
@@ -20,9 +20,11 @@ type Worker struct {
 	ID int
 
 	// short[:waiting] are the inline candidates of the current batch. recent
-	// remembers such words, because most duplicates come close together.
+	// remembers such words, because most duplicates come close together. Inline
+	// words are whole states, so it is exact.
 	short   []entry
 	waiting int
+	scratch []probe
 	recent  []uint64
 	shift   uint // from a hash to an index of recent
 	// long are the other candidates. Their words are offsets into longRecords.
@@ -44,7 +46,8 @@ type Worker struct {
 
 func (s *Store) worker(id int) *Worker {
 	for len(s.workers) <= id {
-		w := &Worker{ID: len(s.workers), store: s, short: make([]entry, smallBatch)}
+		w := &Worker{ID: len(s.workers), store: s}
+		w.resizeBatch(smallBatch)
 		w.resizeRecent(1)
 		s.workers = append(s.workers, w)
 	}
@@ -58,19 +61,28 @@ func (w *Worker) Add(state []byte) {
 		w.addLong(state)
 		return
 	}
-	// There is no branch on whether the word is recent: none could be predicted.
-	seen := &w.recent[word*0x9e3779b97f4a7c15>>(w.shift&63)]
-	n := w.waiting
-	w.short[n].word = word
-	if *seen != word {
-		n++
-	}
-	*seen, w.waiting = word, n
-	if n == len(w.short) {
+	w.short[w.waiting].word = word
+	if w.waiting++; w.waiting == len(w.short) {
 		w.flush()
 	}
 }
 
+// dropRecent removes the inline candidates that w has just seen. Like
+// table.insert, it loads first and does not branch on what it finds.
+func (w *Worker) dropRecent() {
+	batch, recent, shift := w.short[:w.waiting], w.recent, w.shift&63
+	for i := range batch {
+		e := &batch[i]
+		seen := &recent[e.word*0x9e3779b97f4a7c15>>shift]
+		e.hash, *seen = *seen^e.word, e.word
+	}
+	kept := 0
+	for _, e := range batch {
+		batch[kept].word = e.word
+		kept += nonzero(e.hash)
+	}
+	w.waiting = kept
+}
 func (w *Worker) addLong(state []byte) {
 	w.long = append(w.long, entry{w.store.opts.hash.bytes(state), uint64(len(w.longRecords))})
 	w.longRecords = appendRecord(w.longRecords, state)
@@ -81,6 +93,7 @@ func (w *Worker) addLong(state []byte) {
 
 // flush moves the batch into the table. It leaves any error in w.err.
 func (w *Worker) flush() {
+	w.dropRecent()
 	if n := int64(w.waiting + len(w.long)); n > 0 && w.err == nil {
 		w.err = w.insertBatch(n)
 	}
@@ -111,11 +124,7 @@ func (w *Worker) insertShort() (added int64, err error) {
 	for i := range batch {
 		batch[i].hash = hash.word(batch[i].word)
 	}
-	table.prefetch(batch)
-	for _, e := range batch {
-		if !table.insert(e) {
-			continue
-		}
+	for _, e := range table.insert(batch, w.scratch) {
 		end := len(w.chunk)
 		if cap(w.chunk)-end < inlineRoom {
 			if err := w.nextChunk(inlineRoom); err != nil {
@@ -151,8 +160,7 @@ func (w *Worker) insertLong() (added int64, err error) {
 //go:noinline
 func (w *Worker) prefetchRecords() (sum byte) {
 	table, arena := &w.store.table, &w.store.arena
-	var buffer [largeBatch]address
-	likely := buffer[:0]
+	likely := w.scratch[:0]
 	for _, e := range w.long {
 		for i := scale(e.hash, len(table.slots)); ; i = table.next(i) {
 			word := table.slots[i].Load()
@@ -160,13 +168,13 @@ func (w *Worker) prefetchRecords() (sum byte) {
 				break
 			}
 			if at := word ^ tag(e.hash); at>>addressBits == 0 {
-				likely = append(likely, address(at))
+				likely = append(likely, probe{word: at})
 				break
 			}
 		}
 	}
-	for _, at := range likely {
-		sum += arena.from(at)[0]
+	for _, p := range likely {
+		sum += arena.from(address(p.word))[0]
 	}
 	return sum
 }
@@ -225,12 +233,16 @@ func (w *Worker) adapt() {
 		return
 	}
 	if len(w.short) < largeBatch {
-		w.short = make([]entry, largeBatch)
+		w.resizeBatch(largeBatch)
 	}
 	size := min(len(s.table.slots)/4, maxRecent, int(s.budget().recent/8)/s.opts.Workers)
 	if w.waiting > 0 && size >= 2*len(w.recent) {
 		w.resizeRecent(bits.Len(uint(size)) - 1)
 	}
+}
+
+func (w *Worker) resizeBatch(size int) {
+	w.short, w.scratch = make([]entry, size), make([]probe, 2*size)
 }
 
 func (w *Worker) resizeRecent(log2 int) {
