@@ -10,40 +10,38 @@ import (
 // A census sorts the rows of a given catalog into kinds that the system cannot
 // tell apart, so that each kind is explored once.
 type census struct {
+	domains []*domain
 	catalog *dab.Catalog
 	bound   int
-	// uses counts, for each domain with identity, the cells that hold each value.
-	// A value that the system names counts as used twice.
-	uses map[*domain]map[dab.Value]int
+	// pinned holds the values that need a class of their own, with repeats.
+	pinned map[*domain][]dab.Value
 	// dropped holds the rows that are left out.
-	dropped map[*domain][]bool
+	dropped map[*dab.Relation][]bool
 }
 
 // divideGiven makes the classes of all domains for a given catalog.
 func divideGiven(domains []*domain, catalog *dab.Catalog, bound int) {
-	c := &census{catalog, bound, map[*domain]map[dab.Value]int{}, map[*domain][]bool{}}
+	c := &census{domains, catalog, bound, map[*domain][]dab.Value{}, map[*dab.Relation][]bool{}}
 	for _, d := range domains {
-		c.uses[d] = map[dab.Value]int{}
-		for _, v := range d.Stored {
-			c.uses[d][v] = 2
-		}
-	}
-	for _, d := range domains {
-		c.eachCell(d, func(to *domain, v dab.Value) { c.uses[to][v]++ })
 		if !d.identity && d.Type.Kind != dab.Key {
 			d.divide(nil)
 		}
 	}
+	c.pin()
 	for _, d := range domains {
-		c.sortRows(d)
+		if d.Referenced {
+			c.sortRows(d)
+		}
 	}
-	pinned := map[*domain][]dab.Value{}
 	for _, d := range domains {
-		c.eachCell(d, func(to *domain, v dab.Value) { pinned[to] = append(pinned[to], v) })
+		if r := d.Type.Relation; r != nil && c.dropped[r] == nil {
+			c.drop(r)
+		}
 	}
+	c.pin()
 	for _, d := range domains {
-		if d.identity && d.Type.Kind != dab.Key {
-			d.divide(pinned[d])
+		if c.sortRows(d); d.identity && d.Type.Kind != dab.Key {
+			d.divide(c.pinned[d])
 		}
 	}
 	for _, d := range domains {
@@ -51,67 +49,132 @@ func divideGiven(domains []*domain, catalog *dab.Catalog, bound int) {
 	}
 }
 
-func (c *census) rows(d *domain) []dab.Row { return c.catalog.Rows[d.Type.Relation] }
+func (c *census) kept(r *dab.Relation, key int) bool {
+	return c.dropped[r] == nil || !c.dropped[r][key]
+}
 
-// eachCell visits the cells that lead from d to a domain with identity.
-func (c *census) eachCell(d *domain, visit func(to *domain, v dab.Value)) {
-	for i, link := range d.Links {
-		if !d.links[i].identity {
-			continue
-		}
-		for key, row := range c.rows(d) {
-			if c.dropped[d] == nil || !c.dropped[d][key] {
-				visit(d.links[i], row[link.Column.Index])
+// pin finds the values that the system names, and those with identity that it
+// can read from a cell.
+func (c *census) pin() {
+	for _, d := range c.domains {
+		c.pinned[d] = slices.Clone(d.Stored)
+	}
+	for _, d := range c.domains {
+		for i, link := range d.Links {
+			to := d.links[i]
+			if !to.identity {
+				continue
 			}
-		}
-		if link.Column.Type.Total {
-			visit(d.links[i], c.catalog.Cell(link.Column, dab.Undef))
+			values := append(c.pinned[to], c.catalog.Cell(link.Column, dab.Undef))
+			for key, row := range c.catalog.Rows[d.Type.Relation] {
+				if c.kept(d.Type.Relation, key) {
+					values = append(values, row[link.Column.Index])
+				}
+			}
+			c.pinned[to] = values
 		}
 	}
 }
 
-// sortRows makes the classes of a domain of keys. Twins form one class. Rows
-// that differ only in values of their own, such as unique names, each need a
-// class, but no state can hold more than a few of them, so the rest are dropped.
+// drop thins out rows that differ only in values of their own, such as unique
+// names. Each such row needs a class, but no state can hold more than a few.
+func (c *census) drop(r *dab.Relation) {
+	rows := c.catalog.Rows[r]
+	c.dropped[r] = make([]bool, len(rows))
+	views := slices.DeleteFunc(slices.Clone(c.domains), func(d *domain) bool { return d.Type != r.Key })
+	uses, enough := map[*dab.Type][]int{}, 0
+	for _, d := range views {
+		if d.Referenced {
+			return
+		}
+		enough += d.holders(c.bound)
+		for _, to := range d.links {
+			if to.identity && to.Type.Kind == dab.Opaque {
+				enough += to.holders(c.bound)
+				uses[to.Type] = nil
+			}
+		}
+	}
+	if len(uses) == 0 || len(rows) <= enough {
+		return
+	}
+	for t := range uses {
+		uses[t] = c.countUses(t)
+	}
+	private := func(t *dab.Type, v dab.Value) bool {
+		return uses[t] != nil && int(v) >= len(t.Names) && uses[t][v] == 1
+	}
+	seen := map[string]int{}
+	var signature []byte
+	for key := len(r.Key.Names); key < len(rows); key++ {
+		signature = signature[:0]
+		for _, d := range views {
+			signature = d.sign(signature, rows[key], private)
+		}
+		if c.dropped[r][key] = seen[string(signature)] >= enough; !c.dropped[r][key] {
+			seen[string(signature)]++
+		}
+	}
+}
+
+// countUses counts the cells that hold each value of an Opaque type.
+func (c *census) countUses(t *dab.Type) []int {
+	var columns []*dab.Column
+	for _, d := range c.domains {
+		for _, link := range d.Links {
+			if link.Column.Type == t && !slices.Contains(columns, link.Column) {
+				columns = append(columns, link.Column)
+			}
+		}
+	}
+	var uses []int
+	for _, col := range columns {
+		for _, row := range c.catalog.Rows[col.Relation] {
+			v := int(row[col.Index])
+			uses = append(uses, make([]int, max(0, v+1-len(uses)))...)
+			uses[v]++
+		}
+	}
+	return uses
+}
+
+// sortRows makes the classes of a domain of keys. Twins form one class.
 func (c *census) sortRows(d *domain) {
 	if d.Type.Kind != dab.Key || d.kinds != nil {
 		return
 	}
-	enough := d.holders(c.bound)
 	for _, to := range d.links {
 		if !to.identity {
 			c.sortRows(to)
-		} else if to.Type.Kind == dab.Opaque {
-			enough += to.holders(c.bound)
 		}
 	}
-	rows := c.rows(d)
-	d.kinds, c.dropped[d] = make([]int32, len(rows)), make([]bool, len(rows))
-	d.classes = []class{{capacity: 1, plain: true}}
-	kindOf, seen := map[string]int{}, map[string]int{}
+	rows := c.catalog.Rows[d.Type.Relation]
+	alone := make([]bool, len(rows))
+	for _, key := range c.pinned[d] {
+		if key != dab.Undef {
+			alone[key] = true
+		}
+	}
+	d.kinds, d.classes = make([]int32, len(rows)), []class{{capacity: 1, plain: true}}
+	kindOf := map[string]int{}
 	var signature []byte
 	for key, row := range rows {
-		var private bool
-		signature, private = c.sign(signature[:0], d, row, c.uses[d][dab.Value(key)] > 0)
-		if private {
-			if seen[string(signature)] >= enough {
-				c.dropped[d][key] = true
-				continue
-			}
-			seen[string(signature)]++
-			signature, _ = c.sign(signature[:0], d, row, true)
+		if !c.kept(d.Type.Relation, key) {
+			continue
 		}
+		signature = d.sign(signature[:0], row, nil)
 		kind, known := kindOf[string(signature)]
-		if !known {
-			kind = len(d.classes)
+		if !known || alone[key] {
+			kind, d.classes = len(d.classes), append(d.classes, class{})
+		}
+		if !known && !alone[key] {
 			kindOf[string(signature)] = kind
-			d.classes = append(d.classes, class{})
 		}
 		d.kinds[key] = int32(kind)
 		k := &d.classes[kind]
 		k.capacity++
 		k.plain = k.capacity == 1 || !d.identity
-		if len(k.members) < enough {
+		if len(k.members) < d.holders(c.bound) {
 			k.members = append(k.members, dab.Value(key))
 		}
 	}
@@ -119,24 +182,19 @@ func (c *census) sortRows(d *domain) {
 	d.setCount(len(d.classes))
 }
 
-// sign appends what the system can see of a row. It reports whether that leaves
-// out a value that occurs nowhere else.
-func (c *census) sign(signature []byte, d *domain, row dab.Row, unique bool) (_ []byte, private bool) {
-	if unique {
-		return binary.AppendVarint(append(signature, 'k'), int64(row[0])), false
-	}
+// sign appends what a domain sees of a row, without the values that are private.
+func (d *domain) sign(signature []byte, row dab.Row, private func(*dab.Type, dab.Value) bool) []byte {
 	for i, link := range d.Links {
-		to, v := d.links[i], row[link.Column.Index]
-		switch {
+		switch to, v := d.links[i], row[link.Column.Index]; {
 		case !to.identity:
-			signature = binary.AppendVarint(append(signature, 'c'), int64(to.code(v)))
-		case to.Type.Kind == dab.Opaque && c.uses[to][v] == 1 && !d.Referenced:
-			signature, private = append(signature, 'p'), true
+			signature = binary.AppendVarint(signature, int64(to.code(v)))
+		case private != nil && private(to.Type, v):
+			signature = binary.AppendVarint(signature, int64(dab.Undef))
 		default:
-			signature = binary.AppendVarint(append(signature, 'v'), int64(v))
+			signature = binary.AppendVarint(signature, int64(v))
 		}
 	}
-	return signature, private
+	return signature
 }
 
 func (c *census) fillRows(d *domain) {
