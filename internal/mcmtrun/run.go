@@ -58,8 +58,9 @@ func Find(name string) (string, error) {
 // the program when ctx ends or, unless that is zero, at the time limit. The error
 // is for a program that could not be started.
 func Run(ctx context.Context, program string, file []byte, limit time.Duration) (result Result, err error) {
-	// A folder of its own takes whatever logs MCMT leaves beside its input.
-	dir, err := os.MkdirTemp("", "dabx-mcmt-")
+	// A folder of its own takes whatever logs MCMT leaves beside its input. The
+	// command finds it by its name when it must quit at once.
+	dir, err := os.MkdirTemp("", fmt.Sprintf("dabx-%d-", os.Getpid()))
 	if err != nil {
 		return Result{}, err
 	}

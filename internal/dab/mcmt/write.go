@@ -125,7 +125,7 @@ func (x *exporter) steps(whole rule, further []update) ([]step, error) {
 		if err := x.count(1); err != nil {
 			return nil, err
 		}
-		r = x.encoder.rule(r.solveInputs())
+		r = x.rule(r.solveInputs())
 		r.updates = append(r.updates, further...)
 		if ras.IsFalse(r.guard) {
 			continue
