@@ -3,6 +3,7 @@ package page
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -18,6 +19,7 @@ func TestInBrowser(t *testing.T) {
 		test func(*testing.T, context.Context)
 	}{
 		{"each step", testEachStep},
+		{"motion", testMotion},
 		{"deadlock", testDeadlock},
 		{"choosing", testChoosing},
 		{"markup", testMarkup},
@@ -75,11 +77,29 @@ func testEachStep(t *testing.T, browser context.Context) {
 		b.click("#back")
 		check(i)
 	}
-	b.shows(".node.visited", "Job posted")
+	b.shows(".node.visited:has(tspan)", "Job posted")
 	b.click("#next")
 	b.shows("#steps [aria-current] .values", "u = U")
 	b.shows("#steps .spec", "pick u: User\nset uid = u")
 	b.shows(".node.active", "Collect applications")
+}
+
+// From "Stop" to the handler's first task, a token runs along two drawn flows.
+func testMotion(t *testing.T, browser context.Context) {
+	b := open(t, browser, hiringReport(t), "deadlock/2")
+	if evaluate[bool](b, `matchMedia("(prefers-reduced-motion: reduce)").matches`) {
+		t.Skip("skipped: the system asks for reduced motion")
+	}
+	onLine := evaluate[[]bool](b, `document.getElementById("next").click(),
+		[...document.querySelectorAll(".traveller")].map((token) => {
+			const [motion] = token.getAnimations(), { delay, duration } = motion.effect.getTiming();
+			motion.currentTime = delay + duration / 3;
+			const { e, f } = new DOMMatrix(getComputedStyle(token).transform);
+			return [...document.querySelectorAll(".visited .line")].some((line) => line.isPointInStroke(new DOMPoint(e, f)));
+		})`)
+	if !slices.Equal(onLine, []bool{true, true}) {
+		t.Errorf("the moving tokens are on their lines: %v", onLine)
+	}
 }
 
 func testDeadlock(t *testing.T, browser context.Context) {
@@ -144,6 +164,7 @@ func testTwoProcesses(t *testing.T, browser context.Context) {
 	b.click("#results > :last-child")
 	b.press(kb.ArrowRight)
 	b.shows(".node.fired", "Split")
+	b.shows("#data")
 	b.press(kb.End)
 	b.shows(".findings .text", "Two tokens meet on the flow from merge to Ship.")
 	b.shows(".node.reached", "Ship")

@@ -14,7 +14,7 @@ class Picture {
     this.svg = svg;
     this.graph = graph;
     this.nodes = graph.nodes.map(() => []);
-    this.flows = graph.targets.map(() => []);
+    this.flows = graph.flows.map(() => []);
     for (const shape of svg.querySelectorAll(".node")) this.nodes[shape.dataset.node].push(shape);
     for (const edge of svg.querySelectorAll(".flow")) this.flows[edge.dataset.flow].push(edge);
     for (const shape of this.nodes.flat()) shape.prepend(svgElement("title", {}));
@@ -39,7 +39,10 @@ class Picture {
   // showRun draws the last of the frames, and the way that led there.
   showRun(frames) {
     for (const frame of frames) {
-      for (const flow of frame.passed) this.mark(this.flows[flow], "visited");
+      for (const flow of frame.passed) {
+        this.mark(this.flows[flow], "visited");
+        this.mark(this.nodes[this.graph.flows[flow].from] ?? [], "visited");
+      }
       if ("node" in frame) this.mark(this.nodes[frame.node], "visited");
     }
     const frame = frames.at(-1);
@@ -51,7 +54,7 @@ class Picture {
     }
     for (const flow of frame.marked) {
       for (const edge of this.flows[flow]) this.token(+edge.dataset.x, +edge.dataset.y, { "data-on": flow });
-      if (this.flows[flow].length === 0) this.tokenAt(this.graph.targets[flow], 0);
+      if (this.flows[flow].length === 0) this.tokenAt(this.graph.flows[flow].to, 0);
     }
   }
 

@@ -25,8 +25,13 @@ function choose(buttons, index) {
     button.tabIndex = i === index ? 0 : -1;
   });
   if (focused) buttons[index].focus({ preventScroll: true });
-  const list = buttons[index].parentElement;
-  const box = buttons[index].getBoundingClientRect();
+  scrollWithin(buttons[index].parentElement, buttons[index]);
+}
+
+// scrollWithin brings an item into view. Unlike scrollIntoView, it moves
+// neither the page nor the place from which Tab goes on.
+function scrollWithin(list, item) {
+  const box = item.getBoundingClientRect();
   const view = list.getBoundingClientRect();
   list.scrollTop += Math.min(box.top - view.top, Math.max(box.bottom - view.bottom, 0));
 }
@@ -75,20 +80,24 @@ function showFrame(wanted) {
 }
 
 function showStep(run, index) {
-  const frame = run.frames[index];
   const steps = lastFrame() - 1;
   const length = `${steps} ${steps === 1 ? "step" : "steps"}`;
   byId("position").textContent = index === 0 ? `Start of ${length}` : index > steps ? `After ${length}` : `Step ${index} of ${steps}`;
   byId("first").ariaDisabled = byId("back").ariaDisabled = index === 0;
   byId("next").ariaDisabled = byId("last").ariaDisabled = index > steps;
+  showData(run, run.frames[index]);
   choose([...byId("steps").children], index);
+}
 
+function showData(run, frame) {
   const variables = frame.vars.map((cell, i) => element("tr", "", element("th", "", run.vars[i]), tableCell(cell)));
   showTables("variables", "Variables", variables.length > 0 ? [element("table", "", ...variables)] : []);
   showTables("repository", "Repository", frame.repository.map((relation) => table(viewport ? relation : indexed(relation), (row) => row.change)));
   showTables("catalog", "Catalog", run.catalog.map((relation, t) =>
     table(relation, (_, r) => frame.picked?.some((at) => at.table === t && at.row === r) && "picked")));
-  byId("data").parentElement.hidden = byId("data").querySelector("table") === null;
+  byId("stage").classList.toggle("no-data", byId("data").querySelector("table") === null);
+  const change = byId("data").querySelector(".changed, .added, .removed");
+  if (change) scrollWithin(byId("data"), change);
 }
 
 function showTables(id, heading, tables) {

@@ -79,11 +79,11 @@ func runOf(story *trace.Story) *run {
 		f.Title, f.Values, f.Picked = title, values, picked(story.Catalog, scene)
 		r.Frames, before = append(r.Frames, f), scene
 	}
-	add("Start", "", story.Start)
+	add("First state", "", story.Start)
 	for _, step := range story.Steps {
 		add(stepTitle(step), stepValues(step), step)
 	}
-	add("End", assignments(story.Witness), story.End)
+	add("Last state", assignments(story.Witness), story.End)
 	return r
 }
 

@@ -1,13 +1,11 @@
 package page
 
 import (
-	"html/template"
 	"slices"
 	"strings"
 
 	"dabx/internal/dab"
 	"dabx/internal/dab/syntax"
-	"dabx/internal/diagram"
 )
 
 // view is a Report in the form that page.html takes. The template writes all
@@ -17,11 +15,6 @@ type view struct {
 	Pictures []picture
 	Entries  []entry
 	Data     data
-}
-
-type picture struct {
-	Title string
-	SVG   template.HTML
 }
 
 type entry struct {
@@ -39,8 +32,12 @@ type data struct {
 // graph holds what the script needs to know of a process beyond its picture.
 type graph struct {
 	Nodes []node `json:"nodes"`
-	// Targets holds the node that each flow leads to.
-	Targets []int `json:"targets"`
+	Flows []flow `json:"flows"`
+}
+
+type flow struct {
+	From *int `json:"from,omitempty"`
+	To   int  `json:"to"`
 }
 
 type node struct {
@@ -69,7 +66,7 @@ type finding struct {
 func newView(r Report) view {
 	v := view{Report: r}
 	for _, p := range r.Processes {
-		v.Pictures = append(v.Pictures, pictureOf(p))
+		v.Pictures = append(v.Pictures, pictureOf(p, len(r.Processes) > maxInContext))
 		v.Data.Processes = append(v.Data.Processes, graphOf(p.Process))
 	}
 	for _, result := range r.Results {
@@ -86,29 +83,17 @@ func newView(r Report) view {
 	return v
 }
 
-func pictureOf(p Process) picture {
-	d := p.Diagram
-	if d == nil {
-		d = diagram.LayoutLabelled(p.Process, conditionLabel)
-	}
-	// Package diagram escapes all text in the SVG.
-	return picture{p.Process.Root.Title(), template.HTML(d.SVG())}
-}
-
-// conditionLabel lets a reader see why a token went one way.
-func conditionLabel(f *dab.Flow) string {
-	if f.Label == "" && f.Kind == dab.Guarded {
-		return syntax.FormatFormula(f.Condition)
-	}
-	return f.Label
-}
-
 func graphOf(p *dab.Process) graph {
 	return graph{
 		Nodes: each(p.Nodes, func(n *dab.Node) node {
 			return node{n.Title(), syntax.FormatSpec(n.Spec), n.Kind == dab.Subprocess}
 		}),
-		Targets: each(p.Flows, func(f *dab.Flow) int { return f.To.Index }),
+		Flows: each(p.Flows, func(f *dab.Flow) flow {
+			if f.From == nil {
+				return flow{To: f.To.Index}
+			}
+			return flow{&f.From.Index, f.To.Index}
+		}),
 	}
 }
 

@@ -2,6 +2,7 @@ package page
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 	"strings"
@@ -40,6 +41,20 @@ func TestPageRefersToNothingOutside(t *testing.T) {
 func TestTextIsEscaped(t *testing.T) {
 	if page := written(t, markupReport(t)); strings.Contains(page, "<b>") || strings.Count(page, "</script>") != 2 {
 		t.Error("the model's text has become markup")
+	}
+}
+
+func TestManyPoolsAreDrawnOnceEach(t *testing.T) {
+	const pools = 2 * maxInContext
+	var processes, shapes strings.Builder
+	for i := range pools {
+		fmt.Fprintf(&processes, `<process id="P%d"><task id="T%[1]d" name="Work"/></process>`, i)
+		fmt.Fprintf(&shapes, `<BPMNShape bpmnElement="T%d"><Bounds x="0" y="%d" width="123" height="80"/></BPMNShape>`, i, 100*i)
+	}
+	_, read := lowerBPMN(t, fmt.Appendf(nil, `<definitions xmlns="http://www.omg.org/spec/BPMN/20100524/MODEL">%s
+		<BPMNDiagram><BPMNPlane>%s</BPMNPlane></BPMNDiagram></definitions>`, &processes, &shapes))
+	if got := strings.Count(written(t, Report{Processes: read}), ` width="123"`); got != pools {
+		t.Errorf("%d tasks are drawn in the file's layout, want %d", got, pools)
 	}
 }
 

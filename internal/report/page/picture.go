@@ -1,0 +1,47 @@
+package page
+
+import (
+	"html/template"
+	"slices"
+
+	"dabx/internal/dab"
+	"dabx/internal/dab/syntax"
+	"dabx/internal/diagram"
+)
+
+// A file's own diagram of one process shows the others around it, so a page
+// would grow with the square of their number. Past maxInContext processes, each
+// is drawn alone.
+const maxInContext = 12
+
+type picture struct {
+	Title string
+	SVG   template.HTML
+}
+
+func pictureOf(p Process, alone bool) picture {
+	d := p.Diagram
+	if d == nil {
+		d = diagram.LayoutLabelled(p.Process, conditionLabel)
+	} else if alone {
+		d = &diagram.Diagram{Planes: each(d.Planes, withoutContext)}
+	}
+	// Package diagram escapes all text in the SVG.
+	return picture{p.Process.Root.Title(), template.HTML(d.SVG())}
+}
+
+// conditionLabel lets a reader see why a token went one way.
+func conditionLabel(f *dab.Flow) string {
+	if f.Label == "" && f.Kind == dab.Guarded {
+		return syntax.FormatFormula(f.Condition)
+	}
+	return f.Label
+}
+
+func withoutContext(p *diagram.Plane) *diagram.Plane {
+	return &diagram.Plane{
+		Title:  p.Title,
+		Shapes: slices.DeleteFunc(slices.Clone(p.Shapes), func(s *diagram.Shape) bool { return s.Node == nil }),
+		Edges:  slices.DeleteFunc(slices.Clone(p.Edges), func(e *diagram.Edge) bool { return e.Flow == nil }),
+	}
+}
