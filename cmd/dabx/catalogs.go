@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -49,7 +50,7 @@ func (a *app) catalogs(args []string) error {
 	if a.count {
 		err = a.countCatalogs(ctx, space)
 	} else {
-		err = a.listCatalogs(ctx, space)
+		err = a.listCatalogs(ctx, space, catalog.NewPrinter(p.Types, p.Catalog))
 	}
 	if err != nil && errors.Is(err, ctx.Err()) {
 		a.note("dabx: stopped before the last catalog")
@@ -83,23 +84,25 @@ func (a *app) countCatalogs(ctx context.Context, space catalog.Space) error {
 }
 
 // listCatalogs prints each catalog as it comes. If it is stopped, the JSON is still whole.
-func (a *app) listCatalogs(ctx context.Context, space catalog.Space) error {
+func (a *app) listCatalogs(ctx context.Context, space catalog.Space, printer *catalog.Printer) error {
+	// A bufio.Writer keeps its first error, so a later write or Flush reports it.
 	out := bufio.NewWriter(a.stdout)
-	var n int64
-	var stopped error
-	// A bufio.Writer keeps its first error, so Flush reports those not looked at.
 	if a.wantsJSON() {
 		_, _ = fmt.Fprintf(out, "{\n  \"format\": %d,\n  \"catalog_bound\": %d,\n  \"catalogs\": [", report.Format, space.Bound)
 	}
+	var n int64
+	var stopped error
 	separator := ""
 	for c, err := range catalog.Enumerate(ctx, space) {
 		if stopped = err; err != nil {
 			break
 		}
 		if n++; a.wantsJSON() {
-			_, err = out.WriteString(separator + "\n    " + report.CatalogJSON(space.Relations, c))
+			_, err = fmt.Fprintf(out, "%s\n    %s", separator, printer.JSON(c))
 		} else {
-			_, err = out.WriteString(report.CatalogText(n, space.Relations, c, a.style) + "\n")
+			_, _ = fmt.Fprintln(out, a.style.Paint(report.Bold, fmt.Sprint("Catalog ", n)))
+			_ = printer.WriteText(out, c)
+			_, err = fmt.Fprintln(out)
 		}
 		if separator = ","; err != nil {
 			return err
@@ -110,8 +113,5 @@ func (a *app) listCatalogs(ctx context.Context, space catalog.Space) error {
 	} else if stopped == nil {
 		_, _ = fmt.Fprintln(out, report.Count(n, "catalog"), "up to isomorphism")
 	}
-	if err := out.Flush(); err != nil {
-		return err
-	}
-	return stopped
+	return cmp.Or(out.Flush(), stopped)
 }

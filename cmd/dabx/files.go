@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -107,7 +108,7 @@ func (a *app) save(r *check.Report) {
 	}
 	for _, result := range r.Results {
 		if a.traceDir != "" && result.Trace != nil {
-			write(filepath.Join(a.traceDir, traces.Next(result.Property, ".json")), func(w io.Writer) error { return trace.Write(w, result.Trace) })
+			write(filepath.Join(a.traceDir, traces.Next(cmp.Or(result.Property, "run"), ".json")), func(w io.Writer) error { return trace.Write(w, result.Trace) })
 		}
 		if result.Certificate != "" {
 			write(filepath.Join(a.certificateDir, certificates.Next(result.Property, ".smt2")), output.Bytes([]byte(result.Certificate)))

@@ -69,6 +69,7 @@ const leastHeap = 64 << 20
 // the Go heap, so the heap gets only part of the budget.
 func (s *settings) limitHeap() {
 	if s.Memory > 0 {
-		debug.SetMemoryLimit(max(s.Memory/2, leastHeap))
+		current := debug.SetMemoryLimit(-1) // GOMEMLIMIT may have set a lower one
+		debug.SetMemoryLimit(min(current, max(s.Memory/2, leastHeap)))
 	}
 }

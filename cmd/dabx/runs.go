@@ -78,7 +78,8 @@ func (a *app) follow(job check.Engine, modelPath, tracePath string) error {
 	if err != nil {
 		return err
 	}
-	if stopped && job == check.Minimizer && r.Results[0].Minimal < verdict.FewestValues {
+	minimal := r.Results[0].Minimal
+	if job == check.Minimizer && (stopped && minimal < verdict.FewestValues || a.MaxStates > 0 && minimal == verdict.NotMinimal) {
 		a.raise(exitUndecided)
 	}
 	if a.wantsJSON() {

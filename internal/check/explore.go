@@ -114,14 +114,16 @@ func (f *File) unchecked(p *Process) source.Diagnostic {
 // storePrefix starts the name of the store of each of several processes.
 const storePrefix = "process-"
 
-// vetStores refuses a folder that holds anything but the stores of processes.
+// vetStores refuses a folder that holds anything but the stores of processes, and
+// what systems add unasked.
 func vetStores(dir string) error {
 	entries, err := os.ReadDir(dir)
 	if err != nil && !errors.Is(err, os.ErrNotExist) {
 		return unreadable(dir, err)
 	}
 	for _, e := range entries {
-		if !e.IsDir() || !strings.HasPrefix(e.Name(), storePrefix) {
+		unasked := strings.HasPrefix(e.Name(), ".") || e.Name() == "lost+found"
+		if !unasked && !strings.HasPrefix(e.Name(), storePrefix) {
 			return Refuse("%s holds %s, which is not part of a store for this model; choose an empty folder", dir, e.Name())
 		}
 	}

@@ -26,7 +26,7 @@ type jsonReport struct {
 type jsonResult struct {
 	Property    string       `json:"property"`
 	Label       string       `json:"label,omitempty"`
-	Kind        string       `json:"kind"`
+	Kind        string       `json:"kind,omitempty"`
 	Process     string       `json:"process,omitempty"`
 	AtFault     []string     `json:"processes_at_fault,omitempty"`
 	Verdict     string       `json:"verdict"`
@@ -159,6 +159,8 @@ func resultJSON(report *check.Report, r *check.Result) jsonResult {
 
 func kind(r *check.Result) string {
 	switch {
+	case r.Property == "": // a replayed run that reaches none
+		return ""
 	case r.Check:
 		return "soundness"
 	case r.Never:

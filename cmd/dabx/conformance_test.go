@@ -1,0 +1,119 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"dabx/internal/check"
+	"dabx/internal/fixture"
+)
+
+// An outcome is the part of the JSON that is the same in every run.
+type outcome struct {
+	Results []result
+	Stats   struct{ States, Transitions, Catalogs int64 }
+}
+
+type result struct {
+	Property, Verdict string
+	OK                bool
+	Size              *struct{ Steps int }
+	Trace             json.RawMessage
+}
+
+// dabx runs the program, and fails the test on exit code 2 or 4.
+func dabx(t *testing.T, stdin []byte, args ...string) (stdout []byte, code int) {
+	t.Helper()
+	var stderr bytes.Buffer
+	cmd := exec.CommandContext(t.Context(), "dabx", args...)
+	cmd.Stdin, cmd.Stderr = bytes.NewReader(stdin), &stderr
+	stdout, err := cmd.Output()
+	if code, err = exitCodeOf(err); err != nil || !slices.Contains([]exitCode{exitOK, exitFailed, exitUndecided}, exitCode(code)) {
+		t.Fatalf("dabx %s: exit code %d, %v\n%s", strings.Join(args, " "), code, err, &stderr)
+	}
+	return stdout, code
+}
+
+// searched runs a search, and checks its exit code against its results.
+func searched(t *testing.T, stdin []byte, args ...string) (o outcome) {
+	t.Helper()
+	stdout, code := dabx(t, stdin, slices.Concat(args, []string{"--format", "json"})...)
+	must(t, json.Unmarshal(stdout, &o))
+	want := exitOK
+	if slices.ContainsFunc(o.Results, func(r result) bool { return !r.OK && r.Verdict != "unknown" }) {
+		want = exitFailed
+	} else if slices.ContainsFunc(o.Results, func(r result) bool { return !r.OK }) {
+		want = exitUndecided
+	}
+	if exitCode(code) != want {
+		t.Errorf("dabx %s: exit code %d, want %d", strings.Join(args, " "), code, want)
+	}
+	return o
+}
+
+// A question is the part of a row of a table that makes one command line.
+type question struct{ file, bound, catalogBound string }
+
+func TestConformance(t *testing.T) {
+	for _, dir := range []string{".", "soundness"} {
+		questions := map[question][]map[string]string{}
+		for _, row := range fixture.Table(t, fixture.Conformance(dir+"/expected.tsv")) {
+			q := question{fixture.Conformance(dir + "/" + row["file"]), row["bound"], row["catalog_bound"]}
+			questions[q] = append(questions[q], row)
+		}
+		for q, rows := range questions {
+			t.Run(fmt.Sprint(filepath.Base(q.file), "/", q.bound, "/", q.catalogBound), func(t *testing.T) {
+				t.Parallel()
+				q.ask(t, rows)
+			})
+		}
+	}
+}
+
+func (q question) ask(t *testing.T, rows []map[string]string) {
+	args, engines := []string{q.file, "--bound", q.bound}, []string{"explore"}
+	switch {
+	case q.catalogBound != "any":
+		args = append(args, "--catalog-bound", q.catalogBound)
+	case slices.Contains(check.Checks, rows[0]["property"]):
+		args = append(args, "--soundness")
+	default:
+		engines = append(engines, "verify")
+	}
+	for _, engine := range engines {
+		found := searched(t, nil, append([]string{engine}, args...)...)
+		for _, row := range rows {
+			i := slices.IndexFunc(found.Results, func(r result) bool { return r.Property == row["property"] })
+			if i < 0 {
+				t.Fatalf("%s has no result for %s", engine, row["property"])
+			}
+			verdict, steps := found.Results[i].Verdict, "-"
+			if size := found.Results[i].Size; size != nil {
+				steps = strconv.Itoa(size.Steps)
+			}
+			mayDiverge := strings.HasPrefix(row["file"], "cyclic") && q.catalogBound == "any" && row["verdict"] == "unreachable"
+			if (verdict != row["verdict"] || steps != row["steps"]) && (verdict != "unknown" || !mayDiverge) {
+				t.Errorf("%s %s: %s (%s), want %s (%s)", engine, row["property"], verdict, steps, row["verdict"], row["steps"])
+			}
+		}
+	}
+}
+
+func TestCatalogCounts(t *testing.T) {
+	t.Parallel()
+	for _, row := range fixture.Table(t, fixture.Conformance("counts.tsv")) {
+		for bound := range 8 {
+			got, _ := dabx(t, []byte(row["catalog"]+" process P { }"), "catalogs", "-", "--catalog-bound", strconv.Itoa(bound), "--count")
+			if want := row[fmt.Sprintf("at_most_%d_rows", bound)] + "\n"; string(got) != want {
+				t.Errorf("%s at %d: %q, want %q", row["catalog"], bound, got, want)
+			}
+		}
+	}
+}
