@@ -14,7 +14,7 @@ import (
 )
 
 type writer struct {
-	strings.Builder
+	out   strings.Builder
 	sys   *ras.System
 	bound int
 	names names
@@ -39,10 +39,10 @@ func Write(sys *ras.System, goal *ras.Goal, bound int, excluded []*cube.Cube) st
 	for _, t := range sys.Transitions {
 		w.consecution(t)
 	}
-	return w.String()
+	return w.out.String()
 }
 
-func (w *writer) line(format string, args ...any) { fmt.Fprintf(w, format+"\n", args...) }
+func (w *writer) line(format string, args ...any) { fmt.Fprintf(&w.out, format+"\n", args...) }
 
 func (w *writer) section(text string) { w.line("\n; %s", text) }
 

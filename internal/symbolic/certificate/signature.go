@@ -41,11 +41,7 @@ func (w *writer) declareTypes() {
 }
 
 func (w *writer) enumeration(sort string, values []string) {
-	fmt.Fprintf(w, "(declare-datatypes ((%s 0)) ((", sort)
-	for _, v := range values {
-		fmt.Fprintf(w, "(%s)", v)
-	}
-	w.line(")))")
+	w.line("(declare-datatypes ((%s 0)) (((%s))))", sort, strings.Join(values, ") ("))
 }
 
 func (w *writer) sort(t *dab.Type) string {
