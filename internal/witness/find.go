@@ -21,7 +21,7 @@ var (
 // The budgets, in steps of the solver.
 const (
 	firstRunEffort = 200_000_000
-	defaultEffort  = 1_500_000
+	defaultEffort  = 1_000_000
 )
 
 // Find returns the smallest run among the candidates: that with the fewest

@@ -161,7 +161,7 @@ func TestGoalOverEveryRow(t *testing.T) {
 		accounted = append(accounted, ras.Same{A: other, B: row})
 	}
 	goal.Formula = ras.All(append(parts, ras.Forall{Row: other, Body: accounted})...)
-	run := mustFind(t, sys, controlPaths(sys, goal, rows), Limits{Bound: rows + 2, CatalogBound: -1})
+	run := mustFind(t, sys, controlPaths(sys, goal, rows), Limits{Bound: rows + 2, CatalogBound: -1, Effort: -1})
 	if got := measure(sys, run, goal, false); got != (size{rows, 0, rows}) {
 		t.Errorf("size %v", got)
 	}

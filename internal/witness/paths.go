@@ -1,5 +1,10 @@
 // Package witness turns the transition sequences that an engine found into the
 // smallest concrete run: one catalog, and real values for every input.
+//
+// Find executes the candidates symbolically (machine.go) into a backtrackable
+// store of constraints (store.go), and searches by branch and bound (search.go).
+// It needs no external solver. It is complete for all that a model can say; only
+// on the sums of an MCMT file may it have to give up however long it runs.
 package witness
 
 import (
