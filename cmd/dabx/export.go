@@ -39,6 +39,9 @@ func (a *app) export(args []string) error {
 	if err != nil {
 		return err
 	}
+	if err := f.Vet(a.Options); err != nil {
+		return err
+	}
 	selection, err := f.Select(a.Properties, false)
 	if err != nil {
 		return err

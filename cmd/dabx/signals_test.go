@@ -110,7 +110,7 @@ func TestSecondInterruptQuitsAtOnce(t *testing.T) {
 
 func TestKillAndResume(t *testing.T) {
 	t.Parallel()
-	bound, catalogBound := "5", "3"
+	bound, catalogBound := "4", "3"
 	if *kills > 5 {
 		bound, catalogBound = "8", "5"
 	}

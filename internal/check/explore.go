@@ -27,7 +27,7 @@ func (f *File) Explore(ctx context.Context, opts Options) (_ *Report, err error)
 	if opts.Bound == nil {
 		opts.Bound = new(DefaultBound)
 	}
-	if err := opts.validate(); err != nil {
+	if err := f.Vet(opts); err != nil {
 		return nil, err
 	}
 	selection, err := f.Select(opts.Properties, opts.Soundness || len(opts.Properties)+len(f.Properties()) == 0)

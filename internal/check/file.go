@@ -130,14 +130,19 @@ func (f *File) readText() {
 	if text, f.Notes = decode(f.Name, f.Data); text == nil {
 		return
 	}
-	if mcmt.Sniff(text.Text) {
+	switch content := strings.TrimSpace(text.Text); {
+	case content == "":
+		f.Notes = append(f.Notes, text.At(source.Error, dab.Pos{}, "the file is empty"))
+	case content[0] == '{':
+		f.Notes = append(f.Notes, text.At(source.Error, dab.Pos{}, "the file looks like JSON, as a trace does, and a model is expected here"))
+	case mcmt.Sniff(text.Text):
 		sys, notes := mcmt.Read(text)
 		f.Format, f.Processes, f.Notes = MCMT, []*Process{{System: sys}}, append(f.Notes, notes...)
-		return
-	}
-	model, notes := syntax.Parse(text)
-	if f.Format, f.Notes = DAB, append(f.Notes, notes...); notes.Err() == nil {
-		f.lower(text, model, nil)
+	default:
+		model, notes := syntax.Parse(text)
+		if f.Format, f.Notes = DAB, append(f.Notes, notes...); notes.Err() == nil {
+			f.lower(text, model, nil)
+		}
 	}
 }
 

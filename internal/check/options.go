@@ -57,10 +57,13 @@ type Options struct {
 	Note func(source.Diagnostic)
 }
 
-func (o *Options) validate() error {
+// Vet refuses options that no search of the file can have.
+func (f *File) Vet(o Options) error {
 	switch {
 	case o.Bound != nil && (*o.Bound < 0 || *o.Bound > trace.MaxBound):
 		return Refuse("the bound must be a number from 0 to %d", trace.MaxBound)
+	case o.Bound != nil && *o.Bound < f.Processes[0].leastBound():
+		return Refuse("the bound is 0, but an MCMT file's arrays need at least one cell")
 	case o.CatalogBound != nil && *o.CatalogBound < 0:
 		return Refuse("the catalog bound cannot be negative")
 	case o.CatalogBound != nil && o.CatalogDir != "":
@@ -69,6 +72,15 @@ func (o *Options) validate() error {
 		return Refuse("the numbers of workers and states cannot be negative")
 	}
 	return nil
+}
+
+// leastBound is 1 for an MCMT file with arrays. Without a cell, no index exists, so
+// even the unsafe states that mention none could be missed.
+func (p *Process) leastBound() int {
+	if p.Model == nil && len(p.Tables) > 0 {
+		return 1
+	}
+	return 0
 }
 
 func (o *Options) note(notes ...source.Diagnostic) {

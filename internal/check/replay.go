@@ -43,7 +43,7 @@ func (f *File) Replay(ctx context.Context, t *trace.Trace, opts Options) (_ *Rep
 // replay also returns the user's own catalog, if there is one.
 func (f *File) replay(ctx context.Context, t *trace.Trace, opts Options) (*Report, *dab.Catalog, error) {
 	began := time.Now()
-	if err := opts.validate(); err != nil {
+	if err := f.Vet(opts); err != nil {
 		return nil, nil, err
 	}
 	bounded := *t
@@ -64,7 +64,7 @@ func (f *File) replay(ctx context.Context, t *trace.Trace, opts Options) (*Repor
 		if err != nil {
 			return nil, nil, err
 		}
-		opts.Bound = new(boundOf(story))
+		opts.Bound = new(p.boundOf(story))
 		results := []Result{resultOf(p, story)}
 		return &Report{File: f, Engine: Replayer, Coverage: opts.Coverage, Results: results, Elapsed: time.Since(began)}, own, nil
 	}
@@ -102,11 +102,8 @@ func resultOf(p *Process, story *trace.Story) Result {
 }
 
 // boundOf returns the repository bound that a run states, or else the one it needs.
-func boundOf(story *trace.Story) int {
-	if story.Trace.Bound != nil {
-		return *story.Trace.Bound
-	}
-	return story.LeastBound
+func (p *Process) boundOf(story *trace.Story) int {
+	return max(*cmp.Or(story.Trace.Bound, &story.LeastBound), p.leastBound())
 }
 
 // Minimize replays a run as Replay does, and shrinks it within its own bound or
@@ -114,7 +111,7 @@ func boundOf(story *trace.Story) int {
 func (f *File) Minimize(ctx context.Context, t *trace.Trace, opts Options) (_ *Report, err error) {
 	defer fault.Catch(&err)
 	began := time.Now()
-	if err := opts.validate(); err != nil {
+	if err := f.Vet(opts); err != nil {
 		return nil, err
 	}
 	asSaved := opts

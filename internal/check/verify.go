@@ -20,7 +20,7 @@ const polishStates = 20_000
 func (f *File) Verify(ctx context.Context, opts Options) (_ *Report, err error) {
 	defer fault.Catch(&err)
 	began := time.Now()
-	selection, err := f.provable(&opts)
+	selection, err := f.provable(opts)
 	if err != nil {
 		return nil, err
 	}
@@ -62,8 +62,8 @@ func (f *File) Verify(ctx context.Context, opts Options) (_ *Report, err error) 
 }
 
 // provable returns the goals of opts, and refuses what only the explorer does.
-func (f *File) provable(opts *Options) (Selection, error) {
-	if err := opts.validate(); err != nil {
+func (f *File) provable(opts Options) (Selection, error) {
+	if err := f.Vet(opts); err != nil {
 		return Selection{}, err
 	}
 	selection, err := f.Select(opts.Properties, opts.Soundness)
@@ -85,7 +85,7 @@ func (f *File) provable(opts *Options) (Selection, error) {
 func polish(ctx context.Context, r *Result, opts Options) (err error) {
 	defer fault.Catch(&err)
 	opts.MaxStates, opts.Progress = polishStates, nil
-	smaller, err := explorer.Minimize(ctx, r.Process.System, r.Story, opts.forExplorer(boundOf(r.Story), nil))
+	smaller, err := explorer.Minimize(ctx, r.Process.System, r.Story, opts.forExplorer(r.Process.boundOf(r.Story), nil))
 	if err != nil {
 		return err
 	}

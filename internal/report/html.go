@@ -20,8 +20,8 @@ func HTML(out io.Writer, r *check.Report, version string) error {
 		Title: filepath.Base(r.File.Name), Summary: w.summary(),
 		Footer: fmt.Sprintf("Made by dabx %s with the command %s.", version, r.Engine),
 	}
-	if r.Engine != check.Replayer {
-		p.Coverage = []string{"Searched: " + strings.Join(w.scope(), ", ") + "."}
+	if scope := w.scope(); scope != "" && r.Engine != check.Replayer {
+		p.Coverage = []string{"Searched: " + scope + "."}
 	}
 	for _, note := range r.File.Notes {
 		note.File, note.Line, note.Hint = p.Title, "", ""
@@ -63,7 +63,7 @@ func claim(r *check.Result) string {
 	}
 	if model := r.Process.Model; model != nil {
 		if i := slices.IndexFunc(model.Properties, func(p *dab.Property) bool { return p.Name == r.Property }); i >= 0 {
-			return syntax.FormatProperty(model.Properties[i])
+			return kind(r) + ": " + syntax.FormatFormula(model.Properties[i].Formula)
 		}
 	}
 	return ""

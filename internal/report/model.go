@@ -27,7 +27,7 @@ func ModelText(out io.Writer, f *check.File, bounded bool, style Style) error {
 		t.line(Plain, "  "+ending.Summary())
 		for _, v := range ending.Violations {
 			place := ""
-			if v.Pos.Line > 0 {
+			if v.Pos.Line > 0 && !strings.HasSuffix(v.Subject, fmt.Sprint("line ", v.Pos.Line)) {
 				place = fmt.Sprintf("line %d, ", v.Pos.Line)
 			}
 			t.line(Plain, "    "+place+v.String())

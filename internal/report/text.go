@@ -13,7 +13,7 @@ import (
 // allRuns also that of each run that was expected.
 func Text(out io.Writer, r *check.Report, style Style, allRuns bool) error {
 	t := &text{wording: wording{r}, Style: style}
-	t.line(Bold, r.File.Name+": "+strings.Join(t.scope(), ", "))
+	t.line(Bold, join(": ", r.File.Name, t.scope()))
 	t.blank()
 	t.verdicts()
 	untold := 0
@@ -62,7 +62,9 @@ func RunText(out io.Writer, r *check.Report, style Style) error {
 	t.line(Plain, "Before: "+size(*result.Before))
 	t.line(Bold, "After:  "+size(result.Story.Size))
 	t.line(Plain, t.minimality(result))
-	t.line(Faint, "Searched: "+strings.Join(t.scope(), ", "))
+	if scope := t.scope(); scope != "" {
+		t.line(Faint, "Searched: "+scope)
+	}
 	return t.writeTo(out)
 }
 

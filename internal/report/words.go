@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,16 +17,18 @@ type wording struct{ *check.Report }
 
 func (w wording) severalProcesses() bool { return len(w.File.Processes) > 1 }
 
-// scope says which runs the search ranged over.
-func (w wording) scope() []string {
-	repository := "repositories of any size"
-	if w.Bound != nil {
+// scope says which runs the search ranged over. It is empty for a model without
+// relations.
+func (w wording) scope() string {
+	var repository string
+	switch {
+	case !slices.ContainsFunc(w.File.Processes, func(p *check.Process) bool { return len(p.Tables) > 0 }):
+	case w.Bound == nil:
+		repository = "repositories of any size"
+	default:
 		repository = fmt.Sprintf("bound %d", *w.Bound)
 	}
-	if catalogs := w.catalogs(); catalogs != "" {
-		return []string{repository, catalogs}
-	}
-	return []string{repository}
+	return join(", ", repository, w.catalogs())
 }
 
 // catalogs is empty for a model without a catalog.
@@ -129,16 +132,18 @@ func (w wording) where(r *check.Result) string {
 	return text
 }
 
-// title gives a node's label, and the name by which properties and traces know it.
+// title gives a node's label, and the name by which properties and traces know it,
+// unless a diagram's reader made that name of the label.
 func title(n *dab.Node) string {
-	name := n.Name
-	if name == "" {
-		name = n.ID
-	}
-	if n.Label == "" || n.Label == name {
+	name, words := cmp.Or(n.Name, n.ID), strings.Fields(n.Label)
+	switch label := strings.Join(words, " "); {
+	case label == "" || label == name:
 		return name
+	case name != n.ID && name == strings.Join(words, ""):
+		return label
+	default:
+		return label + " (" + name + ")"
 	}
-	return fmt.Sprintf("%s (%s)", strings.Join(strings.Fields(n.Label), " "), name)
 }
 
 // criteria names the criteria of minimality, from verdict.FewestSteps on.
@@ -146,6 +151,9 @@ var criteria = []string{"steps", "repository rows", "catalog rows", "distinct va
 
 func (w wording) minimality(r *check.Result) string {
 	proved, open := criteria[:r.Minimal], criteria[r.Minimal:]
+	if r.Minimal > verdict.NotMinimal && r.Story.Size == (trace.Size{Steps: r.Story.Size.Steps}) {
+		proved, open = criteria[:1], nil // a run without data has nothing else to spare
+	}
 	within := ""
 	if w.Bound == nil && r.Trace.Bound != nil && len(r.Process.Tables) > 0 {
 		within = fmt.Sprintf(" at bound %d", *r.Trace.Bound)
