@@ -36,11 +36,15 @@ func agree(t *testing.T, generate func(seed uint64) string) {
 			result := compare(t.Context(), generate(seed), seed, fault{})
 			mu.Lock()
 			defer mu.Unlock()
+			if done := seed - *first + 1; done%500 == 0 {
+				t.Logf("%d models done", done)
+			}
 			for what, n := range result.compared {
 				compared[what] += n
 			}
 			if len(result.complaints) > 0 {
 				failed[seed] = result
+				t.Error(describe(result, false))
 			}
 			return nil
 		})
@@ -48,8 +52,8 @@ func agree(t *testing.T, generate func(seed uint64) string) {
 	if err := group.Wait(); err != nil {
 		t.Fatal(err)
 	}
-	for i, seed := range slices.Sorted(maps.Keys(failed)) {
-		t.Error(describe(failed[seed], i < *shrunk))
+	for _, seed := range slices.Sorted(maps.Keys(failed))[:min(len(failed), *shrunk)] {
+		t.Log(describe(failed[seed], true))
 	}
 
 	// An engine that answers unknown agrees with all, which must not pass for a test.

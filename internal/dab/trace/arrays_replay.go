@@ -35,6 +35,9 @@ func replayArrays(ctx context.Context, sys *ras.System, t *Trace, w *world) (*St
 	if t.Bound != nil {
 		lowest, highest = *t.Bound, *t.Bound
 	}
+	if highest*len(sys.Tables)*len(t.Steps) > maxStoryRows {
+		return nil, errTooLarge()
+	}
 	var err error
 	for _, goal := range goals {
 		for bound := lowest; bound <= highest; bound++ {

@@ -62,6 +62,9 @@ func TestArrays(t *testing.T) {
 	expect(t, bare.Trace.Property, "unsafe")
 	expect(t, *bare.Trace.Bound, 2)
 
+	huge := named(`{"bound": 10000, "steps": [` + strings.Repeat(`"SELL", `, 1000) + `"SELL"]}`)
+	expect(t, fails(t, sys, huge, Options{}).Error(), errTooLarge().Error())
+
 	for _, c := range []struct{ old, new, want string }{
 		{`"x": 1`, `"x": 2`, "step 2 (SELL): its guard is false: `owner[x] = undef` does not hold"},
 		{`"p": "ann"`, `"p": "kid"`, "step 1 (SELL): its guard is false: `age(p) >= 18` does not hold"},

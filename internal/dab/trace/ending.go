@@ -152,11 +152,23 @@ func (s *search) ends(p guess.Point) bool {
 		return p.Met != nil
 	case p.Met != nil || s.game.Finished(p.State):
 		return false
+	case e.name == deadlock && s.surelyMoves(p):
+		s.note(len(s.steps), 1+len(s.path), p)
+		return false
 	}
 	for e.point.Cells = range s.game.Settle(p) {
 		if s.trapped(e.point) {
 			return true
 		}
+	}
+	return false
+}
+
+// surelyMoves is a quick test that a move is possible whatever the open cells
+// hold, which saves trying all their values.
+func (s *search) surelyMoves(p guess.Point) bool {
+	for o := range s.game.Successors(p) {
+		return len(o.Cells) == len(p.Cells)
 	}
 	return false
 }

@@ -8,10 +8,9 @@ import (
 	"dabx/internal/source"
 )
 
-// The limits of a trace. A story holds the whole state after each step, so its
-// size is their product.
+// The limits of a trace.
 const (
-	MaxSteps = 10_000
+	MaxSteps = 5_000
 	MaxBound = 10_000
 	// maxHints counts those of all steps together.
 	maxHints = 200_000

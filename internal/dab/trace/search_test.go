@@ -25,11 +25,12 @@ func walk(t *testing.T, sys *ras.System, rng *rand.Rand) *Trace {
 	if err != nil {
 		t.Fatal(err)
 	}
-	game := guess.NewGame(interp.New(model), w.catalog, guess.NewBudget(t.Context(), 1<<30))
+	game := guess.NewGame(interp.New(model), w.catalog, guess.NewBudget(t.Context(), 0))
 	w.furnish(game.Space)
 	found := &search{ending: &ending{}}
 	p, property := guess.Point{State: game.Start()}, "Here"
 	for range rng.IntN(60) {
+		game.Budget.Left = 1000
 		byNode := map[*dab.Node][]guess.Outcome{}
 		var nodes []*dab.Node
 		for o := range game.Successors(p) {
@@ -39,7 +40,7 @@ func walk(t *testing.T, sys *ras.System, rng *rand.Rand) *Trace {
 			byNode[o.Move.Node] = append(byNode[o.Move.Node], o)
 		}
 		if len(nodes) == 0 {
-			if !game.Finished(p.State) {
+			if !game.Finished(p.State) && !game.Budget.Spent() {
 				property = deadlock
 			}
 			break

@@ -1,12 +1,21 @@
 package trace
 
 import (
+	"fmt"
 	"slices"
 
 	"dabx/internal/dab"
 	"dabx/internal/dab/interp"
 	"dabx/internal/dab/interp/guess"
 )
+
+// maxStoryRows limits the repository rows of all scenes together, which grow
+// with the square of a run's length.
+const maxStoryRows = 2_000_000
+
+func errTooLarge() error {
+	return &StepError{Reason: fmt.Sprintf("the run is too large to tell: the states after its steps hold more than %d rows together", maxStoryRows)}
+}
 
 // tell plays the run that a search found with nothing but the plain interpreter
 // and a complete catalog, and makes its story.
@@ -16,6 +25,16 @@ func (r *replayer) tell(found *search) (*Story, error) {
 	states, err := r.confirm(found, catalog)
 	if err != nil {
 		return nil, &StepError{Reason: err.Error()}
+	}
+
+	rows := 0
+	for i, o := range found.path {
+		if o.Move.Step() {
+			rows += len(slices.Concat(states[i+1].Repository...))
+		}
+	}
+	if rows > maxStoryRows {
+		return nil, errTooLarge()
 	}
 
 	scribe := newScribe(r.names, r.relations, catalog)
