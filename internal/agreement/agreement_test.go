@@ -22,10 +22,12 @@ var (
 	shrunk = flag.Int("shrink", 3, "how many disagreements to shrink")
 )
 
-func TestEnginesAgreeOnModels(t *testing.T)   { agree(t, randmodel.Model) }
+func TestEnginesAgreeOnModels(t *testing.T)   { agree(t, randmodel.Model, "own catalogs") }
 func TestEnginesAgreeOnDiagrams(t *testing.T) { agree(t, randmodel.Diagram) }
 
-func agree(t *testing.T, generate func(seed uint64) string) {
+// agree compares the engines on generated models. More names the comparisons
+// that only these models allow.
+func agree(t *testing.T, generate func(seed uint64) string, more ...string) {
 	var mu sync.Mutex
 	compared := map[string]int{}
 	failed := map[uint64]*trial{}
@@ -58,7 +60,7 @@ func agree(t *testing.T, generate func(seed uint64) string) {
 
 	// An engine that answers unknown agrees with all, which must not pass for a test.
 	t.Logf("pairs of decided answers: %v", compared)
-	for _, what := range []string{"symbolic", "unbounded", "oracle", "catalog bounds", "reductions", "sizes"} {
+	for _, what := range append(more, "symbolic", "unbounded", "oracle", "catalog bounds", "reductions", "sizes") {
 		if *models >= 20 && compared[what] < int(*models)*2 {
 			t.Errorf("%s: only %d pairs of answers were compared in %d models", what, compared[what], *models)
 		}

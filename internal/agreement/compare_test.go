@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strings"
 
 	"dabx/internal/dab/ras"
 	"dabx/internal/dab/trace"
@@ -35,6 +36,10 @@ func compare(ctx context.Context, text string, seed uint64, planted fault) *tria
 	smallest := t.smallest(longest)
 	for _, engine := range []answers{onTheFly, enumerated, verified} {
 		t.covers("sizes", engine, smallest)
+	}
+	if t.own = strings.Contains(text, "catalog "); t.own {
+		explored := t.explore(-1, explorer.AllReductions)
+		t.same("own catalogs", explored, withoutSizes(t.bruteForce(), explored))
 	}
 	return t
 }

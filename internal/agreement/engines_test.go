@@ -66,6 +66,8 @@ type trial struct {
 	complaints []complaint
 	compared   map[string]int
 	systems    map[string]*ras.System // by text
+	// own says that the engines are to use a user's catalog.
+	own bool
 }
 
 // complaint is a disagreement. Its kind stays the same while the model shrinks.
@@ -91,6 +93,9 @@ func parse(text string) (*dab.Model, error) {
 
 // ask runs one engine, and takes an error or a panic for a disagreement.
 func (t *trial) ask(engine, setting string, run func(*ras.System, map[string]answer) error) (result answers) {
+	if t.own {
+		setting += " on a user's catalog"
+	}
 	result = answers{engine + setting, map[string]answer{}}
 	defer func() {
 		if r := recover(); r != nil {
@@ -129,6 +134,13 @@ func (t *trial) system(text string) (*ras.System, error) {
 	return t.systems[text], err
 }
 
+func (t *trial) catalog(sys *ras.System) *dab.Catalog {
+	if !t.own {
+		return nil
+	}
+	return ownCatalog(sys.Model, t.seed)
+}
+
 // explore runs the explorer. A negative catalog bound is none.
 func (t *trial) explore(catalogBound int, reduce explorer.Reductions) answers {
 	opts := explorer.Options{Soundness: true, Bound: t.bound, Reduce: reduce, Workers: 1, MaxStates: maxStates}
@@ -140,7 +152,7 @@ func (t *trial) explore(catalogBound int, reduce explorer.Reductions) answers {
 		setting += fmt.Sprintf(" with %+v", reduce)
 	}
 	return t.ask("explorer", setting, func(sys *ras.System, to map[string]answer) error {
-		opts.Goals = sys.Goals
+		opts.Goals, opts.Catalog = sys.Goals, t.catalog(sys)
 		report, err := explorer.Explore(t.ctx, sys, opts)
 		if err != nil {
 			return err
@@ -175,7 +187,7 @@ func (t *trial) record(sys *ras.System, report *verdict.Report, to map[string]an
 		}
 		a := answer{verdict: r.Verdict, minimal: r.Minimal, boundReached: r.BoundReached}
 		if r.Verdict == verdict.Reachable {
-			story, err := trace.Replay(t.ctx, sys, r.Trace, trace.Options{})
+			story, err := trace.Replay(t.ctx, sys, r.Trace, trace.Options{Catalog: t.catalog(sys)})
 			if err != nil {
 				return fmt.Errorf("%s: %w", r.Property, err)
 			}
@@ -200,14 +212,14 @@ func recordFirings(model *dab.Model, dead []*dab.Node, to map[string]answer) {
 	}
 }
 
-func (t *trial) limits() oracle.Limits {
-	return oracle.Limits{Bound: t.bound, CatalogBound: oracleRows, Guesses: maxGuesses}
+func (t *trial) limits(sys *ras.System) oracle.Limits {
+	return oracle.Limits{Bound: t.bound, CatalogBound: oracleRows, Catalog: t.catalog(sys), Guesses: maxGuesses}
 }
 
 // bruteForce runs the oracle.
 func (t *trial) bruteForce() answers {
 	return t.ask("oracle", "", func(sys *ras.System, to map[string]answer) error {
-		found := oracle.Search(t.ctx, sys.Model, t.limits())
+		found := oracle.Search(t.ctx, sys.Model, t.limits(sys))
 		names := []string{verdict.Deadlock, verdict.Livelock, verdict.DoubleToken}
 		for _, p := range sys.Model.Properties {
 			names = append(names, p.Name)
@@ -233,7 +245,7 @@ func (t *trial) bruteForce() answers {
 // smallest asks the oracle for the smallest runs that it can find.
 func (t *trial) smallest(maxSteps int) answers {
 	return t.ask("oracle", " with sizes", func(sys *ras.System, to map[string]answer) error {
-		sizes, _ := oracle.Smallest(t.ctx, sys.Model, t.limits(), maxSteps)
+		sizes, _ := oracle.Smallest(t.ctx, sys.Model, t.limits(sys), maxSteps)
 		for name, size := range sizes {
 			to[name] = answer{verdict: verdict.Reachable, size: size}
 		}

@@ -22,7 +22,9 @@ import (
 // Limits says what a search covers, and how much work it may take.
 type Limits struct {
 	Bound, CatalogBound int
-	Guesses             int
+	// Catalog, if set, is the only one, and gains no rows.
+	Catalog *dab.Catalog
+	Guesses int
 }
 
 // Result is what a search has found. Every run that it reports is real.
@@ -77,7 +79,9 @@ func Search(ctx context.Context, model *dab.Model, lim Limits) *Result {
 			break
 		}
 		further := guess.NewGame(o.Machine, catalog, futures)
-		further.Grow()
+		if lim.Catalog == nil {
+			further.Grow()
+		}
 		o.checkSoundness(g, further, result)
 	}
 	result.Dead = slices.DeleteFunc(slices.Clone(model.Process.Nodes), func(n *dab.Node) bool {
@@ -127,7 +131,7 @@ func (o *oracle) checkSoundness(g *graph, further *guess.Game, result *Result) {
 			continue
 		}
 		future := guess.Future{Exhaustive: true}
-		if len(o.Model.Catalog) > 0 {
+		if len(further.Grows) > 0 {
 			future = further.Explore(v.Point, o.Bound)
 		}
 		switch {
@@ -156,6 +160,10 @@ func (o *oracle) isStuck(v *vertex, further *guess.Game) bool {
 // that the model never reads holds just one value.
 func (o *oracle) catalogs(unread bool) iter.Seq[*dab.Catalog] {
 	return func(yield func(*dab.Catalog) bool) {
+		if o.Catalog != nil {
+			yield(o.Catalog)
+			return
+		}
 		for blank := range o.blankCatalogs() {
 			game := guess.NewGame(o.Machine, blank, o.budget)
 			for g := range game.Guesses(nil, nil) {
