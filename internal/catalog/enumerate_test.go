@@ -126,9 +126,10 @@ func (b bruteForce) forms(limit int) map[string]bool {
 		}
 		t := places[0].column.Type
 		lo, hi, _ := t.Bounds()
-		if t.Kind == dab.Key {
+		switch t.Kind {
+		case dab.Key:
 			hi = dab.Value(len(c.Rows[t.Relation]) - 1)
-		} else if t.Kind == dab.Opaque {
+		case dab.Opaque:
 			hi = dab.Value(len(t.Names)) + opaque
 			opaque++
 		}
@@ -284,7 +285,10 @@ func TestStreamsAndStops(t *testing.T) {
 	s := Space{Relations: schema(t, "type N = 1..1000000000000 catalog R(id, n: N, next: R)").Catalog, Bound: 1 << 30}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	for range Enumerate(ctx, s) {
+	for c, err := range Enumerate(ctx, s) {
+		if err != nil || wantValid(t, c) != 0 {
+			t.Errorf("the first catalog is %v (%v)", c, err)
+		}
 		break
 	}
 	var last error

@@ -8,7 +8,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"sync/atomic"
 )
 
 // The entries of a store's folder.
@@ -33,8 +32,7 @@ type folder struct {
 	reading *volume   // the one sealed volume that is open, or nil
 	broken  error     // why no checkpoint can be taken any more
 
-	mapped    atomic.Int64 // about how much of the volumes is resident
-	maxMapped int64
+	pages pageMeter
 }
 
 func newFolder(dir string, maxMapped int64) (*folder, error) {
@@ -43,7 +41,7 @@ func newFolder(dir string, maxMapped int64) (*folder, error) {
 	if err == nil {
 		path, err = filepath.EvalSymlinks(path)
 	}
-	return &folder{path: path, maxMapped: maxMapped}, err
+	return &folder{path: path, pages: pageMeter{dir: path, limit: maxMapped}}, err
 }
 
 func temporaryFolder(maxMapped int64) (*folder, error) {
@@ -127,19 +125,9 @@ var freeSpace = diskSpace
 func (f *folder) needSpace(bytes int64) error {
 	// A file system that cannot tell is given the benefit of the doubt.
 	if free, err := freeSpace(f.path); err == nil && free < bytes {
-		return fmt.Errorf("%w: only %d MiB are free", ErrDiskFull, free>>20)
+		return fmt.Errorf("%w: less than %d MiB are free", ErrDiskFull, (bytes-1)>>20+1)
 	}
 	return nil
-}
-
-// touched notes that a block was written or read, and bounds the memory that
-// such blocks hold. Volumes are not written, opened or closed meanwhile.
-func (f *folder) touched(size int) {
-	const faultAround = 64 << 10 // The system maps this much around a page.
-	if f.mapped.Add(int64(size+faultAround)) > f.maxMapped {
-		f.mapped.Store(0)
-		releasePages(f.path)
-	}
 }
 
 // close keeps only what the last checkpoint needs.

@@ -15,9 +15,8 @@ func adviseHugePages(memory []byte) {
 }
 
 // releasePages takes the pages of the mapped value logs under dir out of the
-// process's resident set. They stay in the file and the page cache. Badger has
-// no option for this. The caller sees to it that no such file is unmapped
-// meanwhile.
+// process's resident set. They stay in the file and the page cache. The caller
+// sees to it that no such file is unmapped meanwhile.
 func releasePages(dir string) {
 	maps, _ := os.ReadFile("/proc/self/maps")
 	for line := range strings.Lines(string(maps)) {

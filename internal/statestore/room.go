@@ -27,9 +27,9 @@ func (s *Store) budget() budget {
 	// Runs from less memory than this would be too many to merge against.
 	floor := cmp.Or(s.opts.floor, max(16<<20, int64(s.opts.Workers)*8*chunkSize))
 	memory := max(s.opts.Memory, floor)
-	b := budget{states: memory / 2, recent: memory / 32, filter: memory / 6, sort: memory / 10, mapped: max(memory/16, 4<<20)}
+	b := budget{states: memory / 2, recent: memory / 32, filter: memory / 6, sort: memory / 10, mapped: max(memory/16, 4*hugePage)}
 	if s.runs == nil {
-		b.states = s.opts.Memory / 10 * 7
+		b.states = s.opts.Memory / 3 * 2
 	}
 	return b
 }

@@ -82,7 +82,7 @@ func (v *volume) put(k key, block []byte) error {
 	if err := v.folder.needSpace(writeMargin + int64(len(block))); err != nil {
 		return err
 	}
-	defer v.folder.touched(len(block))
+	defer v.folder.pages.wrote(len(block))
 	txn := v.db.NewTransactionAt(version, true)
 	defer txn.Discard()
 	if err := txn.Set(k.bytes(), binary.LittleEndian.AppendUint64(block, k.checksum(block))); err != nil {
@@ -103,7 +103,7 @@ func (v *volume) view(k key, use func(block []byte)) error {
 				return errors.New("wrong checksum")
 			}
 			use(value[:size])
-			v.folder.touched(size)
+			v.folder.pages.read(value)
 			return nil
 		})
 	}
@@ -127,7 +127,11 @@ func (v *volume) seal() (err error) {
 	if err := v.close(); err != nil {
 		return err
 	}
-	v.Checksum, err = v.sumFiles()
+	// Badger syncs its value log's contents, but not the size it then cuts it to.
+	err = v.eachFile(os.O_RDWR, (*os.File).Sync)
+	if err == nil {
+		v.Checksum, err = v.sumFiles()
+	}
 	return err
 }
 
@@ -145,23 +149,30 @@ func (v *volume) verify() error {
 }
 
 func (v *volume) sumFiles() (uint64, error) {
-	files, err := listFolder(v.path())
-	if err != nil {
-		return 0, err
-	}
 	sum := xxhash.New()
-	for _, name := range files {
-		f, err := os.Open(filepath.Join(v.path(), name))
+	err := v.eachFile(os.O_RDONLY, func(f *os.File) error {
+		_, _ = sum.WriteString(filepath.Base(f.Name())) // A digest takes everything.
+		_, err := io.Copy(sum, f)
+		return err
+	})
+	return sum.Sum64(), err
+}
+
+func (v *volume) eachFile(mode int, use func(*os.File) error) error {
+	names, err := listFolder(v.path())
+	if err != nil {
+		return err
+	}
+	for _, name := range names {
+		f, err := os.OpenFile(filepath.Join(v.path(), name), mode, 0)
 		if err != nil {
-			return 0, err
+			return err
 		}
-		_, _ = sum.WriteString(name) // A digest takes everything.
-		_, err = io.Copy(sum, f)
-		if err = errors.Join(err, f.Close()); err != nil {
-			return 0, err
+		if err := errors.Join(use(f), f.Close()); err != nil {
+			return err
 		}
 	}
-	return sum.Sum64(), nil
+	return nil
 }
 
 // discard removes a volume that is not sealed.
