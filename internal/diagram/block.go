@@ -23,40 +23,43 @@ type block struct {
 	Plane
 	shape    *Shape
 	boundary map[*dab.Node]*Shape
-	room     Rect // all that it covers
+	events   []*Shape // the boundary events, from right to left
 }
 
 func (l *layout) block(n *dab.Node) *block {
 	s := shapeOf(n)
 	b := &block{Plane: Plane{Shapes: []*Shape{s}}, shape: s, boundary: map[*dab.Node]*Shape{}}
-	var events []*Shape
 	width := 0.0
 	for _, h := range boundaryEvents(n) {
 		event := shapeOf(h)
-		events = append(events, event)
+		b.events, b.boundary[h] = append(b.events, event), event
 		width += berth(event)
 	}
 	label := labelSize(s.Label)
-	switch {
-	case s.Figure == Subprocess:
+	switch s.Figure {
+	case Subprocess:
 		b.expand(l.scope(n), width)
-	case s.Figure == Task:
+	case Task:
 		s.Bounds = taskBounds(s.Label, width)
-	case s.Figure == Gateway:
+	case Gateway:
 		s.Bounds = centered(gatewaySize, gatewaySize)
 		s.LabelBounds = label.moved(Point{-label.Width / 2, s.Bounds.Y - labelGap - label.Height})
 	default:
 		s.Bounds = centered(eventSize, eventSize)
 		s.LabelBounds = label.moved(Point{-label.Width / 2, s.Bounds.bottom() + labelGap})
 	}
-	b.attach(events)
-	for _, part := range append(events, s) {
-		b.room = b.room.union(part.Bounds)
-		if !part.LabelBounds.Empty() {
-			b.room = b.room.union(part.LabelBounds)
+	return b
+}
+
+// room returns all that a block covers.
+func (b *block) room() Rect {
+	var room Rect
+	for _, part := range append([]*Shape{b.shape}, b.events...) {
+		if room = room.union(part.Bounds); !part.LabelBounds.Empty() {
+			room = room.union(part.LabelBounds)
 		}
 	}
-	return b
+	return room
 }
 
 func boundaryEvents(n *dab.Node) []*dab.Node {
@@ -69,7 +72,7 @@ func centered(width, height float64) Rect {
 }
 
 // berth returns how much of its host's border a boundary event needs.
-func berth(event *Shape) float64 { return max(eventSize, labelSize(event.Label).Width) + 14 }
+func berth(event *Shape) float64 { return max(eventSize, labelSize(event.Label).Width) + 22 }
 
 // wordRoom returns the width that keeps a label's words whole. Text without
 // spaces, such as Japanese, is better split than drawn on one long line.
@@ -105,15 +108,14 @@ func (b *block) expand(inside *Plane, berths float64) {
 // attach sets boundary events on the bottom border from right to left, so that
 // the lines of later ones pass below those of earlier ones. Each has its label
 // to the left of its line.
-func (b *block) attach(events []*Shape) {
+func (b *block) attach() {
 	host := b.shape.Bounds
 	x := host.right() - eventSize/2 - 7
-	for _, event := range events {
+	for _, event := range b.events {
 		event.Bounds = centered(eventSize, eventSize).moved(Point{x, host.bottom()})
 		label := labelSize(event.Label)
 		event.LabelBounds = label.moved(Point{x - labelGap - label.Width, event.Bounds.bottom() + 2})
 		b.Shapes = append(b.Shapes, event)
-		b.boundary[event.Node] = event
 		x -= berth(event)
 	}
 }

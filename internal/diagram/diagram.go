@@ -37,6 +37,9 @@ type Shape struct {
 	Dashed   bool     // a non-interrupting event, or an event subprocess
 	Expanded bool     // a subprocess shows its inside
 	Vertical bool     // a pool or lane has its label on top
+
+	// labelRoom, if set, is all the width that a neighbour leaves for the label.
+	labelRoom float64
 }
 
 // Figure is the outline of a shape.

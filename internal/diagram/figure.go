@@ -2,6 +2,7 @@ package diagram
 
 import (
 	"slices"
+	"strings"
 
 	"dabx/internal/dab"
 )
@@ -19,6 +20,10 @@ func shapeOf(n *dab.Node) *Shape {
 		s.Figure, s.Expanded = Subprocess, true
 	case dab.Merge, dab.Exclusive:
 		s.Figure, s.Symbol = Gateway, Exclusive
+		// A gateway with one flow in and one out would puzzle a reader.
+		if s.Label == "" && len(n.Out) == 1 && strings.HasPrefix(n.ID, "break-") {
+			s.Label = "break"
+		}
 	case dab.Parallel:
 		s.Figure, s.Symbol = Gateway, Parallel
 	case dab.Inclusive:
@@ -27,7 +32,7 @@ func shapeOf(n *dab.Node) *Shape {
 		s.Figure, s.Symbol = Gateway, EventBased
 	default:
 		s.Figure, s.Symbol = eventFigure(n), eventSymbol(n)
-		s.Throwing = n.Kind == dab.Throw || n.Kind == dab.Link && slices.ContainsFunc(n.Out, func(f *dab.Flow) bool { return f.Implicit })
+		s.Throwing = s.Figure == EndEvent || n.Kind == dab.Throw || n.Kind == dab.Link && slices.ContainsFunc(n.Out, func(f *dab.Flow) bool { return f.Implicit })
 		if s.Label == "" {
 			s.Label = n.Code
 		}
@@ -43,6 +48,8 @@ func eventFigure(n *dab.Node) Figure {
 		return BoundaryEvent
 	case n.Kind == dab.End, n.Kind == dab.Terminate, n.Kind == dab.Throw && len(n.Out) == 0:
 		return EndEvent
+	case n.Exempt && n.Trigger != dab.NoTrigger && n.Spec == nil && len(n.In) > 0 && len(n.Out) == 0:
+		return EndEvent // as it was in its BPMN file
 	default:
 		return IntermediateEvent
 	}
@@ -74,8 +81,8 @@ func eventSymbol(n *dab.Node) Symbol {
 	}
 }
 
-// LineOf returns the style in which a flow is drawn.
-func LineOf(f *dab.Flow) Line {
+// lineOf returns the style in which a flow is drawn.
+func lineOf(f *dab.Flow) Line {
 	activity := f.From.Kind == dab.Task || f.From.Kind == dab.Subprocess
 	switch {
 	case f.Kind == dab.Default:

@@ -12,6 +12,7 @@ package diagram
 // The cost is the total length of the arcs, in cells.
 
 import (
+	"cmp"
 	"slices"
 
 	"dabx/internal/dab"
@@ -28,8 +29,14 @@ type vertex struct {
 	placed  bool
 	// reach is the last column that it leads to, and more if it leads to an end.
 	reach int
-	// ports says how its top and bottom are in use.
-	ports map[side]direction
+	// stems holds the upright lines at its top and bottom, by side.
+	stems [3]stem
+}
+
+// A stem is an upright line that arcs in one direction share.
+type stem struct {
+	way    direction
+	length int // in rows
 }
 
 // An arc is a flow between vertices.
@@ -66,15 +73,17 @@ type grid struct {
 	arcs     []*arc
 	holds    map[cell]*vertex
 	tracks   map[cell]bool
-	// stems holds the vertex whose upright line runs through a cell.
-	stems map[cell]*vertex
+	stems    map[cell]bool
 	// depth is the first row of each column that has nothing in or below it.
 	depth map[int]int
 }
 
 func arrange(vertices []*vertex, arcs []*arc) *grid {
-	g := &grid{vertices, arcs, map[cell]*vertex{}, map[cell]bool{}, map[cell]*vertex{}, map[int]int{}}
+	g := &grid{vertices, arcs, map[cell]*vertex{}, map[cell]bool{}, map[cell]bool{}, map[int]int{}}
 	roots := assignColumns(vertices)
+	for _, v := range vertices {
+		v.orderBoundary()
+	}
 	for _, v := range roots {
 		if !v.placed {
 			g.layPath(nil, v)
@@ -137,6 +146,24 @@ func assignColumns(vertices []*vertex) (roots []*vertex) {
 		}
 	}
 	return roots
+}
+
+// orderBoundary sets the boundary events in place. Those that lead furthest come
+// first, so that the way back from a retry crosses none of their lines.
+func (v *vertex) orderBoundary() {
+	reach := map[*dab.Node]int{}
+	for _, a := range v.out {
+		if !a.back {
+			reach[a.flow.From] = max(reach[a.flow.From], a.to.reach)
+		}
+	}
+	slices.SortStableFunc(v.events, func(a, b *Shape) int { return cmp.Compare(reach[b.Node], reach[a.Node]) })
+	v.attach()
+	place := map[*dab.Node]int{}
+	for i, event := range v.events {
+		place[event.Node] = i + 1
+	}
+	slices.SortStableFunc(v.out, func(a, b *arc) int { return cmp.Compare(place[a.flow.From], place[b.flow.From]) })
 }
 
 // onward returns the arc that should go straight on from v: the one that leads
@@ -230,7 +257,10 @@ func (g *grid) route(a *arc) {
 			return
 		}
 	case !a.back:
-		for _, row := range []int{from, to} {
+		// Trying the rows just below keeps a chain of shortcuts from going down
+		// like stairs.
+		lower := max(from, to)
+		for _, row := range []int{from, to, lower + 1, lower + 2, lower + 3} {
 			if g.free(a, row) {
 				g.lay(a, row)
 				return
@@ -270,35 +300,39 @@ func (g *grid) lay(a *arc, row int) {
 		// Whatever was placed since its host lies further right, so the way
 		// down is clear.
 		a.exit = bottom
-		for r := a.from.row + 1; r <= row; r++ {
-			g.stems[cell{a.from.column, r}] = a.from
-		}
+		g.extend(a.from, &a.from.stems[bottom], 1, row-a.from.row)
 	} else {
-		a.exit = g.stem(a.from, row, leaving)
+		a.exit = g.port(a.from, row, leaving)
 	}
-	a.entry = g.stem(a.to, row, entering)
+	a.entry = g.port(a.to, row, entering)
 }
 
-// stem reserves an upright line from a vertex to a row, if there is room for
+// port reserves an upright line from a vertex to a row, if there is room for
 // one, and returns the side to use.
-func (g *grid) stem(v *vertex, row int, way direction) side {
+func (g *grid) port(v *vertex, row int, way direction) side {
 	port, step := bottom, 1
 	if row < v.row {
 		port, step = top, -1
 	}
-	if !v.placed || row == v.row || !v.open(port) || v.ports[port] != unused && v.ports[port] != way {
+	s := &v.stems[port]
+	if !v.placed || row == v.row || !v.open(port) || s.way != unused && s.way != way {
 		return flank
 	}
-	for r := v.row + step; r != row+step; r += step {
-		at := cell{v.column, r}
-		owner := g.stems[at]
-		if g.holds[at] != nil || owner != nil && owner != v {
-			return flank
-		}
+	if !g.extend(v, s, step, (row-v.row)*step) {
+		return flank
 	}
-	for r := v.row + step; r != row+step; r += step {
-		g.stems[cell{v.column, r}] = v
-	}
-	v.ports[port] = way
+	s.way = way
 	return port
+}
+
+// extend lengthens a stem as far as it can, and reports whether that is enough.
+func (g *grid) extend(v *vertex, s *stem, step, length int) bool {
+	for ; s.length < length; s.length++ {
+		at := cell{v.column, v.row + (s.length+1)*step}
+		if g.holds[at] != nil || g.stems[at] {
+			return false
+		}
+		g.stems[at] = true
+	}
+	return true
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"dabx/internal/dab"
+	"dabx/internal/dab/syntax"
 )
 
 const (
@@ -20,8 +21,14 @@ const (
 
 // Layout draws a process from left to right, with its subprocesses expanded.
 // No shapes or labels overlap, and edges are orthogonal and avoid both.
-func Layout(p *dab.Process) *Diagram {
-	return LayoutLabelled(p, func(f *dab.Flow) string { return f.Label })
+// A flow without a label shows its condition.
+func Layout(p *dab.Process) *Diagram { return LayoutLabelled(p, flowLabel) }
+
+func flowLabel(f *dab.Flow) string {
+	if f.Label == "" && f.Kind == dab.Guarded {
+		return syntax.FormatFormula(f.Condition)
+	}
+	return f.Label
 }
 
 // LayoutLabelled is Layout with other labels on the flows.
@@ -32,7 +39,7 @@ func LayoutLabelled(p *dab.Process, label func(*dab.Flow) string) *Diagram {
 
 // LayoutInside draws the inside of one subprocess, as Layout would.
 func LayoutInside(subprocess *dab.Node) *Plane {
-	l := layout{func(f *dab.Flow) string { return f.Label }}
+	l := layout{flowLabel}
 	return l.plane(subprocess)
 }
 
@@ -54,8 +61,9 @@ func (l *layout) scope(scope *dab.Node) *Plane {
 	for _, n := range scope.Children {
 		if n.Triggered {
 			b := l.block(n)
-			plane.add(&b.Plane, Point{at.X - b.room.X, at.Y - b.room.Y})
-			at.X += b.room.Width + columnGap
+			room := b.room()
+			plane.add(&b.Plane, Point{at.X - room.X, at.Y - room.Y})
+			at.X += room.Width + columnGap
 		}
 	}
 	return plane
@@ -65,7 +73,7 @@ func (l *layout) graph(scope *dab.Node) (vertices []*vertex, arcs []*arc) {
 	of := map[*dab.Node]*vertex{}
 	for _, n := range scope.Children {
 		if !n.Triggered && (n.Host == nil || n.Host == scope) {
-			of[n] = &vertex{block: l.block(n), ports: map[side]direction{}}
+			of[n] = &vertex{block: l.block(n)}
 			vertices = append(vertices, of[n])
 		}
 	}
@@ -89,8 +97,20 @@ type strip struct{ before, after, axis float64 }
 // A gap lies between two columns. From left to right it holds the upright lines
 // that leave vertices, the labels of arcs, and the lines that enter vertices.
 type gap struct {
-	exits, entries []*vertex
+	exits, entries slots
 	label, left    float64
+}
+
+// slots numbers the vertices that need an upright line in a gap, from 1.
+type slots map[*vertex]int
+
+func (s *slots) add(v *vertex) {
+	if *s == nil {
+		*s = slots{}
+	}
+	if (*s)[v] == 0 {
+		(*s)[v] = len(*s) + 1
+	}
 }
 
 func (g *gap) labelLeft() float64 { return g.left + 8 + slotWidth*float64(len(g.exits)) }
@@ -100,11 +120,11 @@ func (g *gap) width() float64 {
 }
 
 func (g *gap) exit(v *vertex) float64 {
-	return g.left + slotWidth*float64(1+slices.Index(g.exits, v))
+	return g.left + slotWidth*float64(g.exits[v])
 }
 
 func (g *gap) entry(v *vertex) float64 {
-	return g.left + g.width() - 8 - slotWidth*float64(1+slices.Index(g.entries, v))
+	return g.left + g.width() - 8 - slotWidth*float64(g.entries[v])
 }
 
 // A ruler gives the cells of a grid their coordinates.
@@ -138,18 +158,19 @@ func (l *layout) measure(g *grid) *ruler {
 	}
 	r := &ruler{map[int]strip{}, make([]strip, count), make([]gap, count+1)}
 	for _, v := range g.vertices {
-		r.rows[v.row] = r.rows[v.row].holding(-v.room.Y, v.room.bottom())
-		r.columns[v.column/2] = r.columns[v.column/2].holding(-v.room.X, v.room.right())
+		room := v.room()
+		r.rows[v.row] = r.rows[v.row].holding(-room.Y, room.bottom())
+		r.columns[v.column/2] = r.columns[v.column/2].holding(-room.X, room.right())
 	}
 	for _, a := range g.arcs {
 		label := labelSize(l.label(a.flow))
 		r.rows[a.track] = r.rows[a.track].holding(label.Height+labelGap, 0)
 		r.labelGap(a).label = max(r.labelGap(a).label, label.Width)
-		if after := r.gapAfter(a.from); a.exit == flank && a.track != a.from.row && !slices.Contains(after.exits, a.from) {
-			after.exits = append(after.exits, a.from)
+		if a.exit == flank && a.track != a.from.row {
+			r.gapAfter(a.from).exits.add(a.from)
 		}
-		if before := r.gapBefore(a.to); a.entry == flank && a.track != a.to.row && !slices.Contains(before.entries, a.to) {
-			before.entries = append(before.entries, a.to)
+		if a.entry == flank && a.track != a.to.row {
+			r.gapBefore(a.to).entries.add(a.to)
 		}
 	}
 	r.spread()
@@ -177,7 +198,7 @@ func (l *layout) draw(g *grid) *Plane {
 	}
 	for _, a := range g.arcs {
 		y := r.rows[a.track].axis
-		e := &Edge{Line: LineOf(a.flow), Flow: a.flow, Label: l.label(a.flow)}
+		e := &Edge{Line: lineOf(a.flow), Flow: a.flow, Label: l.label(a.flow)}
 		e.Points = append(r.departure(a, y), r.arrival(a, y)...)
 		label := labelSize(e.Label)
 		e.LabelBounds = label.moved(Point{r.labelGap(a).labelLeft(), y - labelGap - label.Height})

@@ -110,14 +110,8 @@ func TestBlocksLookLikeBlocks(t *testing.T) {
 
 func assertTidy(t *testing.T, name string, p *dab.Process) {
 	t.Helper()
-	label := func(f *dab.Flow) string {
-		if f.Kind == dab.Guarded {
-			return syntax.FormatFormula(f.Condition)
-		}
-		return f.Label
-	}
-	d := diagram.LayoutLabelled(p, label)
-	if !reflect.DeepEqual(d, diagram.LayoutLabelled(p, label)) {
+	d := diagram.Layout(p)
+	if !reflect.DeepEqual(d, diagram.Layout(p)) {
 		t.Errorf("two layouts differ")
 	}
 	c := &critic{T: t, Plane: d.Planes[0], shapes: map[*dab.Node]*diagram.Shape{}}

@@ -38,9 +38,11 @@ func (d *Diagram) SVG() string {
 			width = max(width, title.bounds().Width)
 			y += title.height() + titleHeight
 		}
-		extent := plane.extent()
-		var placed Plane
-		placed.add(plane, Point{svgMargin - math.Floor(extent.X), math.Ceil(y - extent.Y)})
+		var tidied, placed Plane
+		tidied.add(plane, Point{})
+		tidied.narrowLabels()
+		extent := tidied.extent()
+		placed.add(&tidied, Point{svgMargin - math.Floor(extent.X), math.Ceil(y - extent.Y)})
 		body.plane(&placed)
 		width = max(width, extent.Width)
 		y += extent.Height + svgMargin

@@ -81,3 +81,15 @@ func TestLabelShrinksToFitAGivenShape(t *testing.T) {
 		t.Errorf("the label covers %v in size %v", text, size)
 	}
 }
+
+func TestCrowdedLabelsAreNarrowed(t *testing.T) {
+	event := func(x float64) *diagram.Shape {
+		return &diagram.Shape{Figure: diagram.StartEvent, Label: "Order placed", Bounds: diagram.Rect{X: x, Width: 30, Height: 30}}
+	}
+	p := draw(t, &diagram.Diagram{Planes: []*diagram.Plane{{Shapes: []*diagram.Shape{event(0), event(45), event(200)}}}})
+	for i, want := range []int{2, 2, 1} {
+		if got := p.Groups[i].Lines; len(got) != want {
+			t.Errorf("label %d is %q, want %d lines", i, got, want)
+		}
+	}
+}

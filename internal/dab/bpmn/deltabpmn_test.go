@@ -57,16 +57,16 @@ func TestDeltaSpecs(t *testing.T) {
 func TestDeltaRefusals(t *testing.T) {
 	for want, pairs := range map[string][]string{
 		`:2:92: in pre of task T: #x is not declared`: {"pre", "#x = 1"},
-		`expected a declared relation`:                 {"pre", "SELECT Cid FROM Nowhere"},
-		`"Deposit" is no column`:                       {"pre", "SELECT Deposit FROM Customer"},
-		`several relations have a column Name`:         {"pre", "SELECT Cid FROM Customer, Account WHERE Name = x"},
-		`does not stand after FROM`:                    {"eff", "#cid = Cid"},
-		`Info has 3 columns, and is given 1`:           {"eff", "INSERT NULL INTO Info"},
-		`only one INSERT`:                              {"eff", "INSERT NULL, a, NULL INTO Info", "eff", "DELETE NULL, a, NULL FROM Info"},
-		`cannot be ordered`:                            {"var", "e : Num", "pre", "e < #n"},
-		`unexpected "+"`:                               {"eff", "#n = #n + 1"},
-		`nested deeper`:                                {"pre", strings.Repeat("(", 100)},
-		`test.bpmn:2: `:                                {"eff", "#cid = #n"},
+		`expected a declared relation`:                {"pre", "SELECT Cid FROM Nowhere"},
+		`"Deposit" is no column`:                      {"pre", "SELECT Deposit FROM Customer"},
+		`several relations have a column Name`:        {"pre", "SELECT Cid FROM Customer, Account WHERE Name = x"},
+		`does not stand after FROM`:                   {"eff", "#cid = Cid"},
+		`Info has 3 columns, and is given 1`:          {"eff", "INSERT NULL INTO Info"},
+		`only one INSERT`:                             {"eff", "INSERT NULL, a, NULL INTO Info", "eff", "DELETE NULL, a, NULL FROM Info"},
+		`cannot be ordered`:                           {"var", "e : Num", "pre", "e < #n"},
+		`unexpected "+"`:                              {"eff", "#n = #n + 1"},
+		`nested deeper`:                               {"pre", strings.Repeat("(", 100)},
+		`test.bpmn:2: `:                               {"eff", "#cid = #n"},
 	} {
 		if _, diagnostics := Read("test.bpmn", deltaFile(deltaTask(pairs...))); diagnostics.Err() == nil || !strings.Contains(diagnostics.Error(), want) {
 			t.Errorf("%q: want an error with %q, got %v", pairs, want, diagnostics)

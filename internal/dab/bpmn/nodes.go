@@ -183,6 +183,8 @@ func (b *builder) readEvent(n *node) {
 	case len(n.triggers) > 0:
 		n.Trigger = dab.OtherTrigger
 	}
+	// Without a spec, an end event only says how a path ends.
+	n.Exempt = n.Exempt || n.Kind == dab.Event && e.name == "endEvent" && !b.hasSpec(n)
 	if n.Kind != dab.Event && len(n.triggers) > 1 {
 		b.note(severalTriggers, e)
 	}

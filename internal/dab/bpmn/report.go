@@ -12,7 +12,8 @@ import (
 const (
 	maxErrors = 20
 	// maxNamed is how many elements a note lists before it counts the rest.
-	maxNamed = 6
+	maxNamed   = 6
+	maxShownID = 24
 )
 
 // An approximation is a way in which the model differs from the file. Its text
@@ -73,7 +74,14 @@ func (r *report) refuse(e *element, format string, args ...any) {
 	r.errorAt(e.pos, "%s %s", e, fmt.Sprintf(format, args...))
 }
 
-func (r *report) note(kind approximation, e *element) { r.noteAs(kind, e, e.title()) }
+func (r *report) note(kind approximation, e *element) {
+	// A generated id beside a name is more noise than help.
+	if e.label() != "" && len(e.attr("id")) > maxShownID {
+		r.noteAs(kind, e, fmt.Sprintf("%q (line %d)", e.label(), e.pos.Line))
+	} else {
+		r.noteAs(kind, e, e.title())
+	}
+}
 
 // noteAs adds an element to a note, once, in the words given.
 func (r *report) noteAs(kind approximation, e *element, subject string) {

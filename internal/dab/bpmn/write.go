@@ -19,7 +19,7 @@ const modelNamespace = "http://www.omg.org/spec/BPMN/20100524/MODEL"
 // Read gives the same graph back.
 func Write(out io.Writer, m *dab.Model) error {
 	w := &writer{model: m, shapes: map[*dab.Node]*diagram.Shape{}, edges: map[*dab.Flow]*diagram.Edge{}}
-	plane := diagram.LayoutLabelled(m.Process, flowLabel).Planes[0]
+	plane := diagram.Layout(m.Process).Planes[0]
 	for _, s := range plane.Shapes {
 		w.shapes[s.Node] = s
 	}
@@ -40,13 +40,6 @@ func Write(out io.Writer, m *dab.Model) error {
 	root.write(&text, 0)
 	_, err := io.WriteString(out, text.String())
 	return err
-}
-
-func flowLabel(f *dab.Flow) string {
-	if f.Label == "" && f.Kind == dab.Guarded {
-		return syntax.FormatFormula(f.Condition)
-	}
-	return f.Label
 }
 
 type writer struct {
@@ -221,7 +214,7 @@ func (w *writer) lines(n *dab.Node) []string {
 	case n.Kind == dab.Catch && !w.thrownTo[n]:
 		lines = append(lines, string(catchDirective))
 	}
-	if n.Exempt && named(n) {
+	if n.Exempt && w.shapes[n].Figure != diagram.EndEvent {
 		lines = append(lines, string(exemptDirective))
 	}
 	if n.Nonatomic {

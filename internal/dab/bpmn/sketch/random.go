@@ -8,18 +8,22 @@ import (
 
 // Random returns the sketch of an unstructured process that has about size
 // nodes at its top level. It uses every kind of element that is not refused,
-// and one case variable.
+// a little data, and properties about phases.
 func Random(seed uint64, size int) string {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, uint64(size))), size: size}
-	g.line("| var x: Bool")
+	g.line(`| var x: Bool\repository R(b: Bool)`)
 	g.scope(0, "")
+	for i := range min(len(g.activities), 3) {
+		g.lines[0] += fmt.Sprintf(`\reachable R%d: %s and %s%s`, i, g.phase(), g.pick("", "not "), g.phase())
+	}
 	return strings.Join(g.lines, "\n")
 }
 
 type generator struct {
 	*rand.Rand
-	size, ids int
-	lines     []string
+	size, ids  int
+	activities []string
+	lines      []string
 }
 
 // A spot is a node that flows may leave or enter.
@@ -41,6 +45,10 @@ func (g *generator) add(element, rest string) *spot {
 	label := g.pick("", "", "", " name=Check", " name=Wait~for~the~reply~of~the~customer")
 	g.line("%s %s%s %s", element, s.id, label, rest)
 	return s
+}
+
+func (g *generator) phase() string {
+	return g.pick(g.activities...) + " is " + g.pick("idle", "enabled", "enabled", "active", "completed")
 }
 
 // scope writes nodes in a row, each fed by an earlier one, and then some flows
@@ -90,7 +98,8 @@ func (g *generator) trigger() string {
 func (g *generator) node(depth int) (entry *spot, exits []*spot) {
 	switch roll := g.IntN(20); {
 	case roll < 6:
-		entry = g.add("task", g.pick("", "", "", "| set x = true", "| pick b: Bool set x = b", "| where x != true", "| nonatomic"))
+		entry = g.add("task", g.pick("", "", "", "| set x = true", "| pick b: Bool set x = b", "| where x != true", "| nonatomic",
+			"| insert R(x)", "| delete R(x)"))
 		return entry, g.withBoundary(entry, 5)
 	case roll < 8 && depth < 2:
 		entry = g.add("subProcess", "{")
@@ -114,6 +123,7 @@ func (g *generator) node(depth int) (entry *spot, exits []*spot) {
 
 func (g *generator) withBoundary(host *spot, odds int) []*spot {
 	exits := []*spot{host}
+	g.activities = append(g.activities, host.id)
 	for len(exits) < 4 && g.IntN(odds) == 0 {
 		exits = append(exits, g.add("boundaryEvent", "attachedToRef="+host.id+" "+g.trigger()+g.pick("", " cancelActivity=false")))
 	}
