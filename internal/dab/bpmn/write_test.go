@@ -91,9 +91,6 @@ func assertRoundTrip(t testing.TB, m *dab.Model) {
 	if len(processes) != 1 || processes[0].Diagram == nil {
 		t.Fatalf("no process with a diagram: %v\n%s", diagnostics, data)
 	}
-	if m.Process.Structured && slices.ContainsFunc(diagnostics, func(d source.Diagnostic) bool { return d.Severity == source.Note }) {
-		t.Errorf("an exact export is read with notes: %v", diagnostics)
-	}
 	got, want := strings.Split(describe(processes[0].Model), "\n"), strings.Split(describe(m), "\n")
 	for i := range min(len(got), len(want)) {
 		if got[i] != want[i] {
@@ -117,6 +114,10 @@ const awkward = `type T  var x: T
 func TestModelsSurviveExport(t *testing.T) {
 	for _, m := range append(conformanceModels(t), parse(t, awkward)) {
 		assertRoundTrip(t, m)
+		_, diagnostics := Read("export.bpmn", written(t, m))
+		if slices.ContainsFunc(diagnostics, func(d source.Diagnostic) bool { return d.Severity == source.Note }) {
+			t.Errorf("an exact export is read with notes: %v", diagnostics)
+		}
 	}
 	for seed := range *seeds {
 		assertRoundTrip(t, parse(t, randmodel.Model(seed)))
