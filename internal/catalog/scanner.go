@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"fmt"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -27,21 +28,23 @@ type scanner struct {
 	row       int
 	fields    []field
 	// fault says what is wrong with the last of the fields, if anything.
-	fault string
+	fault *problem
 }
+
+const quoteHint = `put the whole cell in double quotes, and write a quote inside it as ""`
 
 // scan reads the next record that is not blank into s.fields.
 func (s *scanner) scan() bool {
 	for s.offset < len(s.text) {
 		s.row++
-		s.fields, s.fault = s.fields[:0], ""
+		s.fields, s.fault = s.fields[:0], nil
 		blank := true
 		for more := true; more; s.offset++ {
 			f := s.field()
 			s.fields, blank = append(s.fields, f), blank && trim(f.text) == ""
 			more = s.offset < len(s.text) && s.text[s.offset] == s.delimiter
 		}
-		if !blank || s.fault != "" {
+		if !blank || s.fault != nil {
 			return true
 		}
 	}
@@ -52,6 +55,10 @@ func (s *scanner) scan() bool {
 // of the line.
 func (s *scanner) field() field {
 	start := s.offset
+	if len(s.fields) == maxColumns {
+		s.fault = &problem{cause: fmt.Sprintf("there are more than the limit of %d columns", maxColumns)}
+		return field{s.until('\n'), start}
+	}
 	plain := s.until(s.delimiter)
 	if !strings.HasPrefix(trim(plain), `"`) {
 		return field{plain, start}
@@ -59,9 +66,9 @@ func (s *scanner) field() field {
 	open := start + strings.IndexByte(plain, '"') + 1
 	end := closingQuote(s.text, open)
 	if end < 0 {
-		s.fault = "the quote is never closed"
+		s.fault = &problem{"the quote is never closed", quoteHint}
 	} else if s.offset = end + 1; trim(s.until(s.delimiter)) != "" {
-		s.fault = "text follows the closing quote"
+		s.fault = &problem{"text follows the closing quote", quoteHint}
 	} else {
 		return field{strings.ReplaceAll(s.text[open:end], `""`, `"`), start}
 	}

@@ -14,6 +14,8 @@ import (
 const (
 	maxRowsAbove = 100 // that are not blank, above the header
 	maxColumns   = 20_000
+	maxCells     = 10_000_000 // in the relation's columns
+	maxNameSize  = 1000       // bytes of a header's cell that are looked at
 )
 
 const delimiters = ",;\t|"
@@ -52,8 +54,12 @@ func (s *sheet) split() {
 		return
 	}
 	lines := strings.Count(s.file.Text, "\n")
-	s.fields = slices.Grow(s.fields, min(lines*len(h.places), len(s.file.Text)/2))
+	s.fields = slices.Grow(s.fields, min(lines*len(h.places), len(s.file.Text)/2, maxCells))
 	for rows := h.scanner; !s.full() && rows.scan(); {
+		if len(s.fields)+len(h.places) > maxCells {
+			s.fail(rows.fields[0].offset, "", "row %d: the table has more than the limit of %d cells", rows.row, maxCells)
+			return
+		}
 		s.take(&rows, h)
 	}
 }
@@ -82,9 +88,9 @@ func (s *sheet) findHeader() (best *header) {
 
 func (s *sheet) readHeader(rows scanner, above int) *header {
 	h := &header{scanner: rows, above: above}
-	h.fields = slices.Clone(rows.fields[:min(len(rows.fields), maxColumns+1)])
+	h.fields = slices.Clone(rows.fields)
 	for _, f := range h.fields {
-		h.names = append(h.names, clean(f.text))
+		h.names = append(h.names, clean(f.text[:min(len(f.text), maxNameSize)]))
 	}
 	for _, c := range s.relation.Columns {
 		// A cell that is exactly another column's name is not this one's.
@@ -108,10 +114,8 @@ func (s *sheet) headerHint() string {
 func (s *sheet) checkHeader(h *header) bool {
 	before, start := s.errors, h.fields[0].offset
 	switch {
-	case h.fault != "":
-		s.fail(h.fields[len(h.fields)-1].offset, quoteHint, "row %d: %s", h.row, h.fault)
-	case len(h.fields) > maxColumns:
-		s.fail(start, "", "row %d has more than the limit of %d columns", h.row, maxColumns)
+	case h.fault != nil:
+		s.failScan(&h.scanner)
 	case h.found == 0:
 		s.fail(start, s.headerHint(), "no header: none of the first rows names a column of %s", s.relation.Name)
 	}
@@ -147,13 +151,10 @@ func (s *sheet) checkHeader(h *header) bool {
 	return true
 }
 
-const quoteHint = `put the whole cell in double quotes, and write a quote inside it as ""`
-
 // take keeps the relation's cells of a row.
 func (s *sheet) take(row *scanner, h *header) {
-	last := row.fields[len(row.fields)-1]
-	if row.fault != "" {
-		s.fail(last.offset, quoteHint, "row %d: %s", row.row, row.fault)
+	if row.fault != nil {
+		s.failScan(row)
 		return
 	}
 	for _, f := range row.fields[min(len(h.names), len(row.fields)):] {
@@ -195,6 +196,10 @@ func (s *sheet) at(severity source.Severity, offset int, hint, format string, ar
 
 func (s *sheet) fail(offset int, hint, format string, args ...any) {
 	s.at(source.Error, offset, hint, format, args...)
+}
+
+func (s *sheet) failScan(row *scanner) {
+	s.fail(row.fields[len(row.fields)-1].offset, row.fault.hint, "row %d: %s", row.row, row.fault.cause)
 }
 
 func (s *sheet) atCell(severity source.Severity, row int, c *dab.Column, p *problem) {
