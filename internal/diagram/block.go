@@ -26,7 +26,7 @@ type block struct {
 	events   []*Shape // the boundary events, from right to left
 }
 
-func (l *layout) block(n *dab.Node) *block {
+func newBlock(n *dab.Node) *block {
 	s := shapeOf(n)
 	b := &block{Plane: Plane{Shapes: []*Shape{s}}, shape: s, boundary: map[*dab.Node]*Shape{}}
 	width := 0.0
@@ -38,7 +38,7 @@ func (l *layout) block(n *dab.Node) *block {
 	label := labelSize(s.Label)
 	switch s.Figure {
 	case Subprocess:
-		b.expand(l.scope(n), width)
+		b.expand(drawScope(n), width)
 	case Task:
 		s.Bounds = taskBounds(s.Label, width)
 	case Gateway:

@@ -22,7 +22,7 @@ const (
 // Layout draws a process from left to right, with its subprocesses expanded.
 // No shapes or labels overlap, and edges are orthogonal and avoid both.
 // A flow without a label shows its condition.
-func Layout(p *dab.Process) *Diagram { return LayoutLabelled(p, flowLabel) }
+func Layout(p *dab.Process) *Diagram { return &Diagram{Planes: []*Plane{LayoutInside(p.Root)}} }
 
 func flowLabel(f *dab.Flow) string {
 	if f.Label == "" && f.Kind == dab.Guarded {
@@ -31,36 +31,23 @@ func flowLabel(f *dab.Flow) string {
 	return f.Label
 }
 
-// LayoutLabelled is Layout with other labels on the flows.
-func LayoutLabelled(p *dab.Process, label func(*dab.Flow) string) *Diagram {
-	l := layout{label}
-	return &Diagram{Planes: []*Plane{l.plane(p.Root)}}
-}
-
-// LayoutInside draws the inside of one subprocess, as Layout would.
-func LayoutInside(subprocess *dab.Node) *Plane {
-	l := layout{flowLabel}
-	return l.plane(subprocess)
-}
-
-type layout struct{ label func(*dab.Flow) string }
-
-// plane draws a scope clear of the origin, where modelling tools have a palette.
-func (l *layout) plane(scope *dab.Node) *Plane {
-	inside, plane := l.scope(scope), &Plane{Title: scope.Title()}
+// LayoutInside draws the inside of one subprocess, as Layout would. It keeps clear
+// of the origin, where modelling tools have a palette.
+func LayoutInside(scope *dab.Node) *Plane {
+	inside, plane := drawScope(scope), &Plane{Title: scope.Title()}
 	extent := inside.extent()
 	plane.add(inside, Point{160 - even(extent.X), 80 - even(extent.Y)})
 	return plane
 }
 
-// scope draws the children of a subprocess, with event subprocesses below.
-func (l *layout) scope(scope *dab.Node) *Plane {
-	plane := l.draw(arrange(l.graph(scope)))
+// drawScope draws the children of a subprocess, with event subprocesses below.
+func drawScope(scope *dab.Node) *Plane {
+	plane := draw(arrange(graphOf(scope)))
 	extent := plane.extent()
 	at := Point{even(extent.X), even(extent.bottom() + rowGap)}
 	for _, n := range scope.Children {
 		if n.Triggered {
-			b := l.block(n)
+			b := newBlock(n)
 			room := b.room()
 			plane.add(&b.Plane, Point{at.X - room.X, at.Y - room.Y})
 			at.X += room.Width + columnGap
@@ -69,11 +56,11 @@ func (l *layout) scope(scope *dab.Node) *Plane {
 	return plane
 }
 
-func (l *layout) graph(scope *dab.Node) (vertices []*vertex, arcs []*arc) {
+func graphOf(scope *dab.Node) (vertices []*vertex, arcs []*arc) {
 	of := map[*dab.Node]*vertex{}
 	for _, n := range scope.Children {
 		if !n.Triggered && (n.Host == nil || n.Host == scope) {
-			of[n] = &vertex{block: l.block(n)}
+			of[n] = &vertex{block: newBlock(n)}
 			vertices = append(vertices, of[n])
 		}
 	}
@@ -151,7 +138,7 @@ func (s strip) holding(before, after float64) strip {
 	return strip{before: max(s.before, even(before)), after: max(s.after, even(after))}
 }
 
-func (l *layout) measure(g *grid) *ruler {
+func measure(g *grid) *ruler {
 	count := 0
 	for _, v := range g.vertices {
 		count = max(count, v.column/2+1)
@@ -163,7 +150,7 @@ func (l *layout) measure(g *grid) *ruler {
 		r.columns[v.column/2] = r.columns[v.column/2].holding(-room.X, room.right())
 	}
 	for _, a := range g.arcs {
-		label := labelSize(l.label(a.flow))
+		label := labelSize(flowLabel(a.flow))
 		r.rows[a.track] = r.rows[a.track].holding(label.Height+labelGap, 0)
 		r.labelGap(a).label = max(r.labelGap(a).label, label.Width)
 		if a.exit == flank && a.track != a.from.row {
@@ -191,14 +178,14 @@ func (r *ruler) spread() {
 	}
 }
 
-func (l *layout) draw(g *grid) *Plane {
-	r, plane := l.measure(g), &Plane{}
+func draw(g *grid) *Plane {
+	r, plane := measure(g), &Plane{}
 	for _, v := range g.vertices {
 		plane.add(&v.Plane, r.center(v))
 	}
 	for _, a := range g.arcs {
 		y := r.rows[a.track].axis
-		e := &Edge{Line: lineOf(a.flow), Flow: a.flow, Label: l.label(a.flow)}
+		e := &Edge{Line: lineOf(a.flow), Flow: a.flow, Label: flowLabel(a.flow)}
 		e.Points = append(r.departure(a, y), r.arrival(a, y)...)
 		label := labelSize(e.Label)
 		e.LabelBounds = label.moved(Point{r.labelGap(a).labelLeft(), y - labelGap - label.Height})

@@ -46,7 +46,7 @@ func (b *builder) readFlows() {
 		case to.Host != nil:
 			b.refuse(e, "leads into %s, which starts an event subprocess", to.element)
 		case from.element.name == "endEvent":
-			b.refuse(e, "leads out of %s", from.element)
+			b.note(pastTheEnd, e)
 		case from.Triggered || to.Triggered:
 			b.refuse(e, "leads into or out of an event subprocess")
 		case from.Parent != to.Parent:
@@ -88,9 +88,12 @@ func (b *builder) pairLinks() {
 		if n.Kind != dab.Link || n.element.name != "intermediateThrowEvent" {
 			continue
 		}
-		if found := targets[keyOf(n)]; len(found) == 1 {
+		switch found := targets[keyOf(n)]; len(found) {
+		case 0:
+			b.note(looseLink, n.element)
+		case 1:
 			b.implicitFlow(n.Node, found[0].Node)
-		} else {
+		default:
 			b.refuse(n.element, "needs one catching link named %q in its scope, and there are %d", keyOf(n).name, len(found))
 		}
 	}

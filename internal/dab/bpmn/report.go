@@ -31,6 +31,8 @@ const (
 	compensation     approximation = "compensation is never triggered"
 	severalTriggers  approximation = "an event with several triggers stands only for its error, termination or escalation"
 	parallelRace     approximation = "a parallel event-based gateway takes only the first event"
+	pastTheEnd       approximation = "a flow out of an end event is never taken"
+	looseLink        approximation = "a link without a target in its scope consumes its token"
 	assumedBranch    approximation = "cond does not say which flow it guards; assumed"
 	orderedNumbers   approximation = "a cond that orders two unknown numbers may be true or false each time"
 	strayCond        approximation = "cond is ignored where it chooses no flow"

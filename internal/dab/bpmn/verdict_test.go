@@ -123,6 +123,9 @@ var elementCases = []struct{ name, sketch, want string }{
 		subProcess h triggeredByEvent=true {; startEvent m message; task b | set x = true; m > b; }; }; task c; s > c`, "R:2 dead-task:a"},
 	{"terminating an event subprocess does not arm it again", `task a | where false
 		subProcess h triggeredByEvent=true {; startEvent m timer isInterrupting=false; endEvent e terminate; m > e; }`, "dead-task:a deadlock:1"},
+	{"a link without a target in its scope ends its token", `| reachable R: b is enabled
+		task a; intermediateThrowEvent from link:L; a > from; subProcess s {; startEvent go; intermediateCatchEvent to link:L; task b; to > b; }`, "dead-task:b"},
+	{"an end event passes no token on", `startEvent s; endEvent e; task a; s > e; e > a`, "dead-task:a"},
 	{"a link is a jump", `| reachable R: b is enabled
 		task a; intermediateThrowEvent from name=L link; intermediateCatchEvent to name=L link; task b; a > from; to > b`, "R:1"},
 	{"a loop marker runs once", `| reachable R: P is completed

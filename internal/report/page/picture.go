@@ -4,8 +4,6 @@ import (
 	"html/template"
 	"slices"
 
-	"dabx/internal/dab"
-	"dabx/internal/dab/syntax"
 	"dabx/internal/diagram"
 )
 
@@ -22,20 +20,12 @@ type picture struct {
 func pictureOf(p Process, alone bool) picture {
 	d := p.Diagram
 	if d == nil {
-		d = diagram.LayoutLabelled(p.Process, conditionLabel)
+		d = diagram.Layout(p.Process)
 	} else if alone {
 		d = &diagram.Diagram{Planes: each(d.Planes, withoutContext)}
 	}
 	// Package diagram escapes all text in the SVG.
 	return picture{p.Process.Root.Title(), template.HTML(d.SVG())}
-}
-
-// conditionLabel lets a reader see why a token went one way.
-func conditionLabel(f *dab.Flow) string {
-	if f.Label == "" && f.Kind == dab.Guarded {
-		return syntax.FormatFormula(f.Condition)
-	}
-	return f.Label
 }
 
 func withoutContext(p *diagram.Plane) *diagram.Plane {
