@@ -216,7 +216,7 @@ func (w *world) survey(ctx context.Context, limits []int, nodes []*dab.Node) (s 
 }
 
 func (s *sweep) merge(number int64, found survey) {
-	s.Stats = sum(s.Stats, found.stats)
+	s.Stats = s.Stats.Plus(found.stats)
 	for i, f := range found.findings {
 		st := &s.Standings[i]
 		st.Best.doubt(f)

@@ -12,13 +12,13 @@ import (
 )
 
 // Most systems need one exact search. Where integers defeat that, searches that
-// err on either side close in on each goal. A blurred one has too many runs: it
+// err on either side close in on each goal. A loose one has too many runs: it
 // can prove a goal unreachable, and the shortest of its runs is the shortest
 // there is if it can be made concrete. A sampled one has too few, and can only
 // find runs.
 
-// sideBudget limits the states of a search that is only a shortcut, or that can
-// only improve on a run already found.
+// sideBudget limits the states of a search that is a long shot, or that can only
+// improve on a run already found.
 const sideBudget = 2_000_000
 
 // A dossier is what is known of one goal so far.
@@ -50,11 +50,7 @@ func (w *world) decideGoals(ctx context.Context) ([]verdict.Result, error) {
 		dossiers[i].Result = verdict.Result{Property: g.Name, Label: g.Label, Never: g.Never}
 	}
 	if len(w.Goals) > 0 {
-		attempts := []machine.Numbers{machine.Exact, machine.Sample}
-		if machine.Wide(w.goalPlan()) {
-			attempts = []machine.Numbers{machine.Blur, machine.Exact}
-		}
-		for _, numbers := range attempts {
+		for _, numbers := range w.attempts() {
 			if err := w.attempt(ctx, numbers, dossiers); err != nil {
 				return nil, err
 			}
@@ -67,6 +63,18 @@ func (w *world) decideGoals(ctx context.Context) ([]verdict.Result, error) {
 		}
 	}
 	return results, nil
+}
+
+// attempts lists the ways to treat numbers, cheapest first.
+func (e *exploration) attempts() []machine.Numbers {
+	switch {
+	case machine.Inexact(e.goalPlan()):
+		return []machine.Numbers{machine.Exact, machine.Rank, machine.Sample}
+	case machine.Wide(e.goalPlan()):
+		return []machine.Numbers{machine.Rank, machine.Exact}
+	default:
+		return []machine.Numbers{machine.Exact}
+	}
 }
 
 // attempt runs one search for the goals that it can still tell more about.
@@ -87,13 +95,13 @@ func (w *world) attempt(ctx context.Context, numbers machine.Numbers, dossiers [
 		}
 		return nil
 	}
-	if numbers == machine.Sample && !program.Sampled() {
-		return nil
-	}
 	q := goalQuery(w.goalPlan(), program, w.Goals, limits)
-	if numbers == machine.Exact && needed {
+	switch {
+	case numbers == machine.Exact && needed:
 		q.lasting = new(goalSearch)
-	} else {
+	case numbers == w.attempts()[0]:
+		q.lasting = new(rankedSearch)
+	default:
 		q.budget = sideBudget
 	}
 	findings, _, err := w.run(ctx, q)
@@ -158,7 +166,7 @@ func (w *world) learn(ctx context.Context, d *dossier, f finding, program *machi
 		}
 	case err == nil:
 		d.learnNothing(result.Reason)
-	case errors.Is(err, witness.ErrInfeasible) && program.Blurred():
+	case errors.Is(err, witness.ErrInfeasible) && program.Loose():
 		if d.learnNothing(inexactNumbers); complete && f.allPaths {
 			d.atLeast = max(d.atLeast, f.Depth+1)
 		}

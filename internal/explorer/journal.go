@@ -23,6 +23,9 @@ type journal struct {
 	saved checkpoint
 	// due is when the next checkpoint is worth its cost.
 	due time.Time
+	// stopped is why a search ended early. Its layers must stay the last in the
+	// store, so no other may start.
+	stopped error
 }
 
 // A checkpoint is stored as JSON. Its form is part of machine.Encoding.
@@ -34,6 +37,7 @@ type checkpoint struct {
 // The searches that a journal keeps.
 const (
 	goalSearch = iota
+	rankedSearch
 	soundnessSearch
 	lastingSearches
 )

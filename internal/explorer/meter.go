@@ -19,22 +19,12 @@ func newMeter(progress func(verdict.Stats)) *meter {
 	return &meter{progress: progress, shown: time.Now()}
 }
 
-func sum(a, b verdict.Stats) verdict.Stats {
-	return verdict.Stats{
-		States:      a.States + b.States,
-		Transitions: a.Transitions + b.Transitions,
-		Depth:       max(a.Depth, b.Depth),
-		Catalogs:    a.Catalogs + b.Catalogs,
-		Spilled:     a.Spilled || b.Spilled,
-	}
-}
-
-func (m *meter) add(s verdict.Stats) { m.total = sum(m.total, s) }
+func (m *meter) add(s verdict.Stats) { m.total = m.total.Plus(s) }
 
 // show reports the total and a search in progress, unless it did so just now.
 func (m *meter) show(current verdict.Stats) {
 	if m.progress != nil && time.Since(m.shown) >= progressInterval {
 		m.shown = time.Now()
-		m.progress(sum(m.total, current))
+		m.progress(m.total.Plus(current))
 	}
 }

@@ -1,6 +1,7 @@
 package explorer
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -14,11 +15,27 @@ func TestWideOrderedRange(t *testing.T) {
 			task Grant { pick n: Amount where n <= 5000 set limit = n }
 			task Spend { pick n: Amount where n < limit set spent = n }
 		}
-		reachable Large: spent > 4000  never TooLarge: spent > 5000  never Undecided: spent > limit`)
-	report := explore(t, sys, Options{Reduce: AllReductions})
-	if got := outcomes(report); got["Large"] != "reachable 2" || got["TooLarge"] != "unreachable -" || strings.HasPrefix(got["Undecided"], "reachable") {
-		t.Errorf("got %v", got)
+		reachable Large: spent > 4000  never TooLarge: spent > 5000  never Overspent: spent >= limit`)
+	for _, reduce := range everyReduction() {
+		expect(t, explore(t, sys, Options{Reduce: reduce}), map[string]string{"Large": "reachable 2", "TooLarge": "unreachable -", "Overspent": "unreachable -"})
 	}
+}
+
+// Ranks alone would always find room for one more value, or find it too soon.
+func TestAnOrderedRangeRunsOut(t *testing.T) {
+	sys := system(t, `type Level = 1..10  var x: Level  repository Seen(level: Level)
+		process P { task First { pick n: Level where n > 6 set x = n } loop { task Up { pick n: Level where n > x insert Seen(x) set x = n } } }
+		reachable Three: Seen(a) and Seen(b) and Seen(c) and a < b and b < c
+		never Four: Seen(a) and Seen(b) and Seen(c) and Seen(d) and a < b and b < c and c < d`)
+	expect(t, explore(t, sys, Options{Bound: 5, Reduce: AllReductions}), map[string]string{"Three": "reachable 4", "Four": "unreachable -"})
+
+	var climb strings.Builder
+	for i := range 10 {
+		fmt.Fprintf(&climb, "task Up%d { pick n: Level where n > x set x = n } ", i)
+	}
+	sys = system(t, `type Level = 1..10  var x: Level process P { task First { pick n: Level set x = n } `+climb.String()+`}
+		reachable Top: Up8 is completed  never Beyond: Up9 is completed`)
+	expect(t, explore(t, sys, Options{Reduce: AllReductions}), map[string]string{"Top": "reachable 10", "Beyond": "unreachable -"})
 }
 
 // counter adds an input from 1 to 2 to a total, and is unsafe as given.

@@ -67,7 +67,7 @@ func newRecord(q query) *record {
 // attach makes the search lasting, and takes up where the journal left off.
 func (s *search) attach(j *journal) {
 	s.store, s.journal = j.store, j
-	if s.world.Soundness {
+	if s.world.Soundness || machine.Wide(s.plan) {
 		s.tag = []byte{byte(*s.lasting)}
 	}
 	if saved := j.saved.Searches[*s.lasting]; saved != nil {
@@ -109,6 +109,9 @@ func (s *search) focus(depth int) *machine.Focus {
 
 func (s *search) explore(ctx context.Context) error {
 	s.workers = make([]*worker, s.world.workers)
+	if s.journal != nil && s.journal.stopped != nil {
+		return s.journal.stopped
+	}
 	if s.Depths == nil {
 		if err := s.seed(ctx); err != nil {
 			return err

@@ -115,8 +115,9 @@ func TestResumeEndsLikeAnUndisturbedSearch(t *testing.T) {
 		opts := Options{Bound: 3, Soundness: true, CatalogBound: catalogBound, Reduce: AllReductions}
 		undisturbed := explore(t, sys, opts)
 		opts.Store = filepath.Join(t.TempDir(), "store")
-		for part := range int64(5) {
-			opts.MaxStates, opts.Workers = 1+part*undisturbed.Stats.States/5, int(part)+1
+		const parts = 12
+		for part := range int64(parts) {
+			opts.MaxStates, opts.Workers = 1+part*undisturbed.Stats.States/parts, int(part%3)+1
 			explore(t, sys, opts)
 			opts.Resume = true
 		}
@@ -128,6 +129,23 @@ func TestResumeEndsLikeAnUndisturbedSearch(t *testing.T) {
 		if _, err := Explore(t.Context(), sys, opts); err == nil || !strings.Contains(err.Error(), "bound") {
 			t.Errorf("a resume at another bound: %v", err)
 		}
+	}
+}
+
+// The soundness search must not put its layers behind those of a stopped one.
+func TestResumeAfterAnInterruption(t *testing.T) {
+	sys := hiring(t)
+	opts := Options{Goals: sys.Goals, Bound: 3, Soundness: true, Reduce: AllReductions}
+	want := digest(t, explore(t, sys, opts))
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	opts.Store = filepath.Join(t.TempDir(), "store")
+	if _, err := Explore(ctx, sys, opts); err != nil {
+		t.Fatal(err)
+	}
+	opts.Resume = true
+	if got := digest(t, explore(t, sys, opts)); got != want {
+		t.Errorf("resumed:\n%s\nundisturbed:\n%s", got, want)
 	}
 }
 

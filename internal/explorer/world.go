@@ -92,7 +92,9 @@ func (w *world) run(ctx context.Context, q query) (_ []finding, _ *record, err e
 	}
 
 	stopped := s.explore(ctx)
-	w.meter.add(s.stats())
+	if w.meter.add(s.stats()); s.journal != nil {
+		s.journal.stopped = stopped
+	}
 	if errors.Is(stopped, statestore.ErrLimit) {
 		stopped = overrun
 	}

@@ -67,6 +67,17 @@ type Stats struct {
 	Spilled             bool  // the search used the disk
 }
 
+// Plus returns the measure of two searches together.
+func (s Stats) Plus(t Stats) Stats {
+	return Stats{
+		States:      s.States + t.States,
+		Transitions: s.Transitions + t.Transitions,
+		Depth:       max(s.Depth, t.Depth),
+		Catalogs:    s.Catalogs + t.Catalogs,
+		Spilled:     s.Spilled || t.Spilled,
+	}
+}
+
 // Report is the outcome of one search of one system.
 type Report struct {
 	Results []Result

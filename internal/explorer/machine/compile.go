@@ -172,7 +172,7 @@ func (c *compiler) sum(source ras.Sum, d *domain) term {
 	for _, a := range source.Addends {
 		sum.addends = append(sum.addends, addend{a.Factor, c.term(a.Term, d)})
 	}
-	if d.blurred {
+	if !d.raw {
 		return &blurredSum{sum}
 	}
 	if len(sum.addends) == 1 && sum.addends[0].factor == 1 && !d.Open {

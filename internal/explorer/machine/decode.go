@@ -81,7 +81,9 @@ func (r *decoder) value(d *domain) value {
 func (r *decoder) body(d *domain, index int) {
 	w := r.word()
 	o := r.m.newObject(d, span(w>>1))
-	o.settled = w&1 != 0
+	if o.settled = w&1 != 0; o.settled && d.ranked {
+		o.rank = int64(r.word()) * rankStep
+	}
 	r.m.objects[index] = o
 	for i, to := range d.links {
 		v := r.value(to) // may move the cells

@@ -26,6 +26,9 @@ type domain struct {
 	// blurred domains let a comparison go both ways where the classes do not
 	// decide it. That adds runs, and loses none.
 	blurred bool
+	// ranked domains keep the order of their settled objects, but not how far apart
+	// those are. That too adds runs, since an interval may have no room left.
+	ranked bool
 
 	// named holds the classes of an Opaque or Key type's single values. All others
 	// are in the last class.

@@ -15,8 +15,8 @@ import (
 //	    without symmetry, each row after a flag that says it is not blank
 //	each shared object: its domain and its body
 //
-// An object's body is its span and settled flag, then its cells. In a closed
-// domain a value's word is its code. In an open one it is twice the code, or
+// An object's body is its span and settled flag, its rank if it has one, then its
+// cells. In a closed domain a value's word is its code. In an open one it is twice the code, or
 // one of the words below.
 const (
 	unreadWord = 1
@@ -226,6 +226,9 @@ func (m *Machine) putBody(d *domain, o *object) {
 		w |= 1
 	}
 	m.encoder.words = append(m.encoder.words, w)
+	if d.ranked && m.distinct(o) {
+		m.encoder.words = append(m.encoder.words, m.place(o))
+	}
 	for i, to := range d.links {
 		m.putCell(to, m.cells[int(o.cells)+i])
 	}
@@ -276,7 +279,7 @@ func (m *Machine) label() {
 		}
 		for i, body := range e.bodies[e.rooted:] {
 			// Where all objects of a domain look alike, their columns say it all.
-			if d := m.domains[e.words[body.from]]; m.Decide == WhenTested || d.count > 2 || len(d.links) > 0 {
+			if d := m.domains[e.words[body.from]]; m.Decide == WhenTested || d.count > 2 || d.ranked || len(d.links) > 0 {
 				e.addTuple(symmetry.Vertex(i), body)
 			}
 		}

@@ -235,35 +235,3 @@ func (f *comparison) assume(m *Machine) bool {
 		return m.order(d, a, b, f.op == dab.Lt)
 	}
 }
-
-// order makes a at most b, or with strict, less. Unless the domain is blurred,
-// each class is one value and the bounds are exact once a is chosen.
-func (m *Machine) order(d *domain, a, b value, strict bool) bool {
-	if strict && a == b && a.vague() {
-		return false
-	}
-	var gap dab.Value
-	if strict {
-		gap = 1
-	}
-	if !m.confine(d, a, lowest, highest) || !m.confine(d, b, lowest, highest) {
-		return false
-	}
-	if _, most := m.hull(d, m.find(b)); most != highest && !m.confine(d, a, lowest, most-gap) {
-		return false
-	}
-	if !d.blurred {
-		m.classify(d, m.find(a))
-	}
-	least, _ := m.hull(d, m.find(a))
-	return least == lowest || m.confine(d, b, least+gap, highest)
-}
-
-// confine keeps a value to the intervals that have a number from lo to hi.
-func (m *Machine) confine(d *domain, v value, lo, hi dab.Value) bool {
-	s := d.run(d.overlapping(lo, hi))
-	if v = m.find(v); v.vague() {
-		return m.narrow(d, v, s)
-	}
-	return s != 0 && d.has(s, int(v))
-}

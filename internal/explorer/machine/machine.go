@@ -52,6 +52,7 @@ type Machine struct {
 	runs        uint
 
 	enabled []*rule
+	peers   []value
 	live    bitset.Set
 	decider decider
 	encoder encoder

@@ -23,6 +23,7 @@ func (v value) vague() bool { return v < -maxRaw }
 type object struct {
 	span    span
 	same    value // what it turned out to be, or unread
+	rank    int64 // orders the settled objects of a class of a ranked domain
 	domain  int32
 	cells   int32 // where its cells start in Machine.cells
 	settled bool
@@ -143,31 +144,30 @@ func (m *Machine) settle(d *domain, v value) value {
 	if !v.vague() || m.object(v).settled {
 		return v
 	}
-	peer := func(o *object) bool { return o.settled && int(o.domain) == d.Index && o.span == d.only(class) }
-	peers := 0
+	peers, own := m.peers[:0], d.only(class)
 	for i := range m.objects {
-		if peer(&m.objects[i]) {
-			peers++
+		if o := &m.objects[i]; o.settled && int(o.domain) == d.Index && o.span == own {
+			peers = append(peers, firstObject+value(i))
 		}
 	}
-	options := peers
-	if int64(peers) < d.classes[class].capacity {
-		options++
+	m.peers = peers
+	options := len(peers)
+	if int64(len(peers)) < d.classes[class].capacity {
+		if options++; d.ranked {
+			options += len(peers)
+		}
 	}
 	n := m.choose(options)
-	for i := 0; n < peers; i++ {
-		if !peer(&m.objects[i]) {
-			continue
+	if n < len(peers) {
+		if !m.unify(d, peers[n], v) {
+			m.fail()
 		}
-		if n == 0 {
-			if !m.unify(d, firstObject+value(i), v) {
-				m.fail()
-			}
-			return firstObject + value(i)
-		}
-		n--
+		return peers[n]
 	}
-	m.change(v).settled = true
+	o := m.change(v)
+	if o.settled = true; d.ranked {
+		o.rank = m.rankAfter(peers, n-len(peers))
+	}
 	return v
 }
 

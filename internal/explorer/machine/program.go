@@ -47,8 +47,8 @@ const (
 	// Exact enumerates a range whose values are ordered against each other. It
 	// blurs arithmetic on inputs, for which nothing finite is exact.
 	Exact Numbers = iota
-	// Blur also blurs such a range, if it is wide.
-	Blur
+	// Rank keeps just the order of such integers, and of a wide range's values.
+	Rank
 	// Sample tries only some integers where Exact would blur.
 	Sample
 )
@@ -103,7 +103,7 @@ func Compile(pl *plan.Plan, opts Options) (*Program, error) {
 	return p, nil
 }
 
-// Wide reports whether Blur differs from Exact for a plan.
+// Wide reports whether a plan has a range that Rank keeps from being enumerated.
 func Wide(pl *plan.Plan) bool {
 	return slices.ContainsFunc(pl.Groups, wideRange)
 }
@@ -113,8 +113,11 @@ func Inexact(pl *plan.Plan) bool {
 	return slices.ContainsFunc(pl.Groups, func(g *plan.Group) bool { return g.Arithmetic() && g.Open })
 }
 
+// maxEnumerated is the size of a range up to which ranks would save little.
+const maxEnumerated = 8
+
 func wideRange(g *plan.Group) bool {
-	return g.Ordered && g.Open && g.Type.Kind == dab.Range && g.Type.Max-g.Type.Min >= maxNarrow
+	return g.Ordered && g.Open && g.Type.Kind == dab.Range && g.Type.Max-g.Type.Min >= maxEnumerated
 }
 
 func (p *Program) makeDomains() error {
@@ -123,15 +126,15 @@ func (p *Program) makeDomains() error {
 		switch {
 		case g.Arithmetic():
 			d.raw = !g.Open || p.Numbers == Sample
-			d.blurred = !d.raw
-		case wideRange(g) && p.Numbers == Blur:
-			d.blurred = true
+			d.blurred, d.ranked = g.Open && p.Numbers == Exact, g.Open && p.Numbers == Rank
+		case wideRange(g) && p.Numbers == Rank:
+			d.ranked = true
 		case g.Ordered && g.Open && g.Type.Max-g.Type.Min >= maxClasses-2:
 			return fmt.Errorf("values of %s are ordered against each other, and there are too many to enumerate", g.Type.Name)
 		default:
 			d.enumerated = g.Ordered && g.Open || g.Type.Kind == dab.Boolean || g.Type.Kind == dab.Enum && g.Type.Total
 		}
-		d.identity = (g.Equated || g.Ordered || g.Cyclic) && !d.blurred
+		d.identity = (g.Equated || g.Ordered || g.Cyclic || d.ranked) && !d.blurred
 		p.domains = append(p.domains, d)
 		p.open = p.open || g.Open
 	}
@@ -208,9 +211,9 @@ func (t *table) addColumn(d *domain, init *ras.Const) int {
 	return len(t.domains) - 1
 }
 
-// Blurred reports whether the program has runs that the system lacks.
-func (p *Program) Blurred() bool {
-	return slices.ContainsFunc(p.domains, func(d *domain) bool { return d.blurred })
+// Loose reports whether the program has runs that the system lacks.
+func (p *Program) Loose() bool {
+	return slices.ContainsFunc(p.domains, func(d *domain) bool { return d.blurred || d.ranked })
 }
 
 // Sampled reports whether the system has runs that the program lacks.

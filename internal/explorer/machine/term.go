@@ -194,12 +194,3 @@ func (s *blurredSum) eval(m *Machine) value {
 	}
 	return m.fresh(s.domain, s.domain.run(s.domain.overlapping(dab.Value(lo), dab.Value(hi))))
 }
-
-// hull returns the least and the greatest that a defined number can be.
-func (m *Machine) hull(d *domain, v value) (lo, hi dab.Value) {
-	first, last := d.ends(m.spanOf(d, v))
-	if first == 0 {
-		return lowest, highest // a dead variable, or a branch that has failed
-	}
-	return d.class(first).lo, d.class(last).hi
-}
