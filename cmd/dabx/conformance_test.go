@@ -28,6 +28,8 @@ type result struct {
 	Trace             json.RawMessage
 }
 
+func (r result) String() string { return fmt.Sprintln(r.Property, r.Verdict, string(r.Trace)) }
+
 // dabx runs the program, and fails the test on exit code 2 or 4.
 func dabx(t *testing.T, stdin []byte, args ...string) (stdout []byte, code int) {
 	t.Helper()

@@ -13,7 +13,6 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
-	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -82,20 +81,17 @@ func TestInterruptPrintsWhatIsKnown(t *testing.T) {
 
 // A command that waits for standard input cannot heed the first signal.
 func TestSecondInterruptQuitsAtOnce(t *testing.T) {
-	cmd := exec.CommandContext(t.Context(), "dabx", "crosscheck", "testdata/models/claim.mcmt", "-")
+	cmd := exec.CommandContext(t.Context(), "dabx", "crosscheck", "-")
 	temporary := t.TempDir()
 	cmd.Env = append(os.Environ(), "TMPDIR="+temporary)
-	_, err := cmd.StdinPipe()
-	must(t, err)
-	stdout, err := cmd.StdoutPipe()
+	stdin, err := cmd.StdinPipe()
 	must(t, err)
 	must(t, cmd.Start())
-	_, err = stdout.Read(make([]byte, 1))
+	_, err = stdin.Write(make([]byte, 4<<20)) // more than a pipe holds, so it is reading
 	must(t, err)
 	own, others := filepath.Join(temporary, "dabx-"+strconv.Itoa(cmd.Process.Pid)+"-1"), filepath.Join(temporary, "dabx-0-1")
 	must(t, os.Mkdir(own, 0o700))
 	must(t, os.Mkdir(others, 0o700))
-	time.Sleep(echo) // it is about to read
 	go func() {
 		for cmd.Process.Signal(os.Interrupt) == nil {
 			time.Sleep(echo)
@@ -110,17 +106,21 @@ func TestSecondInterruptQuitsAtOnce(t *testing.T) {
 
 func TestKillAndResume(t *testing.T) {
 	t.Parallel()
-	bound, catalogBound := "4", "3"
+	bound, sweepBound := "4", "2"
 	if *kills > 5 {
-		bound, catalogBound = "8", "5"
+		bound, sweepBound = "6", "5"
 	}
 	hiring := []string{"explore", fixture.Conformance("hiring.dab"), "--reduce", "symmetry", "--soundness"}
-	for _, args := range [][]string{{"--bound", bound}, {"--bound", "2", "--catalog-bound", catalogBound}} {
-		t.Run(strings.Join(args, " "), func(t *testing.T) { killAndResume(t, slices.Concat(hiring, args)) })
-	}
+	t.Run("every catalog", func(t *testing.T) {
+		killAndResume(t, slices.Concat(hiring, []string{"--bound", bound}), "1MiB", "1GiB")
+	})
+	// Here a budget that is too small for the livelock check would leave a lasting doubt.
+	t.Run("catalog bound", func(t *testing.T) {
+		killAndResume(t, slices.Concat(hiring, []string{"--bound", sweepBound, "--catalog-bound", "4"}), "512MiB", "1GiB")
+	})
 }
 
-func killAndResume(t *testing.T, args []string) {
+func killAndResume(t *testing.T, args []string, budgets ...string) {
 	began := time.Now()
 	want := searched(t, nil, args...)
 	pause := time.Since(began) / time.Duration(2**kills)
@@ -129,14 +129,14 @@ func killAndResume(t *testing.T, args []string) {
 	args = append(args, "--store", store)
 	random, killed := rand.New(rand.NewPCG(1, 2)), 0
 	for i := range *kills {
-		more := []string{"--workers", strconv.Itoa(1 + random.IntN(4)), "--memory", []string{"1MiB", "1GiB"}[random.IntN(2)], "--resume=" + strconv.FormatBool(i > 0)}
+		more := []string{"--workers", strconv.Itoa(1 + random.IntN(4)), "--memory", budgets[random.IntN(len(budgets))], "--resume=" + strconv.FormatBool(i > 0)}
 		checkpoint := func() string {
 			data, _ := os.ReadFile(filepath.Join(store, "checkpoint"))
 			return string(data)
 		}
 		before, c := checkpoint(), start(t, slices.Concat(args, more)...)
-		// Most kills come after some progress, and the rest while the store is opened.
-		if i%3 < 2 {
+		// Some kills wait for progress, and the rest may come while the store is opened.
+		if i%4 == 0 {
 			c.await(func() bool { return checkpoint() != before })
 		}
 		time.Sleep(time.Duration(random.Int64N(int64(pause))))
@@ -150,6 +150,6 @@ func killAndResume(t *testing.T, args []string) {
 	}
 	t.Logf("%d of %d kills came before the end", killed, *kills)
 	if got := searched(t, nil, append(args, "--resume")...); !reflect.DeepEqual(got, want) {
-		t.Errorf("after the kills:\n%+v\nundisturbed:\n%+v", got, want)
+		t.Errorf("after the kills:\n%v\nundisturbed:\n%v", got, want)
 	}
 }
