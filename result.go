@@ -34,7 +34,7 @@ type Result struct {
 	Verdict Verdict
 	// OK says that the verdict is the one that the model expects. Unknown never is.
 	OK bool
-	// Reason says why the verdict is Unknown.
+	// Reason says why the verdict is Unknown, or why that for another process is.
 	Reason   string
 	Coverage Coverage
 	// Trace is the run behind a Reachable verdict. The dead-task check has

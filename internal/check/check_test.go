@@ -34,6 +34,9 @@ func TestMerge(t *testing.T) {
 	if !r.Failed() || r.Process != b || !slices.Equal(r.AtFault, []*Process{a, b}) {
 		t.Errorf("the shortest run must stand for both processes at fault: %+v", r)
 	}
+	if !strings.Contains(r.Reason, "another process is undecided") {
+		t.Errorf("a finding must not hide a doubt: %+v", r)
+	}
 	first, second := result(a, verdict.Reachable, false, 0), result(b, verdict.Reachable, true, 0)
 	first.DeadTasks, second.DeadTasks = []*dab.Node{{}}, []*dab.Node{{}, {}}
 	if r := merge([]Result{first, second}); len(r.DeadTasks) != 3 || !r.BoundReached {

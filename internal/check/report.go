@@ -108,6 +108,9 @@ func merge(results []Result) Result {
 		if r.Verdict == verdict.Reachable {
 			merged.AtFault, merged.DeadTasks = append(merged.AtFault, r.Process), append(merged.DeadTasks, r.DeadTasks...)
 		}
+		if merged.Decided() && !r.Decided() {
+			merged.Reason = "another process is undecided, and may be at fault too: " + r.Reason
+		}
 		if r.Verdict == merged.Verdict {
 			merged.BoundReached = merged.BoundReached || r.BoundReached
 		}

@@ -5,7 +5,6 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"dabx/internal/check"
 	"dabx/internal/dab"
@@ -67,12 +66,4 @@ func claim(r *check.Result) string {
 		}
 	}
 	return ""
-}
-
-// sentence gives a clause of dabx's own a capital and a full stop.
-func sentence(clause string) string {
-	if clause == "" {
-		return ""
-	}
-	return strings.ToUpper(clause[:1]) + clause[1:] + "."
 }

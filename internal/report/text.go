@@ -104,11 +104,12 @@ func (t *text) verdicts() {
 	for i := range t.Results {
 		r := &t.Results[i]
 		words := join("; ", join(" ", t.finding(r), t.where(r)), t.covers(r))
+		doubt := sentence(r.Reason)
 		if !r.Decided() {
-			words = join(", ", t.where(r), r.Reason)
+			words, doubt = join(", ", t.where(r), r.Reason), ""
 		}
 		rows = append(rows, []Cell{status(r), {Bold, r.Property}, {Plain, words}})
-		for _, more := range []string{r.Label, t.caveat(r)} {
+		for _, more := range []string{r.Label, t.caveat(r), doubt} {
 			if more != "" {
 				rows = append(rows, []Cell{{}, {}, {Faint, more}})
 			}

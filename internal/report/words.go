@@ -202,3 +202,11 @@ func Effort(engine check.Engine, s verdict.Stats) string {
 	}
 	return text
 }
+
+// sentence gives a clause of dabx's own a capital and a full stop.
+func sentence(clause string) string {
+	if clause == "" {
+		return ""
+	}
+	return strings.ToUpper(clause[:1]) + clause[1:] + "."
+}
