@@ -179,6 +179,9 @@ func (e *exploration) sweepBatch(ctx context.Context, batch []*dab.Catalog, s *s
 		if e.MaxStates > 0 && (states > e.MaxStates || found.cutShort()) {
 			return statestore.ErrLimit
 		}
+		if found.runs[livelock].Doubt == errFutureTooLarge.Error() {
+			return errFutureTooLarge // a resume may have more memory
+		}
 	}
 	for i, found := range surveys {
 		number := s.Stats.Catalogs

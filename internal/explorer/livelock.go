@@ -57,16 +57,17 @@ func (w *world) seekLivelock(ctx context.Context, program *machine.Program, limi
 
 var endings = machine.Focus{Deadlocks: true, Refusals: true}
 
-var errFutureTooLarge = errors.New("the livelock check keeps its states in memory, and they outgrew the budget (--memory)")
+var errFutureTooLarge = errors.New("the livelock check holds the future of a state in memory, and one outgrew the budget (--memory)")
 
 // An oracle decides whether states are doomed, and remembers its answers.
 type oracle struct {
 	mu      sync.Mutex
 	machine *machine.Machine
 	// status holds a fate, or the place on the stack of a state in progress.
-	status  map[string]int
-	room    int64 // bytes
-	refused bool
+	status map[string]int
+	// used and budget are in bytes.
+	used, budget int64
+	refused      bool
 }
 
 // The fates.
@@ -81,7 +82,7 @@ const (
 )
 
 func (w *world) newOracle(program *machine.Program) *oracle {
-	o := &oracle{machine: program.NewMachine(), status: map[string]int{}, room: cmp.Or(w.Memory/2, defaultOracleMemory)}
+	o := &oracle{machine: program.NewMachine(), status: map[string]int{}, budget: cmp.Or(w.Memory/2, defaultOracleMemory)}
 	o.machine.AllowFurtherRows(w.Catalog == nil)
 	return o
 }
@@ -90,6 +91,10 @@ func (o *oracle) doomed(ctx context.Context, m *machine.Machine) (bool, error) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if _, known := o.status[string(m.State())]; !known {
+		if o.used > o.budget/2 {
+			// Old answers only save time, and one future must have room.
+			o.status, o.used = map[string]int{}, 0
+		}
 		if err := o.decide(ctx, string(m.State())); err != nil {
 			return false, err
 		}
@@ -157,7 +162,7 @@ func (o *oracle) decide(ctx context.Context, start string) error {
 // successors returns nil for a state that is itself a way out. That includes one
 // whose successors are not all known, which Gaps then records.
 func (o *oracle) successors(ctx context.Context, state string) ([]string, error) {
-	if o.room -= int64(len(state)) + mapEntryOverhead; o.room < 0 {
+	if o.used += int64(len(state)) + mapEntryOverhead; o.used > o.budget {
 		return nil, errFutureTooLarge
 	}
 	m := o.machine
