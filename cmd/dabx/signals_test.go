@@ -114,7 +114,6 @@ func TestKillAndResume(t *testing.T) {
 	t.Run("every catalog", func(t *testing.T) {
 		killAndResume(t, slices.Concat(hiring, []string{"--bound", bound}), "1MiB", "1GiB")
 	})
-	// Here a budget that is too small for the livelock check would leave a lasting doubt.
 	t.Run("catalog bound", func(t *testing.T) {
 		killAndResume(t, slices.Concat(hiring, []string{"--bound", sweepBound, "--catalog-bound", "4"}), "512MiB", "1GiB")
 	})

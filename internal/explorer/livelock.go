@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"sync"
 
 	"dabx/internal/dab/ras"
 	"dabx/internal/explorer/machine"
+	"dabx/internal/statestore"
 	"dabx/internal/verdict"
 )
 
@@ -67,7 +69,9 @@ type oracle struct {
 	status map[string]int
 	// used and budget are in bytes.
 	used, budget int64
-	refused      bool
+	// visits counts the states that it has expanded. MaxStates limits them too.
+	visits, maxVisits int64
+	refused           bool
 }
 
 // The fates.
@@ -83,6 +87,7 @@ const (
 
 func (w *world) newOracle(program *machine.Program) *oracle {
 	o := &oracle{machine: program.NewMachine(), status: map[string]int{}, budget: cmp.Or(w.Memory/2, defaultOracleMemory)}
+	o.maxVisits = cmp.Or(w.MaxStates, math.MaxInt64)
 	o.machine.AllowFurtherRows(w.Catalog == nil)
 	return o
 }
@@ -164,6 +169,9 @@ func (o *oracle) decide(ctx context.Context, start string) error {
 func (o *oracle) successors(ctx context.Context, state string) ([]string, error) {
 	if o.used += int64(len(state)) + mapEntryOverhead; o.used > o.budget {
 		return nil, errFutureTooLarge
+	}
+	if o.visits++; o.visits > o.maxVisits {
+		return nil, statestore.ErrLimit
 	}
 	m := o.machine
 	m.Halted = func() bool { return ctx.Err() != nil }

@@ -175,12 +175,16 @@ func (c *compiler) sum(source ras.Sum, d *domain) term {
 	if !d.raw {
 		return &blurredSum{sum}
 	}
-	if len(sum.addends) == 1 && sum.addends[0].factor == 1 && !d.Open {
-		if slot, ok := sum.addends[0].term.(variable); ok {
-			return &offset{int(slot), value(sum.constant)}
+	quick := &linear{rawSum: sum}
+	for _, a := range sum.addends {
+		if slot, ok := a.term.(variable); ok && max(a.factor, -a.factor) < small {
+			quick.parts = append(quick.parts, part{int(slot), value(a.factor)})
 		}
 	}
-	return &sum
+	if n := len(quick.parts); d.Open || n != len(sum.addends) || n == 0 || n >= small || max(sum.constant, -sum.constant) > dab.MaxInteger {
+		return &sum
+	}
+	return quick
 }
 
 func (c *compiler) formula(f ras.Formula) formula {

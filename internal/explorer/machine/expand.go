@@ -83,8 +83,8 @@ func (m *Machine) Stuck() bool {
 // Expand sends successors of the loaded state to sink: all of them if focus is
 // nil, and else enough to keep what it asks for.
 func (m *Machine) Expand(moves Moves, focus *Focus, sink Sink) {
-	if m.flat && len(m.agenda.threads) == 0 && m.liveness == nil && len(m.state) == len(m.slots) {
-		m.expandBytes(moves, sink)
+	if m.blocks != nil && moves&Steps != 0 && len(m.state) == len(m.slots) {
+		m.expandByTables(sink)
 		return
 	}
 	rules, tokens := m.candidates()
@@ -98,27 +98,5 @@ func (m *Machine) Expand(moves Moves, focus *Focus, sink Sink) {
 	}
 	if m.Gaps&Refused == 0 && moves&Steps != 0 && m.Refuses() {
 		m.Gaps |= Refused
-	}
-}
-
-// expandBytes is the fast path for a state of one byte to each variable: a
-// successor is a copy with a few bytes changed.
-func (m *Machine) expandBytes(moves Moves, sink Sink) {
-	for _, r := range m.agenda.anywhere {
-		if !m.passes(r) || !r.is(moves) {
-			continue
-		}
-		out := append(m.encoder.out[:0], m.state...)
-		fits := r.guard == nil || r.guard.peek(m) == yes
-		for i := 0; fits && i < len(r.assigns); i++ {
-			a := &r.assigns[i]
-			w := m.varSlots[a.slot].word(a.term.peek(m))
-			out[a.slot], fits = byte(w), w < 0x80
-		}
-		if fits {
-			sink(r.index, out)
-		} else {
-			m.fire(r, sink)
-		}
 	}
 }

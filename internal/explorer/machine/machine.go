@@ -34,13 +34,14 @@ type Machine struct {
 	// discard what it was told of that state.
 	Halted func() bool
 
-	state       []byte
-	slots, next []value
-	objects     []object
-	cells       []value
-	inputs      []value
-	rows        []int // the first slot of the row that each index variable names
-	loaded      int   // the number of objects in the state itself
+	state         []byte
+	base, patched []byte // for expandByTables
+	slots, next   []value
+	objects       []object
+	cells         []value
+	inputs        []value
+	rows          []int // the first slot of the row that each index variable names
+	loaded        int   // the number of objects in the state itself
 	// further lets choices go beyond the given catalog.
 	further bool
 
@@ -61,17 +62,19 @@ type Machine struct {
 
 type choice struct{ taken, options int }
 
+// Buffers are padded by cacheLine bytes, to keep two workers' hot data apart.
+const cacheLine = 128
+
 // NewMachine returns a machine with no state loaded.
 func (p *Program) NewMachine() *Machine {
-	// The padding keeps two workers' hot data off one cache line.
-	const padding = 16
+	const padding = cacheLine / 8
 	return &Machine{
 		Program: p,
 		slots:   make([]value, p.slots, p.slots+padding),
 		next:    make([]value, p.slots, p.slots+padding),
 		inputs:  make([]value, p.maxInputs, p.maxInputs+padding),
 		rows:    make([]int, p.maxRows, p.maxRows+padding),
-		encoder: encoder{out: make([]byte, 0, 8*padding)},
+		encoder: encoder{out: make([]byte, 0, cacheLine)},
 	}
 }
 
@@ -250,7 +253,17 @@ func (m *Machine) Start(sink func(state []byte)) {
 // Reaches reports whether some instance of the loaded state is in a goal of the plan.
 func (m *Machine) Reaches(goal int) bool { return m.can(m.goals[goal]) }
 
-func (m *Machine) can(r *rule) bool { return m.passes(r) && m.fire(r, nil) }
+func (m *Machine) can(r *rule) bool {
+	if !m.passes(r) {
+		return false
+	}
+	if len(r.inputs)+len(r.rows) == 0 && r.guard != nil {
+		if known := r.guard.peek(m); known != maybe {
+			return known == yes
+		}
+	}
+	return m.fire(r, nil)
+}
 
 // Refuses reports whether only the repository bound stops some step.
 func (m *Machine) Refuses() bool { return slices.ContainsFunc(m.refusals, m.can) }

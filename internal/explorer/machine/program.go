@@ -75,6 +75,7 @@ type Program struct {
 	initially              *rule
 	agenda                 agenda
 	liveness               liveness
+	blocks                 []block
 	maxInputs, maxRows     int
 }
 
@@ -100,6 +101,7 @@ func Compile(pl *plan.Plan, opts Options) (*Program, error) {
 	p.initially = p.compileRule(pl.Initially)
 	p.agenda = p.newAgenda()
 	p.liveness = p.newLiveness()
+	p.blocks = p.newBlocks()
 	return p, nil
 }
 

@@ -128,26 +128,38 @@ func (s *rawSum) eval(m *Machine) value {
 	return value(total)
 }
 
-// An offset is a variable of a closed raw domain plus a constant: the common sum.
-type offset struct {
-	slot int
-	by   value
+// A linear term is a sum of variables of a closed raw domain, with small factors.
+// While the variables are small too, it needs no check for overflow.
+type linear struct {
+	rawSum
+	parts []part
 }
 
-func (o *offset) peek(m *Machine) value {
-	if v := m.slots[o.slot] + o.by; v >= -maxRaw && v <= maxRaw {
+type part struct {
+	slot   int
+	factor value
+}
+
+// small bounds the factors, the number of parts and, squared, the values of a linear term.
+const small = 1 << 14
+
+func (l *linear) peek(m *Machine) value {
+	total, spread := value(l.constant), value(0)
+	for _, p := range l.parts {
+		v := m.slots[p.slot]
+		total, spread = total+p.factor*v, spread|(v+small*small)
+	}
+	if uint64(spread) >= 2*small*small {
+		return l.rawSum.peek(m)
+	}
+	return total
+}
+
+func (l *linear) eval(m *Machine) value {
+	if v := l.peek(m); v != unread {
 		return v
 	}
-	return unread
-}
-
-func (o *offset) eval(m *Machine) value {
-	v := o.peek(m)
-	if v == unread {
-		m.giveUp(Overflow)
-		return 0
-	}
-	return v
+	return l.rawSum.eval(m)
 }
 
 // addProduct returns total + factor*x, or lowest or highest if that or the

@@ -1,0 +1,131 @@
+package machine
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"slices"
+)
+
+// A flat state whose variables each fit a byte can be expanded without being
+// unpacked: guards and effects become tables indexed by those bytes.
+
+const (
+	byteValues = 0x80 // a larger byte continues a varint
+	rulesAtOne = 64
+)
+
+// A block holds up to 64 rules.
+type block struct {
+	// passing holds, by slot and byte, the rules whose tests allow that byte.
+	passing [][byteValues]uint64
+	all     uint64
+	rules   []tabled
+}
+
+type tabled struct {
+	*rule
+	// patches is nil if the rule needs more than tests and tables.
+	patches []patch
+}
+
+// A patch computes one byte of the successor from one byte of the state.
+type patch struct {
+	from, offset int
+	shift        uint
+	// result holds byteValues where the value does not fit.
+	result *[byteValues]byte
+}
+
+// newBlocks returns nil for a program that tables do not suit.
+func (p *Program) newBlocks() []block {
+	if !p.flat || p.HasSilent() || p.liveness != nil || p.slots == 0 {
+		return nil
+	}
+	var blocks []block
+	for rules := range slices.Chunk(p.rules, rulesAtOne) {
+		b := block{passing: make([][byteValues]uint64, p.slots), all: 1<<len(rules) - 1}
+		for i, r := range rules {
+			b.rules = append(b.rules, tabled{r, p.patches(r)})
+			for slot, d := range p.varSlots {
+				for w := range byteValues {
+					if r.admits(slot, d.fromWord(uint64(w))) {
+						b.passing[slot][w] |= 1 << i
+					}
+				}
+			}
+		}
+		blocks = append(blocks, b)
+	}
+	return blocks
+}
+
+func (p *Program) patches(r *rule) []patch {
+	if r.guard != nil {
+		return nil
+	}
+	m, patches := p.NewMachine(), []patch{}
+	for _, a := range r.assigns {
+		from, ok := soleSource(a)
+		if !ok {
+			return nil
+		}
+		result := new([byteValues]byte)
+		for w := range result {
+			m.slots[from] = p.varSlots[from].fromWord(uint64(w))
+			result[w] = byte(min(p.varSlots[a.slot].word(a.term.peek(m)), byteValues))
+		}
+		patches = append(patches, patch{from, a.slot &^ 7, uint(a.slot&7) * 8, result})
+	}
+	return patches
+}
+
+// soleSource returns a slot that alone decides the value of an assignment.
+func soleSource(a assign) (int, bool) {
+	switch t := a.term.(type) {
+	case constant:
+		return a.slot, true
+	case variable:
+		return int(t), true
+	case *linear:
+		return t.parts[0].slot, len(t.parts) == 1
+	default:
+		return 0, false
+	}
+}
+
+// expandByTables writes successors in whole words, since a processor cannot pass
+// a stored byte on to the wider load that hashes it.
+func (m *Machine) expandByTables(sink Sink) {
+	state := m.state
+	padded := (len(state) + 7) &^ 7
+	if len(m.base) < padded {
+		m.base, m.patched = make([]byte, padded, padded+cacheLine), make([]byte, padded, padded+cacheLine)
+	}
+	base, out := m.base, m.patched
+	copy(base, state)
+	for i := range m.blocks {
+		b := &m.blocks[i]
+		enabled := b.all
+		for slot, w := range state {
+			enabled &= b.passing[slot][w%byteValues]
+		}
+		for ; enabled != 0; enabled &= enabled - 1 {
+			r := &b.rules[bits.TrailingZeros64(enabled)]
+			for at := 0; at < len(base); at += 8 {
+				binary.LittleEndian.PutUint64(out[at:], binary.LittleEndian.Uint64(base[at:]))
+			}
+			var overflow byte
+			for j := range r.patches {
+				p := &r.patches[j]
+				w, word := p.result[state[p.from]%byteValues], out[p.offset:]
+				binary.LittleEndian.PutUint64(word, binary.LittleEndian.Uint64(word)&^(0xff<<(p.shift&63))|uint64(w)<<(p.shift&63))
+				overflow |= w
+			}
+			if r.patches != nil && overflow < byteValues {
+				sink(r.index, out[:len(state)])
+			} else {
+				m.fire(r.rule, sink)
+			}
+		}
+	}
+}
