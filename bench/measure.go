@@ -48,6 +48,12 @@ func (p problem) measure(dabx, parent string, runs int) ([]*row, error) {
 		}
 	}
 	for range runs {
+		// A virtual machine may take back idle memory, and the first to need it pays.
+		if warmUp := *rows[0]; runs > 1 {
+			if err := warmUp.run(dabx, dir); err != nil {
+				return nil, fmt.Errorf("%s: %w", warmUp.name, err)
+			}
+		}
 		for _, r := range rows {
 			if err := r.run(dabx, dir); err != nil {
 				return nil, fmt.Errorf("%s: %w", r.name, err)

@@ -30,6 +30,9 @@ func (n *net) addArcs(node *dab.Node) error {
 
 // add stores a copy of a, so that one arc can be the pattern of several.
 func (n *net) add(a arc) *arc {
+	if n.size += 1 + len(a.take) + len(a.clear) + len(a.blockers); n.size > maxSize {
+		return &arc{} // newNet gives up after this node
+	}
 	a.take, a.read = slices.Clone(a.take), slices.Clone(a.read)
 	a.put, a.clear = slices.Clone(a.put), slices.Clone(a.clear)
 	a.blockers = slices.Clone(a.blockers)
@@ -38,8 +41,8 @@ func (n *net) add(a arc) *arc {
 }
 
 func (n *net) addExits(pattern arc, exits []exit) {
-	for _, e := range exits {
-		a := n.add(pattern)
+	for i := 0; i < len(exits) && n.size <= maxSize; i++ {
+		a, e := n.add(pattern), exits[i]
 		a.move.Out, a.condition = e.flows, e.condition
 		a.put = append(a.put, n.flowPlaces(e.flows)...)
 	}
@@ -120,7 +123,7 @@ func (n *net) start(a *arc, node *dab.Node) {
 // stop makes a end the Active phase of node, with all that is in it.
 func (n *net) stop(a *arc, node *dab.Node) {
 	a.take = append(a.take, n.active[node.Index])
-	a.clear = append(a.clear, n.inside[node]...)
+	a.empties = node
 	if n.closedBy[node] != nil || node.Triggered {
 		return
 	}
@@ -159,7 +162,7 @@ func (n *net) trigger(a *arc, handler *dab.Node, before *dab.Flow) {
 		if handler.Interrupting {
 			// What the scope held can no longer be in the way.
 			a.blockers = slices.DeleteFunc(a.blockers, func(b blocker) bool { return n.holdsToken(b.place) })
-			a.clear = append(a.clear, n.inside[host.Parent]...)
+			a.empties = host.Parent
 		}
 	case before != nil && handler.Interrupting:
 		a.move.In, a.take = before, append(a.take, n.flow[before.Index])

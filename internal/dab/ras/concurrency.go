@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"dabx/internal/bitset"
+	"dabx/internal/dab"
 )
 
 // concurrency over-approximates which places can be marked together. It is the
@@ -19,12 +20,15 @@ type concurrency struct {
 	// marked each.
 	order  []place
 	origin []*arc
+	scopes map[*dab.Node]bitset.Set // net.inside, as far as it was needed
 }
 
 const smallArc = 16
 
 func analyse(n *net) *concurrency {
-	c := &concurrency{net: n, with: make([]bitset.Set, len(n.places)), origin: make([]*arc, len(n.places))}
+	c := &concurrency{
+		net: n, with: make([]bitset.Set, len(n.places)), origin: make([]*arc, len(n.places)), scopes: map[*dab.Node]bitset.Set{},
+	}
 	watchers := make([][]int, len(n.places))
 	for i, a := range n.arcs {
 		watched := a.needs()
@@ -43,7 +47,7 @@ func analyse(n *net) *concurrency {
 		for _, i := range watchers[p] {
 			switch a := n.arcs[i]; {
 			case !queued.Add(i):
-			case len(a.take)+len(a.clear)+len(a.blockers) > smallArc:
+			case len(a.take)+len(n.inside[a.empties])+len(a.blockers) > smallArc:
 				later = append(later, i)
 			default:
 				queue = append(queue, i)
@@ -135,7 +139,25 @@ func (c *concurrency) survivors(a *arc) bitset.Set {
 		}
 	}
 	for _, p := range slices.Concat(awaited, a.take, a.clear) {
-		set.Remove(int(p))
+		if set.Has(int(p)) {
+			set.Remove(int(p))
+			c.removeInside(set, c.net.places[p].runs)
+		}
 	}
+	c.removeInside(set, a.empties)
 	return set
+}
+
+// removeInside removes the places within a subprocess, if there is one.
+func (c *concurrency) removeInside(set bitset.Set, scope *dab.Node) {
+	if len(c.net.inside[scope]) == 0 {
+		return
+	}
+	if c.scopes[scope] == nil {
+		c.scopes[scope] = bitset.New(len(c.with))
+		for _, p := range c.net.inside[scope] {
+			c.scopes[scope].Add(int(p))
+		}
+	}
+	set.Subtract(c.scopes[scope])
 }

@@ -17,6 +17,8 @@ type control struct {
 	// at is the variable and value that stand for a place. The variable is nil
 	// for a place that is never marked.
 	at []position
+	// within lists the variables of a subprocess, at every depth.
+	within map[*dab.Node][]*Var
 }
 
 type position struct {
@@ -32,7 +34,7 @@ type thread struct {
 }
 
 func newControl(c *concurrency) *control {
-	ctl := &control{concurrency: c, at: make([]position, len(c.with))}
+	ctl := &control{concurrency: c, at: make([]position, len(c.with)), within: map[*dab.Node][]*Var{}}
 	threads := map[*dab.Node][]*thread{}
 	threadOf := make([]*thread, len(c.with))
 	for _, p := range c.order {
@@ -42,7 +44,7 @@ func newControl(c *concurrency) *control {
 			continue
 		case flagPlace, joinPlace:
 			// An arc may empty these without knowing that they are marked.
-			ctl.assign(p, ctl.newVar())
+			ctl.assign(p, ctl.newVar(info.scope))
 			continue
 		}
 		var candidates []*thread
@@ -57,7 +59,7 @@ func newControl(c *concurrency) *control {
 		})
 		if i < 0 {
 			i = len(candidates)
-			candidates = append(candidates, &thread{ctl.newVar(), info.scope, bitset.New(len(c.with))})
+			candidates = append(candidates, &thread{ctl.newVar(info.scope), info.scope, bitset.New(len(c.with))})
 			threads[info.scope] = append(threads[info.scope], candidates[i])
 		}
 		threadOf[p] = candidates[i]
@@ -69,11 +71,14 @@ func newControl(c *concurrency) *control {
 	return ctl
 }
 
-func (c *control) newVar() *Var {
+func (c *control) newVar(scope *dab.Node) *Var {
 	name := fmt.Sprint("pc", len(c.vars))
 	t := &dab.Type{Name: name, Kind: dab.Enum, Total: true, Names: []string{"none"}}
 	v := &Var{Name: name, Type: t, Init: &Const{t, 0}, Control: true}
 	c.vars = append(c.vars, v)
+	for ; scope != nil; scope = scope.Parent {
+		c.within[scope] = append(c.within[scope], v)
+	}
 	return v
 }
 
@@ -147,12 +152,14 @@ func (c *control) collisions(a *arc) []place {
 func (c *control) effect(a *arc) ([]Assign, Formula) {
 	var assigns []Assign
 	index := map[*Var]int{}
+	var emptied []*Var
 	for _, p := range slices.Concat(a.take, a.clear) {
-		if v := c.at[p].v; v != nil {
-			if _, known := index[v]; !known {
-				index[v] = len(assigns)
-				assigns = append(assigns, Assign{v, Const{v.Type, 0}})
-			}
+		emptied = append(emptied, c.at[p].v)
+	}
+	for _, v := range append(emptied, c.within[a.empties]...) {
+		if _, known := index[v]; !known && v != nil {
+			index[v] = len(assigns)
+			assigns = append(assigns, Assign{v, Const{v.Type, 0}})
 		}
 	}
 	var empty []Formula

@@ -1,23 +1,10 @@
 package ras
 
 import (
-	"fmt"
 	"slices"
 
 	"dabx/internal/dab"
 )
-
-// maxConditionalFlows bounds an inclusive split, which has an arc for each
-// subset of its conditional flows.
-const maxConditionalFlows = 14
-
-// LimitError says that a part of a model is too large to lower.
-type LimitError struct {
-	Pos    dab.Pos
-	Reason string
-}
-
-func (e *LimitError) Error() string { return e.Reason }
 
 // An exit is one set of flows by which a token can go on from a node.
 type exit struct {
@@ -29,6 +16,8 @@ func exitsOf(node *dab.Node) ([]exit, error) {
 	switch {
 	case len(node.Out) == 0:
 		return []exit{{}}, nil
+	case node.Ordered && len(flowsOfKind(node, dab.Guarded)) > maxOrderedFlows:
+		return nil, tooMany(node, "conditions in a row", len(flowsOfKind(node, dab.Guarded)), maxOrderedFlows)
 	case node.Kind == dab.Exclusive || node.Kind == dab.Merge:
 		return exclusiveExits(node), nil
 	case node.Kind == dab.EventBased:
@@ -71,8 +60,7 @@ func exclusiveExits(node *dab.Node) []exit {
 func inclusiveExits(node *dab.Node) ([]exit, error) {
 	conditional := slices.Concat(flowsOfKind(node, dab.Guarded), flowsOfKind(node, dab.Free))
 	if len(conditional) > maxConditionalFlows {
-		return nil, &LimitError{node.Pos, fmt.Sprintf("%s splits into %d conditional branches, and the limit is %d",
-			node.Title(), len(conditional), maxConditionalFlows)}
+		return nil, tooMany(node, "conditional branches that can run together", len(conditional), maxConditionalFlows)
 	}
 	var exits []exit
 	for subset := range 1 << len(conditional) {

@@ -7,10 +7,6 @@ import (
 	"dabx/internal/dab"
 )
 
-// maxPlaces bounds the size of a process, since the analysis of its concurrency
-// takes a bit for each pair of places.
-const maxPlaces = 60_000
-
 type lowering struct {
 	sys       *System
 	control   *control
@@ -20,6 +16,7 @@ type lowering struct {
 	// saved holds what the first half of a nonatomic task keeps for the second.
 	saved map[*dab.Local]*Var
 	names map[string]bool
+	size  int // the comparisons and effects of all transitions
 }
 
 // Lower translates a model. Its tokens become control variables, and each way
@@ -28,10 +25,6 @@ func Lower(m *dab.Model) (*System, error) {
 	n, err := newNet(m.Process)
 	if err != nil {
 		return nil, err
-	}
-	if len(n.places) > maxPlaces {
-		return nil, &LimitError{m.Process.Root.Pos, fmt.Sprintf(
-			"the process has %d positions for a token, and the limit is %d", len(n.places), maxPlaces)}
 	}
 	l := &lowering{
 		sys:       &System{Model: m, Types: slices.Clone(m.Types), Catalog: m.Catalog},
@@ -47,6 +40,9 @@ func Lower(m *dab.Model) (*System, error) {
 		if l.control.beside(a) != nil {
 			l.addArc(a)
 		}
+		if l.size > maxSize {
+			return nil, tooLarge(a.move.Node)
+		}
 	}
 	l.sys.Finished = l.control.anyMarked([]place{n.completed[m.Process.Root.Index], n.failed})
 	l.sys.Collided = l.control.marked(n.collided)
@@ -57,11 +53,10 @@ func Lower(m *dab.Model) (*System, error) {
 	}
 	for _, p := range m.Properties {
 		s := l.newScope(p.Locals...)
-		l.phases.flows = 0
 		formula := All(s.formula(p.Formula), Not(l.sys.Collided))
 		if l.phases.flows > maxLookThrough {
 			return nil, &LimitError{p.Pos, fmt.Sprintf(
-				"property %s looks through more than %d flows between forks and joins", p.Name, maxLookThrough)}
+				"with %s, the properties look through more than %d flows to tell what is enabled", p.Name, maxLookThrough)}
 		}
 		l.sys.Goals = append(l.sys.Goals, &Goal{Name: p.Name, Label: p.Label, Never: p.Never, Inputs: s.inputs, Formula: formula})
 	}
@@ -129,6 +124,8 @@ func (l *lowering) addVar(v *Var) {
 func (l *lowering) addTransition(t *Transition) {
 	t.Index, t.Name = len(l.sys.Transitions), l.uniqueName(t.Name)
 	l.sys.Transitions = append(l.sys.Transitions, t)
+	l.size += len(t.Assigns) + len(t.Writes)
+	WalkAtoms(t.Guard, func(Compare) { l.size++ })
 }
 
 func (l *lowering) uniqueName(name string) string {

@@ -12,6 +12,7 @@ type net struct {
 	process *dab.Process
 	places  []placeInfo
 	arcs    []*arc
+	size    int // of all arcs
 
 	flow                            []place // by Flow.Index
 	active, completed, spent, armed []place // by Node.Index, where they apply
@@ -28,6 +29,8 @@ type placeInfo struct {
 	name  string
 	scope *dab.Node // nil for the phases of the root
 	kind  placeKind
+	// runs is set for the Active phase of a node, without which nothing in it is marked.
+	runs *dab.Node
 }
 
 type placeKind uint8
@@ -48,6 +51,7 @@ type arc struct {
 	someOf     []place     // if any are listed, one must be marked
 	condition  dab.Formula // nil for none
 	clear      []place     // emptied, marked or not
+	empties    *dab.Node   // a subprocess whose places are all emptied, or nil
 	put        []place
 }
 
@@ -59,15 +63,23 @@ type blocker struct {
 
 func newNet(p *dab.Process) (*net, error) {
 	n := &net{process: p, closedBy: map[*dab.Node]*dab.Node{}, inside: map[*dab.Node][]place{}}
-	n.addPlaces()
+	if n.addPlaces(); len(n.places) > maxPlaces {
+		return nil, tooMany(p.Root, "positions for a token", len(n.places), maxPlaces)
+	}
 	for _, node := range p.Nodes {
 		if node.Closes != nil {
 			n.closedBy[node.Closes] = node
 		}
 	}
 	for _, node := range p.Nodes {
+		if len(node.In)+len(node.Out) > maxFlows {
+			return nil, tooMany(node, "flows", len(node.In)+len(node.Out), maxFlows)
+		}
 		if err := n.addArcs(node); err != nil {
 			return nil, err
+		}
+		if n.size > maxSize {
+			return nil, tooLarge(node)
 		}
 	}
 	return n, nil
@@ -95,6 +107,7 @@ func (n *net) addPlaces() {
 		}
 		if node.Runs() {
 			n.active[node.Index] = n.addPlace(node, "active", node.Parent, tokenPlace)
+			n.places[n.active[node.Index]].runs = node
 		}
 		if node.Fires() || node.Runs() {
 			n.completed[node.Index] = n.addPlace(node, "completed", node.Parent, phasePlace)
@@ -108,7 +121,7 @@ func (n *net) addPlaces() {
 
 func (n *net) addPlace(node *dab.Node, role string, scope *dab.Node, kind placeKind) place {
 	p := place(len(n.places))
-	n.places = append(n.places, placeInfo{nodeName(node) + "_" + role, scope, kind})
+	n.places = append(n.places, placeInfo{name: nodeName(node) + "_" + role, scope: scope, kind: kind})
 	for s := scope; s != nil; s = s.Parent {
 		n.inside[s] = append(n.inside[s], p)
 	}

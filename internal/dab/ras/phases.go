@@ -6,10 +6,6 @@ import (
 	"dabx/internal/dab"
 )
 
-// maxLookThrough bounds the flows that one "is" may have to look at. Only a
-// long chain of forks and joins with nothing between them comes near it.
-const maxLookThrough = 200_000
-
 // A phaseReader states a node's phase as a formula over the control variables.
 type phaseReader struct {
 	*control

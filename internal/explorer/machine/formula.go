@@ -61,7 +61,20 @@ func (f or) peek(m *Machine) truth {
 
 func (f or) assume(m *Machine) bool {
 	i, decided := m.chooseAmong(len(f), func(i int) truth { return f[i].peek(m) })
-	return decided == yes || decided == maybe && f[i].assume(m)
+	if decided != maybe {
+		return decided == yes
+	}
+	// Denying the simple alternatives before this one keeps the choices disjoint,
+	// without which a conjunction of disjunctions has exponentially many.
+	for _, earlier := range f[:i] {
+		if test, ok := earlier.(*member); ok && test.lo == test.hi && test.peek(m) == maybe {
+			denial := *test
+			if denial.not = !denial.not; !denial.assume(m) {
+				return false
+			}
+		}
+	}
+	return f[i].assume(m)
 }
 
 // chooseAmong picks one of the alternatives that may hold, unless one surely
