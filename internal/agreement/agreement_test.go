@@ -19,6 +19,7 @@ import (
 var (
 	first  = flag.Uint64("first", 0, "the first seed")
 	models = flag.Uint64("models", 150, "the number of random models, and of random diagrams")
+	brief  = flag.Bool("brief", false, "compare only the engines' answers for properties, which is several times faster")
 	shrunk = flag.Int("shrink", 3, "how many disagreements to shrink")
 )
 
@@ -60,7 +61,11 @@ func agree(t *testing.T, generate func(seed uint64) string, more ...string) {
 
 	// An engine that answers unknown agrees with all, which must not pass for a test.
 	t.Logf("pairs of decided answers: %v", compared)
-	for _, what := range append(more, "symbolic", "unbounded", "oracle", "catalog bounds", "reductions", "sizes") {
+	comparisons := []string{"symbolic", "unbounded", "oracle", "catalog bounds"}
+	if !*brief {
+		comparisons = slices.Concat(comparisons, more, []string{"reductions", "sizes"})
+	}
+	for _, what := range comparisons {
 		if *models >= 20 && compared[what] < int(*models)*2 {
 			t.Errorf("%s: only %d pairs of answers were compared in %d models", what, compared[what], *models)
 		}

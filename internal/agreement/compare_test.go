@@ -27,6 +27,9 @@ func compare(ctx context.Context, text string, seed uint64, planted fault) *tria
 	t.covers("oracle", verified, withoutSizes(bruteForce, verified))
 	t.compareCatalogBounds(onTheFly, enumerated)
 	t.compareUnbounded(onTheFly)
+	if *brief {
+		return t
+	}
 	t.compareReductions(onTheFly, enumerated)
 
 	longest := 0

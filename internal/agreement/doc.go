@@ -2,5 +2,5 @@
 // and the brute-force oracle against each other on seeded random models, and
 // print each disagreement with a shrunk model. A longer run is
 //
-//	go test ./internal/agreement -run Agree -timeout 0 -first 1000 -models 20000
+//	go test ./internal/agreement -run AgreeOnModels -timeout 0 -brief -models 20000
 package agreement

@@ -143,7 +143,7 @@ func (t *trial) catalog(sys *ras.System) *dab.Catalog {
 
 // explore runs the explorer. A negative catalog bound is none.
 func (t *trial) explore(catalogBound int, reduce explorer.Reductions) answers {
-	opts := explorer.Options{Soundness: true, Bound: t.bound, Reduce: reduce, Workers: 1, MaxStates: maxStates}
+	opts := explorer.Options{Soundness: !*brief, Bound: t.bound, Reduce: reduce, Workers: 1, MaxStates: maxStates}
 	setting := ""
 	if catalogBound >= 0 {
 		opts.CatalogBound, setting = &catalogBound, fmt.Sprintf(" at catalog bound %d", catalogBound)
