@@ -51,6 +51,9 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("PATH", filepath.Dir(binary)) // so that no real MCMT is found
 			env.Setenv("CONFORMANCE", fixture.Conformance(""))
+			if err := os.CopyFS(filepath.Join(env.WorkDir, "released"), os.DirFS(filepath.Join("testdata", "released"))); err != nil {
+				return err
+			}
 			return os.CopyFS(env.WorkDir, os.DirFS(filepath.Join("testdata", "models")))
 		},
 	})

@@ -2,52 +2,18 @@ package explorer
 
 import (
 	"fmt"
-	"os"
 	"strconv"
 	"strings"
 	"testing"
 
-	"dabx/internal/dab/mcmt"
 	"dabx/internal/dab/ras"
-	"dabx/internal/dab/syntax"
 	"dabx/internal/fixture"
-	"dabx/internal/source"
+	"dabx/internal/fixture/load"
 	"dabx/internal/verdict"
 )
 
-// system reads a model or an MCMT file.
-func system(t testing.TB, text string) *ras.System {
-	t.Helper()
-	file := &source.File{Name: "model", Text: text}
-	if mcmt.Sniff(text) {
-		sys, diagnostics := mcmt.Read(file)
-		if err := diagnostics.Err(); err != nil {
-			t.Fatal(err)
-		}
-		return sys
-	}
-	model, diagnostics := syntax.Parse(file)
-	if err := diagnostics.Err(); err != nil {
-		t.Fatal(err)
-	}
-	sys, err := ras.Lower(model)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return sys
-}
-
-func readText(t testing.TB, path string) string {
-	t.Helper()
-	data, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(data)
-}
-
 func hiring(t testing.TB) *ras.System {
-	return system(t, readText(t, fixture.Conformance("hiring.dab")))
+	return load.File(t, fixture.Conformance("hiring.dab"))
 }
 
 // explore searches for all of a system's goals.
@@ -100,7 +66,7 @@ func TestConformanceUnderEveryReduction(t *testing.T) {
 		}
 		for key, rows := range cases {
 			t.Run(fmt.Sprint(key), func(t *testing.T) {
-				sys := system(t, readText(t, fixture.Conformance(key[0])))
+				sys := load.File(t, fixture.Conformance(key[0]))
 				opts := Options{Bound: atoi(t, key[1]), Soundness: dir != ""}
 				if key[2] != "any" {
 					opts.CatalogBound = new(atoi(t, key[2]))

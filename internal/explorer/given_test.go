@@ -9,6 +9,7 @@ import (
 
 	"dabx/internal/catalog"
 	"dabx/internal/dab/ras"
+	"dabx/internal/fixture/load"
 	"dabx/internal/verdict"
 )
 
@@ -52,7 +53,7 @@ func TestAlikeRowsAreExploredOnce(t *testing.T) {
 }
 
 func TestUniqueValuesDoNotMultiplyStates(t *testing.T) {
-	sys := system(t, `type Name  type Age = 0..120  catalog User(id, name: Name, age: Age)  var a, b: User  var asked: Name
+	sys := load.System(t, `type Name  type Age = 0..120  catalog User(id, name: Name, age: Age)  var a, b: User  var asked: Name
 		process P {
 			task A { pick u: User set a = u }
 			task B { pick u: User, n: Name where u != a set b = u, asked = n }
@@ -77,7 +78,7 @@ func TestUniqueValuesDoNotMultiplyStates(t *testing.T) {
 }
 
 func TestOnlyAGivenCatalogGainsNoRows(t *testing.T) {
-	sys := system(t, `catalog User(id, vip: Bool) process P { task Greet { pick u: User where u.vip = true } }`)
+	sys := load.System(t, `catalog User(id, vip: Bool) process P { task Greet { pick u: User where u.vip = true } }`)
 	opts := Options{Soundness: true, Reduce: AllReductions}
 	if got := outcomes(over(t, sys, opts, map[string]string{"User": "id,vip\nu1,false"})); got["deadlock"] != "reachable 0" || got["dead-task"] != "reachable -" {
 		t.Errorf("without a VIP: %v", got)

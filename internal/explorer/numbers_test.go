@@ -6,11 +6,12 @@ import (
 	"testing"
 
 	"dabx/internal/fixture"
+	"dabx/internal/fixture/load"
 	"dabx/internal/verdict"
 )
 
 func TestWideOrderedRange(t *testing.T) {
-	sys := system(t, `type Amount = 1..1000000000000  var limit, spent: Amount
+	sys := load.System(t, `type Amount = 1..1000000000000  var limit, spent: Amount
 		process P {
 			task Grant { pick n: Amount where n <= 5000 set limit = n }
 			task Spend { pick n: Amount where n < limit set spent = n }
@@ -23,7 +24,7 @@ func TestWideOrderedRange(t *testing.T) {
 
 // Ranks alone would always find room for one more value, or find it too soon.
 func TestAnOrderedRangeRunsOut(t *testing.T) {
-	sys := system(t, `type Level = 1..10  var x: Level  repository Seen(level: Level)
+	sys := load.System(t, `type Level = 1..10  var x: Level  repository Seen(level: Level)
 		process P { task First { pick n: Level where n > 6 set x = n } loop { task Up { pick n: Level where n > x insert Seen(x) set x = n } } }
 		reachable Three: Seen(a) and Seen(b) and Seen(c) and a < b and b < c
 		never Four: Seen(a) and Seen(b) and Seen(c) and Seen(d) and a < b and b < c and c < d`)
@@ -33,7 +34,7 @@ func TestAnOrderedRangeRunsOut(t *testing.T) {
 	for i := range 10 {
 		fmt.Fprintf(&climb, "task Up%d { pick n: Level where n > x set x = n } ", i)
 	}
-	sys = system(t, `type Level = 1..10  var x: Level process P { task First { pick n: Level set x = n } `+climb.String()+`}
+	sys = load.System(t, `type Level = 1..10  var x: Level process P { task First { pick n: Level set x = n } `+climb.String()+`}
 		reachable Top: Up8 is completed  never Beyond: Up9 is completed`)
 	expect(t, explore(t, sys, Options{Reduce: AllReductions}), map[string]string{"Top": "reachable 10", "Beyond": "unreachable -"})
 }
@@ -65,14 +66,14 @@ func TestArithmeticOnInputsIsNeverCalledSafeByMistake(t *testing.T) {
 		"(> steps 5)":  "unreachable -",
 		"(> total 10)": "unknown -", // out of reach, but only samples say so
 	} {
-		if got := outcomes(explore(t, system(t, counter(unsafe)), Options{Reduce: AllReductions}))["unsafe"]; got != want {
+		if got := outcomes(explore(t, load.System(t, counter(unsafe)), Options{Reduce: AllReductions}))["unsafe"]; got != want {
 			t.Errorf("%s: got %s, want %s", unsafe, got, want)
 		}
 	}
 }
 
 func TestOverflowIsUnknown(t *testing.T) {
-	sys := system(t, ":index int\n:global n int\n:initial\n:var x\n:cnj (= n 1)\n:u_cnj (< n 0)\n"+
+	sys := load.System(t, ":index int\n:global n int\n:initial\n:var x\n:cnj (= n 1)\n:u_cnj (< n 0)\n"+
 		":transition\n:var j\n:guard (> n 0)\n:numcases 1\n:case\n :val (* 1000 n)\n")
 	if r := explore(t, sys, Options{}).Results[0]; r.Verdict != verdict.Unknown || !strings.Contains(r.Reason, "integer") {
 		t.Errorf("got %v (%s)", r.Verdict, r.Reason)
@@ -86,7 +87,7 @@ func TestCorpusGetsNoWrongAnswer(t *testing.T) {
 		if row["verdict"] == "refused" {
 			continue
 		}
-		sys := system(t, strings.ReplaceAll(readText(t, fixture.Corpus(t, "mcmt/"+row["file"])), "\r", ""))
+		sys := load.File(t, fixture.Corpus(t, "mcmt/"+row["file"]))
 		got := outcomes(explore(t, sys, Options{Bound: 2, Reduce: AllReductions, MaxStates: 20_000}))["unsafe"]
 		if got == "unknown -" {
 			continue

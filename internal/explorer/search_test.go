@@ -10,11 +10,12 @@ import (
 
 	"dabx/internal/dab/trace"
 	"dabx/internal/fixture"
+	"dabx/internal/fixture/load"
 	"dabx/internal/verdict"
 )
 
 func peer(t testing.TB, name string) string {
-	return readText(t, filepath.Join(fixture.Root(), "bench", "peers", name))
+	return load.Text(t, filepath.Join(fixture.Root(), "bench", "peers", name))
 }
 
 // digest is all that a report tells a user.
@@ -42,7 +43,7 @@ func expect(t *testing.T, report *verdict.Report, want map[string]string) {
 }
 
 func TestWorkersChangeNothing(t *testing.T) {
-	triangle := system(t, readText(t, fixture.Conformance("triangle.dab")))
+	triangle := load.File(t, fixture.Conformance("triangle.dab"))
 	for name, search := range map[string]func(workers int) *verdict.Report{
 		"hiring": func(n int) *verdict.Report {
 			return explore(t, hiring(t), Options{Bound: 3, Soundness: true, Reduce: AllReductions, Workers: n})
@@ -64,7 +65,7 @@ func TestWorkersChangeNothing(t *testing.T) {
 
 // The states of transfers are the directed multigraphs with at most so many arcs.
 func TestSymmetryLeavesOneStateForEachClass(t *testing.T) {
-	sys := system(t, peer(t, "transfers.mcmt"))
+	sys := load.System(t, peer(t, "transfers.mcmt"))
 	for bound, want := range []int64{1, 3, 14, 66, 362, 2086, 13146} {
 		if got := explore(t, sys, Options{Bound: bound, Reduce: Reductions{Symmetry: true}}).Stats.States; got != want {
 			t.Errorf("bound %d: %d states, want %d", bound, got, want)
@@ -73,17 +74,17 @@ func TestSymmetryLeavesOneStateForEachClass(t *testing.T) {
 }
 
 func TestCountsEveryStateOfAnUnreducedSystem(t *testing.T) {
-	sys := system(t, strings.ReplaceAll(peer(t, "dials.mcmt"), " 9)", " 3)"))
+	sys := load.System(t, strings.ReplaceAll(peer(t, "dials.mcmt"), " 9)", " 3)"))
 	if stats := explore(t, sys, Options{}).Stats; stats.States != 1<<14 || stats.Transitions != 7<<14 || stats.Depth != 21 {
 		t.Errorf("seven dials of four positions: %+v", stats)
 	}
 }
 
 func TestSizeOfARangeDoesNotMatter(t *testing.T) {
-	text := readText(t, fixture.Conformance("hiring.dab"))
+	text := load.Text(t, fixture.Conformance("hiring.dab"))
 	wide := strings.NewReplacer("1..100", "1..1000000", "s > 100", "s > 1000000").Replace(text)
 	opts := Options{Bound: 10, Reduce: AllReductions}
-	if small, large := explore(t, system(t, text), opts), explore(t, system(t, wide), opts); small.Stats != large.Stats {
+	if small, large := explore(t, load.System(t, text), opts), explore(t, load.System(t, wide), opts); small.Stats != large.Stats {
 		t.Errorf("100 scores: %+v, a million: %+v", small.Stats, large.Stats)
 	}
 }
@@ -150,7 +151,7 @@ func TestResumeAfterAnInterruption(t *testing.T) {
 }
 
 func TestSaysWhetherTheBoundMattered(t *testing.T) {
-	sys := system(t, readText(t, fixture.Conformance("multiset.dab")))
+	sys := load.File(t, fixture.Conformance("multiset.dab"))
 	for bound, want := range []bool{true, true, false, false} {
 		for _, reduce := range everyReduction() {
 			if got := explore(t, sys, Options{Bound: bound, Reduce: reduce}).Results[2].BoundReached; got != want {
@@ -175,13 +176,13 @@ func TestWideParallelismTakesFewStates(t *testing.T) {
 	timer := "process P { subprocess S { parallel { " + strings.Join(branches, " ") + " } } on timer Late { } }"
 	sound := map[string]string{"deadlock": "unreachable -", "livelock": "unreachable -", "dead-task": "unreachable -", "double-token": "unreachable -"}
 	opts := Options{Soundness: true, Reduce: AllReductions, MaxStates: 20_000}
-	expect(t, explore(t, system(t, timer), opts), sound)
+	expect(t, explore(t, load.System(t, timer), opts), sound)
 	sound["deadlock"], sound["Ends"], sound["Skips"] = "reachable 200", "reachable 201", "unreachable -"
-	expect(t, explore(t, system(t, data), opts), sound)
+	expect(t, explore(t, load.System(t, data), opts), sound)
 }
 
 func TestLivelockIsTheNearestOne(t *testing.T) {
-	sys := system(t, `var stuck: Bool process P { parallel {
+	sys := load.System(t, `var stuck: Bool process P { parallel {
 		branch { task A task B task C }
 		branch { task Decide { pick b: Bool set stuck = b } loop { task Spin if stuck = false { break } } } } }`)
 	for _, reduce := range everyReduction() {
@@ -192,7 +193,7 @@ func TestLivelockIsTheNearestOne(t *testing.T) {
 }
 
 func TestALoopBesideATaskDoesNotHideIt(t *testing.T) {
-	sys := system(t, `process P { parallel { branch { loop { task Spin } } branch { task Other } } task Never }`)
+	sys := load.System(t, `process P { parallel { branch { loop { task Spin } } branch { task Other } } task Never }`)
 	for _, reduce := range everyReduction() {
 		dead := explore(t, sys, Options{Soundness: true, Reduce: reduce}).Results[2]
 		if len(dead.DeadTasks) != 1 || dead.DeadTasks[0].Name != "Never" {

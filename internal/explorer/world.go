@@ -85,13 +85,16 @@ func (w *world) run(ctx context.Context, q query) (_ []finding, _ *record, err e
 		s.attach(w.journal)
 	} else {
 		memory := w.Memory / int64(w.Workers/w.workers)
-		if s.store, err = statestore.Open(statestore.Options{Workers: w.workers, Memory: memory, MaxStates: limit}); err != nil {
+		if s.store, err = statestore.Open(statestore.Options{Workers: w.workers, Memory: memory, MaxStates: max(0, limit)}); err != nil {
 			return nil, nil, &InputError{err}
 		}
 		defer func() { err = errors.Join(err, s.store.Close()) }()
 	}
 
-	stopped := s.explore(ctx)
+	stopped := statestore.ErrLimit
+	if limit >= 0 {
+		stopped = s.explore(ctx)
+	}
 	if w.meter.add(s.stats()); s.journal != nil {
 		s.journal.stopped = stopped
 	}
@@ -112,15 +115,17 @@ func (w *world) run(ctx context.Context, q query) (_ []finding, _ *record, err e
 	return findings, s.record, err
 }
 
-// stateLimit returns how many states a query may store, and what it means to
-// need more.
+// stateLimit returns how many states a query may store (0 for any, and less
+// for none), and what it means to need more.
 func (w *world) stateLimit(q query) (int64, error) {
-	left := max(1, w.MaxStates-w.spent-w.meter.total.States)
+	left := w.MaxStates - w.spent - w.meter.total.States
 	switch {
 	case q.budget > 0 && (w.MaxStates == 0 || q.budget < left):
 		return q.budget, errBudget
 	case w.MaxStates == 0:
 		return 0, nil
+	case left <= 0:
+		return -1, statestore.ErrLimit
 	default:
 		return left, statestore.ErrLimit
 	}

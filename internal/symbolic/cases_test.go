@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"dabx/internal/fixture/load"
 	"dabx/internal/verdict"
 )
 
@@ -87,7 +88,7 @@ func TestCases(t *testing.T) {
 	for _, c := range cases {
 		for bound, want := range c.want {
 			t.Run(fmt.Sprint(c.name, "/", bound), func(t *testing.T) {
-				results := verify(t, lower(t, c.text), Options{Bound: bound, Certificates: true})
+				results := verify(t, load.System(t, c.text), Options{Bound: bound, Certificates: true})
 				expect(t, results, want)
 				checkCertificates(t, "z3", results)
 				if *allCertificates {
@@ -134,7 +135,7 @@ func TestArithmetic(t *testing.T) {
 		"(> x 0) (= (* 3 y) (* 4 x))": "reachable 13",
 	} {
 		t.Run(goal, func(t *testing.T) {
-			results := verify(t, readMCMT(t, fmt.Sprintf(counters, goal)), Options{Bound: unbounded, Certificates: true})
+			results := verify(t, load.System(t, fmt.Sprintf(counters, goal)), Options{Bound: unbounded, Certificates: true})
 			expect(t, results, map[string]string{"unsafe": want})
 			checkCertificates(t, "z3", results)
 		})
@@ -162,7 +163,7 @@ func wideModel(branches int) string {
 
 func TestWideProcess(t *testing.T) {
 	const branches = 12
-	results := verify(t, lower(t, wideModel(branches)), Options{Bound: unbounded, MaxCubes: 20_000})
+	results := verify(t, load.System(t, wideModel(branches)), Options{Bound: unbounded, MaxCubes: 20_000})
 	for i, want := range []verdict.Verdict{verdict.Reachable, verdict.Unreachable, verdict.Unreachable, verdict.Unreachable} {
 		if r := results[i]; r.Verdict != want {
 			t.Errorf("%s is %s, want %s. %s", r.Property, r.Verdict, want, r.Reason)

@@ -11,6 +11,7 @@ import (
 
 	"dabx/internal/dab/ras"
 	"dabx/internal/fixture"
+	"dabx/internal/fixture/load"
 	"dabx/internal/verdict"
 )
 
@@ -100,7 +101,7 @@ func TestSolverRejectsSpoiltCertificates(t *testing.T) {
 }
 
 func TestNamesStayText(t *testing.T) {
-	sys := lower(t, `
+	sys := load.System(t, `
 		type Größe  type Grüße
 		catalog Int_(id, ite: Größe)
 		repository distinct(value: Grüße)

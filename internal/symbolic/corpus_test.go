@@ -7,9 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"dabx/internal/dab/mcmt"
-	"dabx/internal/dab/ras"
 	"dabx/internal/fixture"
+	"dabx/internal/fixture/load"
 	"dabx/internal/source"
 	"dabx/internal/verdict"
 )
@@ -18,15 +17,6 @@ var (
 	corpusStride  = flag.Int("corpus.stride", 13, "verify every so-many-th file of the MCMT corpus")
 	corpusTimeout = flag.Duration("corpus.timeout", time.Minute, "give up on a file of the corpus after this long")
 )
-
-func readMCMT(t testing.TB, text string) *ras.System {
-	t.Helper()
-	sys, diagnostics := mcmt.Read(&source.File{Name: "test.mcmt", Text: text})
-	if err := diagnostics.Err(); err != nil {
-		t.Fatal(err)
-	}
-	return sys
-}
 
 // eachCorpusFile verifies a sample of the corpus, and passes on each result with
 // the file's row in the table of results at two cells.
@@ -37,13 +27,13 @@ func eachCorpusFile(t *testing.T, bound int, check func(*testing.T, verdict.Resu
 			continue
 		}
 		t.Run(row["file"], func(t *testing.T) {
-			text, _, err := source.Decode([]byte(readFile(t, filepath.Join(dir, row["file"]))))
+			text, _, err := source.Decode([]byte(load.Text(t, filepath.Join(dir, row["file"]))))
 			if err != nil {
 				t.Fatal(err)
 			}
 			ctx, cancel := context.WithTimeout(t.Context(), *corpusTimeout)
 			defer cancel()
-			report, err := Verify(ctx, readMCMT(t, text), Options{Bound: bound, Certificates: *allCertificates})
+			report, err := Verify(ctx, load.System(t, text), Options{Bound: bound, Certificates: *allCertificates})
 			if err != nil {
 				t.Fatal(err)
 			}

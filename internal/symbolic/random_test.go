@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"testing"
 
+	"dabx/internal/fixture/load"
 	"dabx/internal/oracle"
 	"dabx/internal/randmodel"
 	"dabx/internal/verdict"
@@ -18,7 +19,7 @@ func TestRandomModels(t *testing.T) {
 	undecided, total := 0, 0
 	for seed := range *seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			sys, bound := lower(t, randmodel.Model(seed)), int(seed%4)
+			sys, bound := load.System(t, randmodel.Model(seed)), int(seed%4)
 			known := oracle.Search(t.Context(), sys.Model, oracle.Limits{Bound: bound, CatalogBound: 2, Guesses: 5000})
 			for _, bound := range []int{bound, unbounded} {
 				results := verify(t, sys, Options{Bound: bound, MaxCubes: 10_000, Certificates: *allCertificates})

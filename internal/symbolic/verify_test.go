@@ -3,46 +3,22 @@ package symbolic
 import (
 	"context"
 	"fmt"
-	"os"
 	"reflect"
 	"strconv"
 	"strings"
 	"testing"
 
 	"dabx/internal/dab/ras"
-	"dabx/internal/dab/syntax"
 	"dabx/internal/fixture"
-	"dabx/internal/source"
+	"dabx/internal/fixture/load"
 	"dabx/internal/verdict"
 )
 
 const unbounded = -1
 
-func lower(t testing.TB, text string) *ras.System {
-	t.Helper()
-	m, diagnostics := syntax.Parse(&source.File{Name: "test.dab", Text: text})
-	if err := diagnostics.Err(); err != nil {
-		t.Fatal(err)
-	}
-	sys, err := ras.Lower(m)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return sys
-}
-
-func readFile(t testing.TB, path string) string {
-	t.Helper()
-	data, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(data)
-}
-
 func conformanceModel(t testing.TB, name string) *ras.System {
 	t.Helper()
-	return lower(t, readFile(t, fixture.Conformance(name)))
+	return load.File(t, fixture.Conformance(name))
 }
 
 func verify(t testing.TB, sys *ras.System, opts Options) []verdict.Result {

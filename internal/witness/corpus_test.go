@@ -4,14 +4,12 @@ import (
 	"context"
 	"errors"
 	"flag"
-	"os"
 	"strconv"
 	"testing"
 
-	"dabx/internal/dab/mcmt"
 	"dabx/internal/dab/ras"
 	"dabx/internal/fixture"
-	"dabx/internal/source"
+	"dabx/internal/fixture/load"
 )
 
 var corpusSteps = flag.Int("corpus-steps", 5, "the longest runs to find in the MCMT corpus")
@@ -36,7 +34,7 @@ func TestCorpus(t *testing.T) {
 			continue
 		}
 		t.Run(row["file"], func(t *testing.T) {
-			sys := readMCMT(t, fixture.Corpus(t, "mcmt/"+row["file"]))
+			sys := load.File(t, fixture.Corpus(t, "mcmt/"+row["file"]))
 			_, minimality, err := Find(context.Background(), sys, allPaths(sys, steps), anyCatalog)
 			if err != nil {
 				t.Error(err)
@@ -50,21 +48,4 @@ func TestCorpus(t *testing.T) {
 			}
 		})
 	}
-}
-
-func readMCMT(t *testing.T, path string) *ras.System {
-	t.Helper()
-	data, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	text, _, err := source.Decode(data)
-	if err != nil {
-		t.Fatal(err)
-	}
-	sys, diagnostics := mcmt.Read(&source.File{Name: path, Text: text})
-	if err := diagnostics.Err(); err != nil {
-		t.Fatal(err)
-	}
-	return sys
 }

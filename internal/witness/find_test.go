@@ -10,6 +10,7 @@ import (
 
 	"dabx/internal/dab"
 	"dabx/internal/dab/ras"
+	"dabx/internal/fixture/load"
 	"dabx/internal/verdict"
 )
 
@@ -27,7 +28,7 @@ func repeat(n int, text, separator string) string {
 // candidates returns a model with the ways to its first property in so many steps.
 func candidates(t *testing.T, text string, steps int) (*ras.System, Paths) {
 	t.Helper()
-	sys := lower(t, text)
+	sys := load.System(t, text)
 	return sys, controlPaths(sys, sys.Goals[0], steps)
 }
 
@@ -143,7 +144,7 @@ func TestManyRows(t *testing.T) {
 // A stuck state is described by distinct rows, with all the others unused.
 func TestGoalOverEveryRow(t *testing.T) {
 	const rows = 10
-	sys := lower(t, "type N repository R(a: N, b: N) var last: N process P {"+
+	sys := load.System(t, "type N repository R(a: N, b: N) var last: N process P {"+
 		repeat(rows, "task T# { pick n: N insert R(last, n) set last = n }", " ")+"} reachable Done: P is completed")
 	table, other := sys.Tables[0], &ras.Row{Table: sys.Tables[0]}
 	goal := &ras.Goal{Inputs: []*ras.Input{{Type: table.Arrays[0].Type}}}
@@ -213,7 +214,7 @@ func TestContextEnds(t *testing.T) {
 }
 
 func TestMalformedPaths(t *testing.T) {
-	sys := lower(t, improvable)
+	sys := load.System(t, improvable)
 	for want, paths := range map[string]Paths{
 		"no candidate": nil,
 		"cycle":        {{Edges: []Edge{{To: 0}}}},

@@ -4,39 +4,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strconv"
 	"testing"
 
 	"dabx/internal/dab"
 	"dabx/internal/dab/ras"
-	"dabx/internal/dab/syntax"
 	"dabx/internal/fixture"
-	"dabx/internal/source"
+	"dabx/internal/fixture/load"
 	"dabx/internal/verdict"
 )
 
-func lower(t testing.TB, text string) *ras.System {
-	t.Helper()
-	model, diagnostics := syntax.Parse(&source.File{Name: "test.dab", Text: text})
-	if err := diagnostics.Err(); err != nil {
-		t.Fatal(err)
-	}
-	sys, err := ras.Lower(model)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return sys
-}
-
 func lowerFile(t testing.TB, name string) *ras.System {
 	t.Helper()
-	text, err := os.ReadFile(fixture.Conformance(name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return lower(t, string(text))
+	return load.File(t, fixture.Conformance(name))
 }
 
 func goalNamed(sys *ras.System, name string) *ras.Goal {

@@ -10,6 +10,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"dabx/examples"
+	"dabx/internal/fixture/load"
 )
 
 func TestInBrowser(t *testing.T) {
@@ -188,7 +189,7 @@ func testLargeDiagram(t *testing.T, browser context.Context) {
 	for i := range 60 {
 		tasks, steps = append(tasks, fmt.Sprint("task T", i)), append(steps, fmt.Sprintf(`{"name": "T%d"}`, i))
 	}
-	sys := lowerDAB(t, "process Long { "+strings.Join(tasks, " ")+" } reachable Done: Long is completed")
+	sys := load.System(t, "process Long { "+strings.Join(tasks, " ")+" } reachable Done: Long is completed")
 	result := replayed(t, sys, Passed, `{"property": "Done", "steps": [`+strings.Join(steps, ",")+`]}`)
 	b := open(t, browser, Report{Processes: []Process{{Process: sys.Model.Process}}, Results: []Result{result}}, "Done/50")
 

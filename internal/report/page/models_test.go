@@ -7,8 +7,8 @@ import (
 	"dabx/internal/dab/bpmn"
 	"dabx/internal/dab/mcmt"
 	"dabx/internal/dab/ras"
-	"dabx/internal/dab/syntax"
 	"dabx/internal/dab/trace"
+	"dabx/internal/fixture/load"
 	"dabx/internal/source"
 )
 
@@ -20,15 +20,6 @@ func must(t *testing.T, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-}
-
-func lowerDAB(t *testing.T, text string) *ras.System {
-	t.Helper()
-	model, problems := syntax.Parse(&source.File{Name: "test.dab", Text: text})
-	must(t, problems.Err())
-	sys, err := ras.Lower(model)
-	must(t, err)
-	return sys
 }
 
 func lowerBPMN(t *testing.T, data []byte) ([]*ras.System, []Process) {
@@ -61,7 +52,7 @@ func replayed(t *testing.T, sys *ras.System, outcome Outcome, text string) Resul
 
 func hiringReport(t *testing.T) Report {
 	_, text, _ := examples.Read("hiring")
-	sys := lowerDAB(t, string(text))
+	sys := load.System(t, string(text))
 	return Report{
 		Title: "hiring.dab", Summary: "1 of 4 failed", Coverage: []string{"Every catalog."}, Notes: []string{"A note."},
 		Processes: []Process{{Process: sys.Model.Process}},
@@ -82,7 +73,7 @@ func hiringReport(t *testing.T) Report {
 const markup = "</script><b>"
 
 func markupReport(t *testing.T) Report {
-	sys := lowerDAB(t, `type Word  var w: Word  catalog Tag(id)  repository Said(word: Word)
+	sys := load.System(t, `type Word  var w: Word  catalog Tag(id)  repository Said(word: Word)
 		process P "</script><b>" {
 			task Say "</script><b>" { pick g: Tag  where g = "</script><b>"  insert Said("</script><b>")  set w = "</script><b>" }
 			task Wait "</script><b>" { where w = undef }
