@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"dabx/internal/explorer"
 	"dabx/internal/randmodel"
 	"dabx/internal/verdict"
 )
@@ -25,6 +26,25 @@ var (
 
 func TestEnginesAgreeOnModels(t *testing.T)   { agree(t, randmodel.Model, "own catalogs") }
 func TestEnginesAgreeOnDiagrams(t *testing.T) { agree(t, randmodel.Diagram) }
+
+// The oracle needs a process, so on MCMT files the engines have only each other.
+func TestEnginesAgreeOnArrays(t *testing.T) {
+	decided := 0
+	for seed := *first; seed < *first+*models; seed++ {
+		trial := newTrial(t.Context(), randmodel.Arrays(seed), seed, fault{})
+		verified := trial.verify(trial.bound)
+		trial.same("symbolic", trial.explore(-1, explorer.AllReductions), verified)
+		trial.same("reductions", trial.explore(-1, subset(int(seed%subsets))), verified)
+		trial.covers("unbounded", trial.verify(-1), verified)
+		if len(trial.complaints) > 0 {
+			t.Errorf("%s\n%s", describe(trial, false), trial.text)
+		}
+		decided += trial.compared["symbolic"] / 2
+	}
+	if t.Logf("both engines decided %d files", decided); decided < int(*models)*3/4 {
+		t.Errorf("that is too few of %d", *models)
+	}
+}
 
 // agree compares the engines on generated models. More names the comparisons
 // that only these models allow.

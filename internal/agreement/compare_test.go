@@ -12,14 +12,18 @@ import (
 	"dabx/internal/verdict"
 )
 
-// compare runs every engine on a model, and compares their answers. The seed
-// picks the repository bound.
-func compare(ctx context.Context, text string, seed uint64, planted fault) *trial {
+// newTrial lets the seed pick the repository bound.
+func newTrial(ctx context.Context, text string, seed uint64, planted fault) *trial {
 	bound := []int{2, 1, 2, 2, 3}[seed%5]
-	t := &trial{ctx: ctx, text: text, seed: seed, bound: bound, fault: planted, compared: map[string]int{}, systems: map[string]*ras.System{}}
+	return &trial{ctx: ctx, text: text, seed: seed, bound: bound, fault: planted, compared: map[string]int{}, systems: map[string]*ras.System{}}
+}
+
+// compare runs every engine on a model, and compares their answers.
+func compare(ctx context.Context, text string, seed uint64, planted fault) *trial {
+	t := newTrial(ctx, text, seed, planted)
 	onTheFly := t.explore(-1, explorer.AllReductions)
 	enumerated := t.explore(oracleRows, explorer.AllReductions)
-	verified, bruteForce := t.verify(bound), t.bruteForce()
+	verified, bruteForce := t.verify(t.bound), t.bruteForce()
 
 	t.same("symbolic", onTheFly, verified)
 	t.same("oracle", enumerated, withoutSizes(bruteForce, enumerated))
@@ -130,12 +134,18 @@ func (t *trial) compareUnbounded(bounded answers) {
 	}))
 }
 
+// subsets counts the sets of reductions but that of all.
+const subsets = 7
+
+func subset(bits int) explorer.Reductions {
+	return explorer.Reductions{Symmetry: bits&1 != 0, Data: bits&2 != 0, Control: bits&4 != 0}
+}
+
 // compareReductions tries every subset of the reductions on the fly, and one of
 // them, which the seed picks, on the enumerated catalogs.
 func (t *trial) compareReductions(onTheFly, enumerated answers) {
-	const subsets = 7
 	for bits := range subsets {
-		reduce := explorer.Reductions{Symmetry: bits&1 != 0, Data: bits&2 != 0, Control: bits&4 != 0}
+		reduce := subset(bits)
 		t.same("reductions", onTheFly, t.explore(-1, reduce))
 		if bits == int(t.seed%subsets) {
 			t.same("reductions", enumerated, t.explore(oracleRows, reduce))

@@ -7,6 +7,7 @@ import (
 
 	"dabx/internal/dab"
 	"dabx/internal/dab/bpmn"
+	"dabx/internal/dab/mcmt"
 	"dabx/internal/dab/ras"
 	"dabx/internal/dab/syntax"
 	"dabx/internal/dab/trace"
@@ -126,6 +127,10 @@ func (t *trial) system(text string) (*ras.System, error) {
 	if sys := t.systems[text]; sys != nil {
 		return sys, nil
 	}
+	if mcmt.Sniff(text) {
+		sys, diagnostics := mcmt.Read(&source.File{Name: "random.mcmt", Text: text})
+		return sys, diagnostics.Err()
+	}
 	model, err := parse(text)
 	if err != nil {
 		return nil, err
@@ -143,7 +148,7 @@ func (t *trial) catalog(sys *ras.System) *dab.Catalog {
 
 // explore runs the explorer. A negative catalog bound is none.
 func (t *trial) explore(catalogBound int, reduce explorer.Reductions) answers {
-	opts := explorer.Options{Soundness: !*brief, Bound: t.bound, Reduce: reduce, Workers: 1, MaxStates: maxStates}
+	opts := explorer.Options{Soundness: !*brief && !mcmt.Sniff(t.text), Bound: t.bound, Reduce: reduce, Workers: 1, MaxStates: maxStates}
 	setting := ""
 	if catalogBound >= 0 {
 		opts.CatalogBound, setting = &catalogBound, fmt.Sprintf(" at catalog bound %d", catalogBound)
