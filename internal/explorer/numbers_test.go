@@ -72,6 +72,48 @@ func TestArithmeticOnInputsIsNeverCalledSafeByMistake(t *testing.T) {
 	}
 }
 
+// Two keys that turn out equal have had their sampled cells chosen apart.
+func TestSampledCellsOfOneRowAgree(t *testing.T) {
+	sys := load.System(t, `:index int
+:smt (define-type Item)
+:smt (define Price ::(-> Item int))
+:db_driven
+:db_sorts Item
+:db_functions Price
+:global a Item
+:global b Item
+:global p int
+:global n int
+:initial
+:var x
+:cnj (= n 0) (= p 0)
+:u_cnj (= n 2) (= (+ p n n) 0)
+:transition
+:var j
+:guard (= n 0) (= (Price a) -1) (not (= b NULL_Item))
+:numcases 1
+:case
+ :val a
+ :val b
+ :val (Price b)
+ :val 1
+:transition
+:var j
+:guard (= n 1) (= a b)
+:numcases 1
+:case
+ :val a
+ :val b
+ :val (+ p (Price a))
+ :val 2
+`)
+	for _, reduce := range everyReduction() {
+		if r := explore(t, sys, Options{Reduce: reduce}).Results[0]; r.Verdict == verdict.Reachable {
+			t.Errorf("with %+v, -1 + -1 + 2 + 2 is 0", reduce)
+		}
+	}
+}
+
 func TestOverflowIsUnknown(t *testing.T) {
 	sys := load.System(t, ":index int\n:global n int\n:initial\n:var x\n:cnj (= n 1)\n:u_cnj (< n 0)\n"+
 		":transition\n:var j\n:guard (> n 0)\n:numcases 1\n:case\n :val (* 1000 n)\n")

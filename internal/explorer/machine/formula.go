@@ -237,8 +237,7 @@ func (f *comparison) assume(m *Machine) bool {
 	case m.failed:
 		return false
 	case d.raw:
-		a, _ = m.classify(d, a)
-		b, _ = m.classify(d, m.find(b))
+		a, b = m.numbers(d, a, b)
 		return f.op.Holds(dab.Value(a), dab.Value(b))
 	case f.op == dab.Eq:
 		return m.unify(d, a, b)

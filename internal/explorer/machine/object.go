@@ -137,6 +137,13 @@ func (m *Machine) classify(d *domain, v value) (value, int) {
 	return m.find(v), class
 }
 
+// numbers chooses two integers of a raw domain, whose codes are no classes.
+func (m *Machine) numbers(d *domain, a, b value) (value, value) {
+	a, _ = m.classify(d, a)
+	b, _ = m.classify(d, m.find(b))
+	return a, b
+}
+
 // settle chooses which value an object is: a constant, a settled object, or a
 // new one if its class has room.
 func (m *Machine) settle(d *domain, v value) value {
@@ -173,6 +180,9 @@ func (m *Machine) settle(d *domain, v value) value {
 
 // unify makes two values equal, if they can be.
 func (m *Machine) unify(d *domain, a, b value) bool {
+	if d.raw {
+		a, b = m.numbers(d, a, b)
+	}
 	if a == b {
 		return true
 	}
