@@ -7,6 +7,7 @@ import (
 
 	"dabx/internal/dab/ras"
 	"dabx/internal/dab/trace"
+	"dabx/internal/fixture/load"
 	"dabx/internal/source"
 	"dabx/internal/verdict"
 )
@@ -57,6 +58,20 @@ func TestMinimizeShrinksALongRun(t *testing.T) {
 	}
 	if score, _ := story.Steps[3].Inputs.Get("s"); score.String() != "81" {
 		t.Errorf("the score is %v, not the boundary value", score)
+	}
+}
+
+// Nothing tests the note, but reading it before the update shows one value fewer.
+func TestFewestValuesMayDependOnTheOrderOfBranches(t *testing.T) {
+	for _, branches := range []string{"%s %s", "%[2]s %[1]s"} {
+		sys := load.System(t, `type Note  repository Log(note: Note)  var seen: Note
+			process P { task Open { insert Log(undef) } parallel { `+
+			fmt.Sprintf(branches, `branch { task Write { update Log(n) to ("late") } }`, `branch { task Read { where Log(n) set seen = n } }`)+
+			` } } reachable Ends: P is completed`)
+		result := explore(t, sys, Options{Bound: 1, Reduce: AllReductions}).Results[0]
+		if size := replay(t, sys, result.Trace).Size; size.Values != 0 || result.Minimal != verdict.FewestValues {
+			t.Errorf("got %+v, proved up to criterion %d", size, result.Minimal)
+		}
 	}
 }
 

@@ -37,7 +37,7 @@ func TestModelsAreWellTypedAndRepeatable(t *testing.T) {
 
 func TestDiagramsHaveEveryKindOfNodeAndFlow(t *testing.T) {
 	seen := map[string]bool{}
-	for seed := range uint64(300) {
+	for seed := range uint64(2000) {
 		text := randmodel.Diagram(seed)
 		processes, diagnostics := bpmn.Read("random.bpmn", []byte(text))
 		if err := diagnostics.Err(); err != nil {
@@ -53,9 +53,8 @@ func TestDiagramsHaveEveryKindOfNodeAndFlow(t *testing.T) {
 			}
 		}
 	}
-	// Every kind of node but Link and Merge, eight kinds of handler, four of flow.
-	delete(seen, fmt.Sprint("node ", dab.Merge))
-	if len(seen) != 12+8+4 {
+	// Every kind of node, eight kinds of handler, four of flow.
+	if len(seen) != 14+8+4 {
 		t.Errorf("the diagrams have only %v", seen)
 	}
 }

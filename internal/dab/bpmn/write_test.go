@@ -163,7 +163,7 @@ const BpmnModdle = library.BpmnModdle ?? library.default ?? library;
 func TestModdleReadsExports(t *testing.T) {
 	modules := os.Getenv("DABX_NODE_MODULES")
 	if modules == "" {
-		t.Skip("DABX_NODE_MODULES does not name a node_modules folder that has bpmn-moddle")
+		fixture.Skip(t, "DABX_NODE_MODULES does not name a node_modules folder that has bpmn-moddle")
 	}
 	node := fixture.Tool(t, "node")
 	modules, err := filepath.Abs(modules)

@@ -55,7 +55,10 @@ func newDependence(p *Plan) *Dependence {
 		}
 	}
 	for i, r := range p.Rules {
-		f := footprint{reads: p.reads(r), requires: r.Requires(), interfering: sync.OnceValue(func() []int { return d.interfering(i) })}
+		f := footprint{
+			reads: append(p.reads(r), p.writtenGuardReads(r)...), requires: r.Requires(),
+			interfering: sync.OnceValue(func() []int { return d.interfering(i) }),
+		}
 		for _, e := range p.Effects(r) {
 			f.writes = append(f.writes, e.Target)
 		}

@@ -9,7 +9,7 @@ import (
 
 // slice keeps the places that can affect a guard, and drops the effects on all
 // others.
-func (p *Plan) slice() {
+func (p *Plan) slice(guardReads func(*Rule) []int) {
 	p.Kept = bitset.New(p.places)
 	sources := make([][]int, p.places)
 	for _, r := range p.Rules {
@@ -19,7 +19,7 @@ func (p *Plan) slice() {
 	}
 	var pending []int
 	for _, r := range p.guarded() {
-		pending = append(pending, p.FormulaReads(r.Guard)...)
+		pending = append(pending, guardReads(r)...)
 	}
 	for place := range p.places {
 		if !p.Data || place < len(p.System.Vars) && p.System.Vars[place].Control {

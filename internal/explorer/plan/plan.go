@@ -63,13 +63,16 @@ func New(sys *ras.System, goals []*ras.Goal, opts Options) *Plan {
 	if opts.Control {
 		p.fuse()
 	}
-	p.slice()
+	if sys.Model != nil && opts.Control {
+		// What only a bound name reads decides nothing, but the order of its reads
+		// and writes can change how many values a run shows.
+		p.slice(p.writtenGuardReads)
+		p.Dependence = newDependence(p)
+	}
+	p.slice(func(r *Rule) []int { return p.FormulaReads(r.Guard) })
 	p.group()
 	if sys.Model != nil && opts.Data {
 		p.findLive()
-	}
-	if sys.Model != nil && opts.Control {
-		p.Dependence = newDependence(p)
 	}
 	return p
 }
@@ -92,6 +95,14 @@ func (p *Plan) FormulaReads(f ras.Formula) []int {
 	var places []int
 	ras.Walk(f, p.collect(&places))
 	return places
+}
+
+// writtenGuardReads returns what a rule's guard read before it was simplified.
+func (p *Plan) writtenGuardReads(r *Rule) []int {
+	if r.Origin == nil {
+		return p.FormulaReads(r.Guard)
+	}
+	return p.FormulaReads(r.Origin[0].Guard)
 }
 
 // TermReads returns the places that t reads, with repeats.
