@@ -61,6 +61,9 @@ func (f *File) replay(ctx context.Context, t *trace.Trace, opts Options) (*Repor
 			}
 			continue
 		}
+		if errors.Is(err, trace.ErrTooLarge) {
+			err = &InputError{Err: err}
+		}
 		if err != nil {
 			return nil, nil, err
 		}

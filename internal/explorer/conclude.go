@@ -49,13 +49,24 @@ func (e *exploration) conclude(parent context.Context, result verdict.Result, f 
 	}
 	switch {
 	case err == nil:
-		result.Verdict, result.Trace, result.Minimal = verdict.Reachable, story.Trace, min(minimal, provable)
+		result.Verdict, result.Trace, result.Minimal = verdict.Reachable, story.Trace, extend(min(minimal, provable), story.Size)
+	case errors.Is(err, trace.ErrTooLarge):
+		result.Verdict, result.Reason = verdict.Unknown, fmt.Sprint("a run was found, but ", err)
 	case errors.Is(err, witness.ErrGaveUp) || ctx.Err() != nil:
 		result.Verdict, result.Reason = verdict.Unknown, fmt.Sprintf("a run of %d steps seems to exist, but finding values for it took too long", f.Depth)
 	default:
 		return result, fmt.Errorf("the run that was found for %s could not be confirmed: %w", result.Property, err)
 	}
 	return result, nil
+}
+
+// extend adds to what is proved the next criteria, as long as they stand at zero.
+func extend(proved verdict.Minimality, size trace.Size) verdict.Minimality {
+	next := [...]int{verdict.FewestSteps: size.RepositoryRows, size.CatalogRows, size.Values}
+	for proved != verdict.NotMinimal && proved < verdict.FewestValues && next[proved] == 0 {
+		proved++
+	}
+	return proved
 }
 
 // limits returns the limits on a run for a finding, and how minimal a run can

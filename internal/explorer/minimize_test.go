@@ -75,6 +75,13 @@ func TestFewestValuesMayDependOnTheOrderOfBranches(t *testing.T) {
 	}
 }
 
+func TestARunWithoutDataIsMinimalHoweverManyThereAre(t *testing.T) {
+	sys := load.System(t, strings.NewReplacer(" 9)", " 3)", " 63)", " 20)").Replace(peer(t, "dials.mcmt")))
+	if r := explore(t, sys, Options{}).Results[0]; len(r.Trace.Steps) != 21 || r.Minimal != verdict.FewestValues {
+		t.Errorf("got %d steps, proved up to criterion %d", len(r.Trace.Steps), r.Minimal)
+	}
+}
+
 func TestMinimizeWithoutItsSearchClaimsNothing(t *testing.T) {
 	sys := hiring(t)
 	result, err := Minimize(t.Context(), sys, longHiringRun(t, sys), Options{Bound: 65, Reduce: AllReductions, MaxStates: 2})

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"dabx/internal/dab/trace"
 	"dabx/internal/fixture"
 	"dabx/internal/fixture/load"
 	"dabx/internal/verdict"
@@ -111,6 +112,14 @@ func TestSampledCellsOfOneRowAgree(t *testing.T) {
 		if r := explore(t, sys, Options{Reduce: reduce}).Results[0]; r.Verdict == verdict.Reachable {
 			t.Errorf("with %+v, -1 + -1 + 2 + 2 is 0", reduce)
 		}
+	}
+}
+
+func TestRunPastTheLimitOfATraceIsUnknown(t *testing.T) {
+	for steps, want := range map[int]string{6000: "reachable 6000", trace.MaxSteps + 1: "unknown -"} {
+		sys := load.System(t, fmt.Sprintf(":index int\n:global n int\n:initial\n:var x\n:cnj (= n 0)\n:u_cnj (= n %d)\n"+
+			":transition\n:var j\n:guard (>= n 0)\n:numcases 1\n:case\n :val (+ n 1)\n", steps))
+		expect(t, explore(t, sys, Options{}), map[string]string{"unsafe": want})
 	}
 }
 

@@ -56,7 +56,7 @@ func (d *decision) decide(ctx context.Context) error {
 			return err
 		}
 	}
-	if d.result.Verdict == verdict.Unknown {
+	if d.result.Verdict == verdict.Unknown && d.result.Reason == "" {
 		d.result.Reason = d.reason(ctx, f)
 	}
 	return nil
@@ -118,7 +118,10 @@ func (d *decision) confirm(ctx context.Context, s *search) error {
 	if bound := d.opts.Bound; bound != image.Unbounded {
 		t.Bound = &bound
 	}
-	if _, err := trace.Replay(ctx, d.sys, t, trace.Options{}); err != nil {
+	if _, err := trace.Replay(ctx, d.sys, t, trace.Options{}); errors.Is(err, trace.ErrTooLarge) {
+		d.result.Reason = fmt.Sprint("a run was found, but ", err)
+		return nil
+	} else if err != nil {
 		return fmt.Errorf("the run that verify found for %s does not replay: %w", d.goal.Name, err)
 	}
 	d.result.Verdict, d.result.Trace = verdict.Reachable, t

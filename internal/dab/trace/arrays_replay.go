@@ -36,7 +36,7 @@ func replayArrays(ctx context.Context, sys *ras.System, t *Trace, w *world) (*St
 		lowest, highest = *t.Bound, *t.Bound
 	}
 	if highest*len(sys.Tables)*len(t.Steps) > maxStoryRows {
-		return nil, errTooLarge()
+		return nil, errTooManyRows
 	}
 	var err error
 	for _, goal := range goals {

@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -63,7 +64,9 @@ func TestArrays(t *testing.T) {
 	expect(t, *bare.Trace.Bound, 2)
 
 	huge := named(`{"bound": 10000, "steps": [` + strings.Repeat(`"SELL", `, 1000) + `"SELL"]}`)
-	expect(t, fails(t, sys, huge, Options{}).Error(), errTooLarge().Error())
+	if _, err := Replay(t.Context(), sys, read(t, huge), Options{}); !errors.Is(err, ErrTooLarge) {
+		t.Errorf("a huge run gives %v", err)
+	}
 
 	for _, c := range []struct{ old, new, want string }{
 		{`"x": 1`, `"x": 2`, "step 2 (SELL): its guard is false: `owner[x] = undef` does not hold"},

@@ -8,14 +8,6 @@ import (
 	"dabx/internal/source"
 )
 
-// The limits of a trace.
-const (
-	MaxSteps = 5_000
-	MaxBound = 10_000
-	// maxHints counts those of all steps together.
-	maxHints = 200_000
-)
-
 // Read parses a trace file. Its error is a source.Diagnostics, with the place.
 // Whether the trace fits a model is for Replay to say.
 func Read(f *source.File) (*Trace, error) {

@@ -94,7 +94,7 @@ func TestMalformedFiles(t *testing.T) {
 		{`{"bound": -1, "steps": []}`, `1:11: "bound" must be a number from 0 to 10000`},
 		{`{"catalog": {"User": ["a"]}, "steps": []}`, "1:23: a row of User must be an object in { }"},
 		{strings.Repeat("[", 100_000), "1:10001: the trace is not JSON: *"},
-		{`{"steps": [` + strings.Repeat(`"A",`, MaxSteps) + `"A"]}`, "1:20012: the trace has more than 5000 steps"},
+		{`{"steps": [` + strings.Repeat(`"A",`, MaxSteps) + `"A"]}`, "1:400012: the trace has more than 100000 steps"},
 	} {
 		_, err := Read(&source.File{Name: "t.json", Text: c.text})
 		found, ok := errors.AsType[source.Diagnostics](err)

@@ -54,6 +54,9 @@ func stepError(t *Trace, i int, reason string) *StepError {
 // none, the Story has the one that it reaches. The error is a *StepError or that
 // of the context. Of a lowered system, only the Model and its schema are used.
 func Replay(ctx context.Context, sys *ras.System, t *Trace, opts Options) (*Story, error) {
+	if err := checkSize(sys, t); err != nil {
+		return nil, err
+	}
 	w, err := newWorld(sys, t, opts.Catalog)
 	if err != nil {
 		return nil, err

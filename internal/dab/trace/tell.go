@@ -1,21 +1,12 @@
 package trace
 
 import (
-	"fmt"
 	"slices"
 
 	"dabx/internal/dab"
 	"dabx/internal/dab/interp"
 	"dabx/internal/dab/interp/guess"
 )
-
-// maxStoryRows limits the repository rows of all scenes together, which grow
-// with the square of a run's length.
-const maxStoryRows = 2_000_000
-
-func errTooLarge() error {
-	return &StepError{Reason: fmt.Sprintf("the run is too large to tell: the states after its steps hold more than %d rows together", maxStoryRows)}
-}
 
 // tell plays the run that a search found with nothing but the plain interpreter
 // and a complete catalog, and makes its story.
@@ -34,7 +25,7 @@ func (r *replayer) tell(found *search) (*Story, error) {
 		}
 	}
 	if rows > maxStoryRows {
-		return nil, errTooLarge()
+		return nil, errTooManyRows
 	}
 
 	scribe := newScribe(r.names, r.relations, catalog)
