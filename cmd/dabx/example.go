@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"dabx/cmd/dabx/internal/output"
-	"dabx/examples"
 	"dabx/internal/check"
+	"dabx/internal/example"
 	"dabx/internal/report"
 	"dabx/internal/source"
 )
@@ -23,7 +23,7 @@ func (a *app) exampleCommand() *cobra.Command {
   dabx example hiring > hiring.dab
   dabx example hiring | dabx explore - --soundness`,
 		Args:      takes(0, 1, "at most one name"),
-		ValidArgs: examples.Names(),
+		ValidArgs: example.Names(),
 		Run:       a.action(a.example),
 	}, "save", nil)
 }
@@ -33,23 +33,23 @@ func (a *app) example(args []string) error {
 		return a.listExamples()
 	}
 	name := args[0]
-	file, data, ok := examples.Read(name)
+	file, data, ok := example.Read(name)
 	if !ok {
-		if near := source.Suggest(name, examples.Names()); near != "" {
+		if near := source.Suggest(name, example.Names()); near != "" {
 			return check.Refuse("there is no example %q; did you mean %s?", name, near)
 		}
-		return check.Refuse("there is no example %q; there are %s", name, strings.Join(examples.Names(), ", "))
+		return check.Refuse("there is no example %q; there are %s", name, strings.Join(example.Names(), ", "))
 	}
-	folder, tables := examples.Catalog(name)
+	folder, tables := example.Catalog(name)
 	if a.saveDir == "" {
 		if len(tables) > 0 {
 			a.note("dabx: this example has a CSV catalog, which 'dabx example %s --save DIR' writes too", name)
 		}
 		return a.print(string(data))
 	}
-	files := []examples.File{{Name: filepath.Join(a.saveDir, file), Data: data}}
+	files := []example.File{{Name: filepath.Join(a.saveDir, file), Data: data}}
 	for _, table := range tables {
-		files = append(files, examples.File{Name: filepath.Join(a.saveDir, folder, table.Name), Data: table.Data})
+		files = append(files, example.File{Name: filepath.Join(a.saveDir, folder, table.Name), Data: table.Data})
 	}
 	return a.saveExample(files)
 }
@@ -59,14 +59,14 @@ func (a *app) listExamples() error {
 		return check.Refuse("--save needs the name of an example")
 	}
 	var rows [][]report.Cell
-	for _, name := range examples.Names() {
-		rows = append(rows, []report.Cell{{Ink: report.Bold, Text: name}, {Text: examples.Summary(name)}})
+	for _, name := range example.Names() {
+		rows = append(rows, []report.Cell{{Ink: report.Bold, Text: name}, {Text: example.Summary(name)}})
 	}
 	return a.print(a.style.Table("", rows))
 }
 
 // saveExample writes no file if one is in the way, since the user may have edited it.
-func (a *app) saveExample(files []examples.File) error {
+func (a *app) saveExample(files []example.File) error {
 	for _, f := range files {
 		if old, err := os.ReadFile(f.Name); err == nil && !bytes.Equal(old, f.Data) {
 			return check.Refuse("%s exists, and differs from the example", f.Name)

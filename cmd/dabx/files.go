@@ -10,9 +10,9 @@ import (
 	"path/filepath"
 
 	"dabx/cmd/dabx/internal/output"
-	"dabx/examples"
 	"dabx/internal/check"
 	"dabx/internal/dab/trace"
+	"dabx/internal/example"
 	"dabx/internal/report"
 )
 
@@ -20,7 +20,7 @@ import (
 const defaultExample = "hiring"
 
 func defaultModel() (*check.File, error) {
-	file, data, _ := examples.Read(defaultExample)
+	file, data, _ := example.Read(defaultExample)
 	return check.Load(file, data)
 }
 
@@ -33,7 +33,7 @@ func (a *app) read(path string) (name string, data []byte, err error) {
 			return path, nil, check.Refuse("--html would overwrite %s", path)
 		}
 		data, err = check.ReadFile(path)
-		if errors.Is(err, fs.ErrNotExist) && examples.Summary(path) != "" {
+		if errors.Is(err, fs.ErrNotExist) && example.Summary(path) != "" {
 			err = fmt.Errorf("%w; 'dabx example %s' prints the example of that name", err, path)
 		}
 		return path, data, err

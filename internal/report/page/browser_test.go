@@ -9,7 +9,7 @@ import (
 
 	"github.com/chromedp/chromedp/kb"
 
-	"dabx/examples"
+	"dabx/internal/example"
 	"dabx/internal/fixture/load"
 )
 
@@ -178,7 +178,7 @@ func testTwoProcesses(t *testing.T, browser context.Context) {
 }
 
 func testOwnLayout(t *testing.T, browser context.Context) {
-	_, file, _ := examples.Read("insurance-claims")
+	_, file, _ := example.Read("insurance-claims")
 	_, processes := lowerBPMN(t, file)
 	b := open(t, browser, Report{Processes: processes, Results: []Result{{Name: "deadlock"}}}, "")
 	b.shows(".shape", "Insurer", "Claims desk", "Loss adjuster", "Finance")

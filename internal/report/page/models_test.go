@@ -3,11 +3,11 @@ package page
 import (
 	"testing"
 
-	"dabx/examples"
 	"dabx/internal/dab/bpmn"
 	"dabx/internal/dab/mcmt"
 	"dabx/internal/dab/ras"
 	"dabx/internal/dab/trace"
+	"dabx/internal/example"
 	"dabx/internal/fixture/load"
 	"dabx/internal/source"
 )
@@ -51,7 +51,7 @@ func replayed(t *testing.T, sys *ras.System, outcome Outcome, text string) Resul
 }
 
 func hiringReport(t *testing.T) Report {
-	_, text, _ := examples.Read("hiring")
+	_, text, _ := example.Read("hiring")
 	sys := load.System(t, string(text))
 	return Report{
 		Title: "hiring.dab", Summary: "1 of 4 failed", Coverage: []string{"Every catalog."}, Notes: []string{"A note."},

@@ -1,4 +1,4 @@
-package examples_test
+package example_test
 
 import (
 	"fmt"
@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"dabx/examples"
 	"dabx/internal/check"
+	"dabx/internal/example"
 	"dabx/internal/explorer"
 	"dabx/internal/fixture"
 	"dabx/internal/verdict"
@@ -55,7 +55,7 @@ func must(t *testing.T, err error) {
 
 func load(t *testing.T, name string) *check.File {
 	t.Helper()
-	file, data, ok := examples.Read(name)
+	file, data, ok := example.Read(name)
 	if !ok {
 		t.Fatalf("there is no example %s", name)
 	}
@@ -104,7 +104,7 @@ func TestVerdicts(t *testing.T) {
 func TestCatalog(t *testing.T) {
 	for _, name := range []string{"order-to-cash", "order-to-cash-fixed"} {
 		dir := t.TempDir()
-		_, tables := examples.Catalog(name)
+		_, tables := example.Catalog(name)
 		for _, table := range tables {
 			must(t, os.WriteFile(filepath.Join(dir, table.Name), table.Data, 0o600))
 		}
@@ -119,7 +119,7 @@ func TestCatalog(t *testing.T) {
 		}
 	}
 	for _, name := range []string{"hiring", "missing"} {
-		if folder, tables := examples.Catalog(name); folder != "" || tables != nil {
+		if folder, tables := example.Catalog(name); folder != "" || tables != nil {
 			t.Errorf("%s has the catalog %q", name, folder)
 		}
 	}
@@ -129,15 +129,15 @@ func TestEachIsListed(t *testing.T) {
 	page, err := os.ReadFile(filepath.Join(fixture.Root(), "docs", "examples.md"))
 	must(t, err)
 	var files []string
-	for _, name := range examples.Names() {
-		file, _, _ := examples.Read(name)
+	for _, name := range example.Names() {
+		file, _, _ := example.Read(name)
 		files = append(files, file)
-		if _, tested := expected[name]; !tested || examples.Summary(name) == "" || !strings.Contains(string(page), "`"+name+"`") {
+		if _, tested := expected[name]; !tested || example.Summary(name) == "" || !strings.Contains(string(page), "`"+name+"`") {
 			t.Errorf("%s lacks a test, a summary or its place in docs/examples.md", name)
 		}
 	}
 	for _, pattern := range []string{"*.dab", "*.bpmn"} {
-		models, err := fs.Glob(os.DirFS("."), pattern)
+		models, err := fs.Glob(os.DirFS(filepath.Join(fixture.Root(), "examples")), pattern)
 		must(t, err)
 		for _, file := range models {
 			if !slices.Contains(files, file) {
@@ -145,7 +145,7 @@ func TestEachIsListed(t *testing.T) {
 			}
 		}
 	}
-	if _, _, ok := examples.Read("missing"); ok {
+	if _, _, ok := example.Read("missing"); ok {
 		t.Error("an unknown name is read")
 	}
 }
@@ -153,7 +153,7 @@ func TestEachIsListed(t *testing.T) {
 func TestHiringIsTheConformanceModel(t *testing.T) {
 	want, err := os.ReadFile(fixture.Conformance("hiring.dab"))
 	must(t, err)
-	if _, got, _ := examples.Read("hiring"); string(got) != string(want) {
+	if _, got, _ := example.Read("hiring"); string(got) != string(want) {
 		t.Error("examples/hiring.dab differs from testdata/conformance/hiring.dab")
 	}
 }
