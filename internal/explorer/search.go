@@ -108,7 +108,6 @@ func (s *search) focus(depth int) *machine.Focus {
 }
 
 func (s *search) explore(ctx context.Context) error {
-	s.workers = make([]*worker, s.world.workers)
 	if s.journal != nil && s.journal.stopped != nil {
 		return s.journal.stopped
 	}

@@ -150,6 +150,16 @@ func TestResumeAfterAnInterruption(t *testing.T) {
 	}
 }
 
+func TestResumeWithNoStatesLeftStillTellsWhatWasFound(t *testing.T) {
+	sys := hiring(t)
+	opts := Options{Bound: 3, Soundness: true, Reduce: AllReductions, Store: filepath.Join(t.TempDir(), "store")}
+	explore(t, sys, opts)
+	opts.Resume, opts.MaxStates = true, 10
+	if got := outcomes(explore(t, sys, opts)); got["deadlock"] != "reachable 3" || got["Terminates"] != "reachable 5" {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestSaysWhetherTheBoundMattered(t *testing.T) {
 	sys := load.File(t, fixture.Conformance("multiset.dab"))
 	for bound, want := range []bool{true, true, false, false} {

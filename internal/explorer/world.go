@@ -79,7 +79,7 @@ var errBudget = errors.New("the search outgrew its budget")
 // run carries out a query. Only a fault is an error: a search that stops early
 // leaves a doubt in the findings.
 func (w *world) run(ctx context.Context, q query) (_ []finding, _ *record, err error) {
-	s := &search{query: q, world: w, record: newRecord(q)}
+	s := &search{query: q, world: w, record: newRecord(q), workers: make([]*worker, w.workers)}
 	limit, overrun := w.stateLimit(q)
 	if q.lasting != nil && w.journal != nil {
 		s.attach(w.journal)
