@@ -45,7 +45,7 @@ func (f *File) Explore(ctx context.Context, opts Options) (_ *Report, err error)
 		if err != nil {
 			return nil, err
 		}
-		report.Stats = sum(report.Stats, found.Stats)
+		report.Stats = report.Stats.Plus(found.Stats)
 		for j, r := range found.Results {
 			isCheck := j >= len(s.Goals)
 			if isCheck && !slices.Contains(selection.Checks, r.Property) {
@@ -136,7 +136,7 @@ func (s search) after(spent verdict.Stats) search {
 		s.MaxStates = max(1, s.MaxStates-spent.States)
 	}
 	if progress := s.Progress; progress != nil {
-		s.Progress = func(now verdict.Stats) { progress(sum(spent, now)) }
+		s.Progress = func(now verdict.Stats) { progress(spent.Plus(now)) }
 	}
 	return s
 }

@@ -120,10 +120,3 @@ func merge(results []Result) Result {
 	}
 	return merged
 }
-
-func sum(a, b verdict.Stats) verdict.Stats {
-	return verdict.Stats{
-		States: a.States + b.States, Transitions: a.Transitions + b.Transitions, Catalogs: a.Catalogs + b.Catalogs,
-		Depth: max(a.Depth, b.Depth), Spilled: a.Spilled || b.Spilled,
-	}
-}

@@ -40,7 +40,7 @@ func (f *File) Verify(ctx context.Context, opts Options) (_ *Report, err error) 
 		if err != nil {
 			return nil, err
 		}
-		report.Stats = sum(report.Stats, found.Stats)
+		report.Stats = report.Stats.Plus(found.Stats)
 		for _, r := range found.Results {
 			result, err := tell(ctx, p, r, nil)
 			if err != nil {
