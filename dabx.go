@@ -11,18 +11,18 @@ import (
 	"context"
 	"slices"
 
-	"dabx/internal/check"
-	"dabx/internal/explorer"
+	"dabx/explorer"
+	"dabx/internal/driver"
 	"dabx/internal/source"
 )
 
 // Model is a model that has been read and checked. Goroutines may share it.
-type Model struct{ file *check.File }
+type Model struct{ file *driver.File }
 
 // Load reads a .dab, BPMN or MCMT file, whose format it tells from the content. The
 // error lists each fault of the model with its place.
 func Load(path string) (*Model, error) {
-	data, err := check.ReadFile(path)
+	data, err := driver.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
@@ -31,7 +31,7 @@ func Load(path string) (*Model, error) {
 
 // Parse is [Load] for a model in memory. The name is used in messages.
 func Parse(name string, data []byte) (*Model, error) {
-	file, err := check.Load(name, slices.Clone(data))
+	file, err := driver.Load(name, slices.Clone(data))
 	if err != nil {
 		return nil, err
 	}
@@ -76,14 +76,14 @@ func (m *Model) Verify(ctx context.Context, opts Options) (*Report, error) {
 	return m.search(ctx, opts, m.file.Verify)
 }
 
-func (m *Model) search(ctx context.Context, opts Options, engine func(context.Context, check.Options) (*check.Report, error)) (*Report, error) {
+func (m *Model) search(ctx context.Context, opts Options, engine func(context.Context, driver.Options) (*driver.Report, error)) (*Report, error) {
 	report := &Report{}
 	warn := func(d source.Diagnostic) { report.Warnings = append(report.Warnings, d.String()) }
 	for _, d := range m.file.Notes {
 		warn(d)
 	}
-	found, err := engine(ctx, check.Options{
-		Coverage:   check.Coverage{Bound: unlessZero(opts.Bound), CatalogBound: unlessZero(opts.CatalogBound), CatalogDir: opts.CatalogDir},
+	found, err := engine(ctx, driver.Options{
+		Coverage:   driver.Coverage{Bound: unlessZero(opts.Bound), CatalogBound: unlessZero(opts.CatalogBound), CatalogDir: opts.CatalogDir},
 		Properties: opts.Properties, Soundness: opts.Soundness, Workers: opts.Workers,
 		Reduce: explorer.AllReductions, Note: warn,
 	})

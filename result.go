@@ -1,8 +1,8 @@
 package dabx
 
 import (
-	"dabx/internal/check"
-	"dabx/internal/dab/trace"
+	"dabx/internal/driver"
+	"dabx/internal/run/trace"
 )
 
 // Report is the outcome of a search.
@@ -76,7 +76,7 @@ type Step struct {
 // Values maps names to values, spelt as in "User1", "81", "true" and "undef".
 type Values map[string]string
 
-func publish(c check.Coverage, r *check.Result) Result {
+func publish(c driver.Coverage, r *driver.Result) Result {
 	result := Result{
 		Property: r.Property, Verdict: Verdict(r.Verdict.String()), OK: r.OK(), Reason: r.Reason,
 		Coverage: Coverage{Bound: orZero(c.Bound), EveryBound: r.EveryBound(), CatalogBound: orZero(c.CatalogBound), CatalogDir: c.CatalogDir},

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"dabx/internal/example"
+	"dabx/internal/gallery"
 )
 
 //go:embed peers
@@ -49,7 +49,7 @@ func peerFiles(edits ...string) workload {
 }
 
 func hiring(edits ...string) workload {
-	_, data, _ := example.Read("hiring")
+	_, data, _ := gallery.Read("hiring")
 	return generated("hiring.dab", strings.NewReplacer(edits...).Replace(string(data)))
 }
 

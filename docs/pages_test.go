@@ -33,7 +33,7 @@ import (
 	"strings"
 	"testing"
 
-	"dabx/internal/fixture"
+	"dabx/internal/testkit/fixture"
 )
 
 func TestPages(t *testing.T) {

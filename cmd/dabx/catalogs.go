@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"dabx/internal/catalog"
-	"dabx/internal/check"
+	"dabx/internal/driver"
 	"dabx/internal/report"
 )
 
@@ -31,19 +31,19 @@ relation, the smallest first.`,
 
 func (a *app) catalogs(args []string) error {
 	if a.CatalogBound == nil {
-		return check.Refuse("catalogs needs --catalog-bound K, the most rows in each relation")
+		return driver.Refuse("catalogs needs --catalog-bound K, the most rows in each relation")
 	}
 	f, err := a.load(args[0])
 	if err != nil {
 		return err
 	}
-	p, err := sole(f, "a catalog", func(p *check.Process) bool { return len(p.Catalog) > 0 })
+	p, err := sole(f, "a catalog", func(p *driver.Process) bool { return len(p.Catalog) > 0 })
 	if err != nil {
 		return err
 	}
 	space := catalog.Space{Relations: p.Catalog, Bound: *a.CatalogBound}
 	if err := space.Check(); err != nil {
-		return &check.InputError{Err: err}
+		return &driver.InputError{Err: err}
 	}
 	ctx, cancel := a.limited()
 	defer cancel()
@@ -61,15 +61,15 @@ func (a *app) catalogs(args []string) error {
 }
 
 // sole returns the one process that has what a command needs, or the first if none has.
-func sole(f *check.File, what string, has func(*check.Process) bool) (*check.Process, error) {
-	having := check.File{Processes: slices.DeleteFunc(slices.Clone(f.Processes), func(p *check.Process) bool { return !has(p) })}
+func sole(f *driver.File, what string, has func(*driver.Process) bool) (*driver.Process, error) {
+	having := driver.File{Processes: slices.DeleteFunc(slices.Clone(f.Processes), func(p *driver.Process) bool { return !has(p) })}
 	switch len(having.Processes) {
 	case 0:
 		return f.Processes[0], nil
 	case 1:
 		return having.Processes[0], nil
 	default:
-		return nil, check.Refuse("%s has several processes with %s; choose one with --process: %s", f.Name, what, strings.Join(having.ProcessNames(), ", "))
+		return nil, driver.Refuse("%s has several processes with %s; choose one with --process: %s", f.Name, what, strings.Join(having.ProcessNames(), ", "))
 	}
 }
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dabx/internal/check"
+	"dabx/internal/driver"
 	"dabx/internal/report"
 	"dabx/internal/source"
 )
@@ -30,7 +30,7 @@ breaks which condition. Warnings leave the exit code at 0.`,
 func (a *app) check(args []string) error {
 	f, err := a.loadWithCatalog(args[0])
 	if faults, ok := errors.AsType[source.Diagnostics](err); ok && a.wantsJSON() {
-		a.fail(report.ModelJSON(a.stdout, &check.File{Name: args[0], Notes: faults}, false))
+		a.fail(report.ModelJSON(a.stdout, &driver.File{Name: args[0], Notes: faults}, false))
 	}
 	switch {
 	case err != nil:
@@ -43,7 +43,7 @@ func (a *app) check(args []string) error {
 }
 
 // loadWithCatalog returns a model whose notes include those on its catalog.
-func (a *app) loadWithCatalog(path string) (*check.File, error) {
+func (a *app) loadWithCatalog(path string) (*driver.File, error) {
 	f, err := a.load(path)
 	if err != nil {
 		return nil, err

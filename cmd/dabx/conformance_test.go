@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"dabx/internal/check"
-	"dabx/internal/fixture"
+	"dabx/internal/driver"
+	"dabx/internal/testkit/fixture"
 )
 
 // An outcome is the part of the JSON that is the same in every run.
@@ -84,7 +84,7 @@ func (q question) ask(t *testing.T, rows []map[string]string) {
 	switch {
 	case q.catalogBound != "any":
 		args = append(args, "--catalog-bound", q.catalogBound)
-	case slices.Contains(check.Checks, rows[0]["property"]):
+	case slices.Contains(driver.Checks, rows[0]["property"]):
 		args = append(args, "--soundness")
 	default:
 		engines = append(engines, "verify")

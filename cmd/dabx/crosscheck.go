@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"dabx/cmd/dabx/internal/crosscheck"
-	"dabx/internal/check"
-	"dabx/internal/mcmtrun"
+	"dabx/cmd/dabx/internal/mcmtrun"
+	"dabx/internal/driver"
 	"dabx/internal/report"
 )
 
@@ -38,12 +38,12 @@ The MCMT runner has been tested only against a stand-in.`,
 func (a *app) crosscheck(paths []string) error {
 	program, err := mcmtrun.Find(a.mcmt)
 	if err != nil {
-		return &check.InputError{Err: err}
+		return &driver.InputError{Err: err}
 	}
 	if err := a.tryDestinations(); err != nil {
 		return err
 	}
-	a.Bound = cmp.Or(a.Bound, new(check.DefaultBound))
+	a.Bound = cmp.Or(a.Bound, new(driver.DefaultBound))
 	ctx, summary := a.interruptible(), crosscheck.Summary{Bound: *a.Bound, WithMCMT: program != ""}
 	for i, path := range paths {
 		if ctx.Err() != nil {

@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dabx/internal/check"
-	"dabx/internal/dab"
-	"dabx/internal/dab/bpmn"
-	"dabx/internal/dab/mcmt"
-	"dabx/internal/dab/ras"
+	"dabx/dab"
+	"dabx/internal/driver"
+	"dabx/internal/format/bpmn"
+	"dabx/internal/format/mcmt"
+	"dabx/internal/ras"
 	"dabx/internal/source"
 )
 
@@ -33,7 +33,7 @@ data in its elements' documentation.`,
 
 func (a *app) export(args []string) error {
 	if a.to == "" {
-		return check.Refuse("export needs --to mcmt or --to bpmn")
+		return driver.Refuse("export needs --to mcmt or --to bpmn")
 	}
 	f, err := a.load(args[0])
 	if err != nil {
@@ -47,11 +47,11 @@ func (a *app) export(args []string) error {
 		return err
 	}
 	if len(selection.Checks) > 0 {
-		return check.Refuse("%s is a soundness check, not a property that can be exported", selection.Checks[0])
+		return driver.Refuse("%s is a soundness check, not a property that can be exported", selection.Checks[0])
 	}
-	what, has := "such properties", func(p *check.Process) bool { return len(selection.Goals[p]) > 0 }
+	what, has := "such properties", func(p *driver.Process) bool { return len(selection.Goals[p]) > 0 }
 	if a.to == "bpmn" && len(a.Properties) == 0 {
-		what, has = "a diagram to write", func(*check.Process) bool { return true }
+		what, has = "a diagram to write", func(*driver.Process) bool { return true }
 	}
 	p, err := sole(f, what, has)
 	if err != nil {
@@ -63,9 +63,9 @@ func (a *app) export(args []string) error {
 	return a.exportMCMT(f, p, selection.Goals[p])
 }
 
-func (a *app) exportBPMN(f *check.File, p *check.Process, goals []*ras.Goal) error {
+func (a *app) exportBPMN(f *driver.File, p *driver.Process, goals []*ras.Goal) error {
 	if p.Model == nil {
-		return check.Refuse("%s is an MCMT file, which has no process to draw", f.Name)
+		return driver.Refuse("%s is an MCMT file, which has no process to draw", f.Name)
 	}
 	model := *p.Model
 	model.Properties = slices.DeleteFunc(slices.Clone(model.Properties), func(property *dab.Property) bool {
@@ -74,12 +74,12 @@ func (a *app) exportBPMN(f *check.File, p *check.Process, goals []*ras.Goal) err
 	return bpmn.Write(a.stdout, &model)
 }
 
-func (a *app) exportMCMT(f *check.File, p *check.Process, goals []*ras.Goal) error {
+func (a *app) exportMCMT(f *driver.File, p *driver.Process, goals []*ras.Goal) error {
 	switch {
 	case len(goals) == 0:
-		return check.Refuse("an MCMT file holds one property, and %s has none", f.Name)
+		return driver.Refuse("an MCMT file holds one property, and %s has none", f.Name)
 	case len(goals) > 1:
-		return check.Refuse("an MCMT file holds one property; choose it with --property: %s", strings.Join(f.Properties(), ", "))
+		return driver.Refuse("an MCMT file holds one property; choose it with --property: %s", strings.Join(f.Properties(), ", "))
 	}
 	bound := -1
 	if a.Bound != nil {
@@ -87,7 +87,7 @@ func (a *app) exportMCMT(f *check.File, p *check.Process, goals []*ras.Goal) err
 	}
 	notes, err := mcmt.Write(a.stdout, p.System, goals[0], bound)
 	if err != nil {
-		return &check.InputError{Err: err}
+		return &driver.InputError{Err: err}
 	}
 	for _, note := range notes {
 		a.diagnose(source.Diagnostic{Severity: source.Note, File: f.Name, Message: note})

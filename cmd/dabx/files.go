@@ -10,18 +10,18 @@ import (
 	"path/filepath"
 
 	"dabx/cmd/dabx/internal/output"
-	"dabx/internal/check"
-	"dabx/internal/dab/trace"
-	"dabx/internal/example"
+	"dabx/internal/driver"
+	"dabx/internal/gallery"
 	"dabx/internal/report"
+	"dabx/internal/run/trace"
 )
 
 // defaultExample is what explore searches when it is given no model.
 const defaultExample = "hiring"
 
-func defaultModel() (*check.File, error) {
-	file, data, _ := example.Read(defaultExample)
-	return check.Load(file, data)
+func defaultModel() (*driver.File, error) {
+	file, data, _ := gallery.Read(defaultExample)
+	return driver.Load(file, data)
 }
 
 // read returns the bytes of an argument, and the name to show for it.
@@ -30,33 +30,33 @@ func (a *app) read(path string) (name string, data []byte, err error) {
 	switch {
 	case path != "-":
 		if sameFile(path, a.htmlFile) {
-			return path, nil, check.Refuse("--html would overwrite %s", path)
+			return path, nil, driver.Refuse("--html would overwrite %s", path)
 		}
-		data, err = check.ReadFile(path)
-		if errors.Is(err, fs.ErrNotExist) && example.Summary(path) != "" {
+		data, err = driver.ReadFile(path)
+		if errors.Is(err, fs.ErrNotExist) && gallery.Summary(path) != "" {
 			err = fmt.Errorf("%w; 'dabx example %s' prints the example of that name", err, path)
 		}
 		return path, data, err
 	case a.usedStdin:
-		return stdin, nil, check.Refuse("only one file can come from standard input")
+		return stdin, nil, driver.Refuse("only one file can come from standard input")
 	default:
 		a.usedStdin = true
-		data, err = check.Read(stdin, os.Stdin)
+		data, err = driver.Read(stdin, os.Stdin)
 		return stdin, data, err
 	}
 }
 
 // load reads the model that an argument names, and shows its warnings.
-func (a *app) load(path string) (*check.File, error) {
+func (a *app) load(path string) (*driver.File, error) {
 	name, data, err := a.read(path)
 	if err != nil {
 		return nil, err
 	}
-	return a.accept(check.Load(name, data))
+	return a.accept(driver.Load(name, data))
 }
 
 // accept shows the warnings about a model that has loaded, and applies --process.
-func (a *app) accept(f *check.File, err error) (*check.File, error) {
+func (a *app) accept(f *driver.File, err error) (*driver.File, error) {
 	if err != nil {
 		return nil, err
 	}
@@ -97,7 +97,7 @@ func (a *app) tryDestinations() error {
 }
 
 // save writes the files that were asked for. One that fails does not stop the rest.
-func (a *app) save(r *check.Report) {
+func (a *app) save(r *driver.Report) {
 	traces, certificates := output.Names{}, output.Names{}
 	write := func(path string, fill func(io.Writer) error) {
 		if err := output.Write(path, fill); err != nil {

@@ -11,15 +11,15 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"dabx/internal/check"
-	"dabx/internal/dab/trace"
-	"dabx/internal/explorer"
+	"dabx/explorer"
+	"dabx/internal/driver"
+	"dabx/internal/run/trace"
 	"dabx/internal/source"
 )
 
 // settings holds the flags of all commands.
 type settings struct {
-	check.Options
+	driver.Options
 	process string
 	timeout time.Duration
 	format  string
@@ -31,7 +31,7 @@ type settings struct {
 	traceDir, htmlFile, certificateDir, saveDir string
 }
 
-func defaults() settings { return settings{Options: check.Options{Reduce: explorer.AllReductions}} }
+func defaults() settings { return settings{Options: driver.Options{Reduce: explorer.AllReductions}} }
 
 func (s *settings) wantsJSON() bool { return s.format == "json" }
 
@@ -178,27 +178,27 @@ func completeProperties(cmd *cobra.Command, args []string, _ string) ([]string, 
 	if f != nil {
 		names = f.Properties()
 	}
-	if cmd.Flags().Lookup("soundness") != nil && (f == nil || f.Format != check.MCMT) {
-		names = slices.Concat(names, check.Checks)
+	if cmd.Flags().Lookup("soundness") != nil && (f == nil || f.Format != driver.MCMT) {
+		names = slices.Concat(names, driver.Checks)
 	}
 	return names, cobra.ShellCompDirectiveNoFileComp
 }
 
 func completeProcesses(cmd *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
-	if f := modelBeingTyped(cmd, args); f != nil && f.Format != check.MCMT {
+	if f := modelBeingTyped(cmd, args); f != nil && f.Format != driver.MCMT {
 		return f.ProcessNames(), cobra.ShellCompDirectiveNoFileComp
 	}
 	return nil, cobra.ShellCompDirectiveNoFileComp
 }
 
 // modelBeingTyped loads the model of an unfinished command line, or returns nil.
-func modelBeingTyped(cmd *cobra.Command, args []string) *check.File {
-	var f *check.File
-	if len(args) == 0 && cmd.Name() == string(check.Explorer) {
+func modelBeingTyped(cmd *cobra.Command, args []string) *driver.File {
+	var f *driver.File
+	if len(args) == 0 && cmd.Name() == string(driver.Explorer) {
 		f, _ = defaultModel()
 	} else if len(args) > 0 {
-		if data, err := check.ReadFile(args[0]); err == nil {
-			f, _ = check.Load(args[0], data)
+		if data, err := driver.ReadFile(args[0]); err == nil {
+			f, _ = driver.Load(args[0], data)
 		}
 	}
 	return f

@@ -16,7 +16,7 @@ import (
 
 	"dabx/cmd/dabx/internal/output"
 	"dabx/cmd/dabx/internal/terminal"
-	"dabx/internal/check"
+	"dabx/internal/driver"
 	"dabx/internal/fault"
 	"dabx/internal/report"
 	"dabx/internal/source"
@@ -125,7 +125,7 @@ func (a *app) fail(err error) {
 	case placed:
 		a.diagnose(diagnostics...)
 		a.raise(exitBadInput)
-	case !is[*fault.Panic](err) && (is[*check.InputError](err) || is[*output.Error](err)):
+	case !is[*fault.Panic](err) && (is[*driver.InputError](err) || is[*output.Error](err)):
 		a.complain(err)
 		a.raise(exitBadInput)
 	default:

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dabx/internal/check"
-	"dabx/internal/dab/trace"
+	"dabx/internal/driver"
 	"dabx/internal/report"
+	"dabx/internal/run/trace"
 	"dabx/internal/source"
 	"dabx/internal/verdict"
 )
@@ -23,7 +23,7 @@ model has that run, whatever the run reaches, and with 4 if not.`,
 		Example: `  dabx explore hiring.dab --trace runs
   dabx replay hiring.dab runs/Terminates.json --html run.html`,
 		Args: takes(2, 2, "a model and a trace"),
-		Run:  a.action(func(args []string) error { return a.follow(check.Replayer, args[0], args[1]) }),
+		Run:  a.action(func(args []string) error { return a.follow(driver.Replayer, args[0], args[1]) }),
 	}, "bound catalog process timeout trace html format", usages{
 		"bound":   "most rows in each repository relation (default: the trace's)",
 		"catalog": "replay against this catalog: a folder with a CSV file for each relation",
@@ -42,7 +42,7 @@ these are proved.`,
 		Example: `  dabx minimize hiring.dab long-run.json --trace short
   dabx minimize hiring.dab long-run.json --bound 5 --timeout 1m`,
 		Args: takes(2, 2, "a model and a trace"),
-		Run:  a.action(func(args []string) error { return a.follow(check.Minimizer, args[0], args[1]) }),
+		Run:  a.action(func(args []string) error { return a.follow(driver.Minimizer, args[0], args[1]) }),
 	}, "bound catalog-bound catalog process reduce workers timeout max-states memory trace html format", usages{
 		"bound": "most rows in each repository relation (default: the trace's)",
 		"trace": "save the smallest run as NAME.json in this folder",
@@ -50,7 +50,7 @@ these are proved.`,
 }
 
 // follow replays or minimizes a run.
-func (a *app) follow(job check.Engine, modelPath, tracePath string) error {
+func (a *app) follow(job driver.Engine, modelPath, tracePath string) error {
 	f, err := a.load(modelPath)
 	if err != nil {
 		return err
@@ -59,16 +59,16 @@ func (a *app) follow(job check.Engine, modelPath, tracePath string) error {
 	if err != nil {
 		return err
 	}
-	t, notes, err := check.ReadTrace(name, data)
+	t, notes, err := driver.ReadTrace(name, data)
 	if err != nil {
 		return err
 	}
 	a.diagnose(notes...)
 	doing, run := "replaying", f.Replay
-	if job == check.Minimizer {
+	if job == driver.Minimizer {
 		doing, run = "minimizing", f.Minimize
 	}
-	r, stopped, err := a.search(doing, func(ctx context.Context, opts check.Options) (*check.Report, error) { return run(ctx, t, opts) })
+	r, stopped, err := a.search(doing, func(ctx context.Context, opts driver.Options) (*driver.Report, error) { return run(ctx, t, opts) })
 	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
 		err = &trace.StepError{Reason: "the replay was stopped before its end", Undecided: true}
 	}
@@ -79,7 +79,7 @@ func (a *app) follow(job check.Engine, modelPath, tracePath string) error {
 		return err
 	}
 	minimal := r.Results[0].Minimal
-	if job == check.Minimizer && (stopped && minimal < verdict.FewestValues || a.MaxStates > 0 && minimal == verdict.NotMinimal) {
+	if job == driver.Minimizer && (stopped && minimal < verdict.FewestValues || a.MaxStates > 0 && minimal == verdict.NotMinimal) {
 		a.raise(exitUndecided)
 	}
 	if a.wantsJSON() {
@@ -89,7 +89,7 @@ func (a *app) follow(job check.Engine, modelPath, tracePath string) error {
 }
 
 // reject reports a run that was not confirmed.
-func (a *app) reject(f *check.File, job check.Engine, traceName string, failure *trace.StepError, stopped bool) error {
+func (a *app) reject(f *driver.File, job driver.Engine, traceName string, failure *trace.StepError, stopped bool) error {
 	message, code := "the run does not replay: "+failure.Error(), exitFault
 	if stopped && failure.Undecided {
 		message, code = failure.Reason, exitUndecided

@@ -15,7 +15,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"github.com/spf13/cobra"
 
-	"dabx/internal/fixture"
+	"dabx/internal/testkit/fixture"
 )
 
 // TestMain puts this test binary on PATH under each of these names.

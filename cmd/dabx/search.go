@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dabx/internal/check"
+	"dabx/internal/driver"
 	"dabx/internal/report"
 	"dabx/internal/source"
 	"dabx/internal/verdict"
@@ -53,7 +53,7 @@ sure to terminate. The soundness checks are for explore only.`,
 }
 
 func (a *app) explore(args []string) (err error) {
-	var f *check.File
+	var f *driver.File
 	if len(args) == 0 {
 		a.note("dabx: no model given, so this is the embedded hiring example; 'dabx example %s' prints it", defaultExample)
 		f, err = a.accept(defaultModel())
@@ -74,8 +74,8 @@ func (a *app) verify(args []string) error {
 	return a.decide("verifying", f.Verify)
 }
 
-// An engine is a method of check.File that makes a report.
-type engine func(context.Context, check.Options) (*check.Report, error)
+// An engine is a method of driver.File that makes a report.
+type engine func(context.Context, driver.Options) (*driver.Report, error)
 
 // decide searches, shows the results and sets the exit code by them.
 func (a *app) decide(doing string, run engine) error {
@@ -101,7 +101,7 @@ func (a *app) decide(doing string, run engine) error {
 
 // search runs an engine within the limits of the flags, and saves the files that
 // they ask for. It also reports whether time ran out or a signal came.
-func (a *app) search(doing string, run engine) (r *check.Report, stopped bool, err error) {
+func (a *app) search(doing string, run engine) (r *driver.Report, stopped bool, err error) {
 	if err := a.tryDestinations(); err != nil {
 		return nil, false, err
 	}
@@ -117,12 +117,12 @@ func (a *app) search(doing string, run engine) (r *check.Report, stopped bool, e
 }
 
 // options returns those of the flags, with notes and progress going to standard error.
-func (a *app) options(doing string) check.Options {
+func (a *app) options(doing string) driver.Options {
 	opts := a.Options
 	opts.Certificates = a.certificateDir != ""
 	opts.Note = func(d source.Diagnostic) { a.diagnose(d) }
 	opts.Progress = func(s verdict.Stats) {
-		a.stderr.Update(fmt.Sprintf("%s: %s, depth %d", doing, report.Effort(check.Explorer, s), s.Depth))
+		a.stderr.Update(fmt.Sprintf("%s: %s, depth %d", doing, report.Effort(driver.Explorer, s), s.Depth))
 	}
 	return opts
 }

@@ -17,7 +17,7 @@ import (
 	"testing"
 	"time"
 
-	"dabx/internal/fixture"
+	"dabx/internal/testkit/fixture"
 )
 
 var kills = goflag.Int("kills", 2, "how often TestKillAndResume kills each search; try 20")

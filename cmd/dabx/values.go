@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"dabx/internal/explorer"
+	"dabx/explorer"
 )
 
 // A value is a flag's argument. It implements pflag.Value.

@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"dabx/internal/explorer"
+	"dabx/explorer"
 )
 
 func TestParseSize(t *testing.T) {

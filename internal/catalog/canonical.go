@@ -11,7 +11,7 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"dabx/internal/symmetry"
+	"dabx/symmetry"
 )
 
 const noSlot = -1

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"dabx/internal/dab"
+	"dabx/dab"
 	"dabx/internal/source"
 )
 

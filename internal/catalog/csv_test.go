@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"dabx/internal/dab"
+	"dabx/dab"
 	"dabx/internal/source"
 )
 

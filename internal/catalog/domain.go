@@ -3,7 +3,7 @@ package catalog
 import (
 	"math"
 
-	"dabx/internal/dab"
+	"dabx/dab"
 )
 
 // domain is what a cell of one type can hold, as numbered options: first each

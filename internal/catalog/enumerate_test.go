@@ -10,15 +10,15 @@ import (
 	"strings"
 	"testing"
 
-	"dabx/internal/dab"
-	"dabx/internal/dab/syntax"
-	"dabx/internal/fixture"
+	"dabx/dab"
+	"dabx/internal/format/dablang"
 	"dabx/internal/source"
+	"dabx/internal/testkit/fixture"
 )
 
 func schema(t testing.TB, declarations string) *dab.Model {
 	t.Helper()
-	m, notes := syntax.Parse(&source.File{Name: "test.dab", Text: declarations + " process P { }"})
+	m, notes := dablang.Parse(&source.File{Name: "test.dab", Text: declarations + " process P { }"})
 	if err := notes.Err(); err != nil {
 		t.Fatal(err)
 	}

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"dabx/internal/dab"
+	"dabx/dab"
 	"dabx/internal/source"
 )
 

@@ -14,7 +14,7 @@ import (
 	"context"
 	"slices"
 
-	"dabx/internal/dab"
+	"dabx/dab"
 )
 
 // table is a relation being filled.

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/text/width"
 
-	"dabx/internal/dab"
+	"dabx/dab"
 )
 
 // truthValues has the words that spreadsheets write in some languages.

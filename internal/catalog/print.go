@@ -10,7 +10,7 @@ import (
 	"text/tabwriter"
 	"unicode"
 
-	"dabx/internal/dab"
+	"dabx/dab"
 )
 
 // Printer writes catalogs. It calls values that have no name User1, User2 and so

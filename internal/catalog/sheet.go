@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"dabx/internal/dab"
+	"dabx/dab"
 	"dabx/internal/source"
 )
 

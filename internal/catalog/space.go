@@ -9,7 +9,7 @@ import (
 	"iter"
 	"slices"
 
-	"dabx/internal/dab"
+	"dabx/dab"
 )
 
 // Interval is the integers from Lo to Hi.

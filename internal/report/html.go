@@ -6,20 +6,20 @@ import (
 	"path/filepath"
 	"slices"
 
-	"dabx/internal/check"
-	"dabx/internal/dab"
-	"dabx/internal/dab/syntax"
+	"dabx/dab"
+	"dabx/internal/driver"
+	"dabx/internal/format/dablang"
 	"dabx/internal/report/page"
 )
 
 // HTML writes the page for a report, in the words of the text.
-func HTML(out io.Writer, r *check.Report, version string) error {
+func HTML(out io.Writer, r *driver.Report, version string) error {
 	w := wording{r}
 	p := page.Report{
 		Title: filepath.Base(r.File.Name), Summary: w.summary(),
 		Footer: fmt.Sprintf("Made by dabx %s with the command %s.", version, r.Engine),
 	}
-	if scope := w.scope(); scope != "" && r.Engine != check.Replayer {
+	if scope := w.scope(); scope != "" && r.Engine != driver.Replayer {
 		p.Coverage = []string{"Searched: " + scope + "."}
 	}
 	for _, note := range r.File.Notes {
@@ -37,7 +37,7 @@ func HTML(out io.Writer, r *check.Report, version string) error {
 	return page.Write(out, p)
 }
 
-func (w wording) onPage(r *check.Result) page.Result {
+func (w wording) onPage(r *driver.Result) page.Result {
 	shown := page.Result{Name: r.Property, Label: r.Label, Claim: claim(r), Verdict: w.finding(r), Story: r.Story, DeadTasks: r.DeadTasks}
 	if r.OK() {
 		shown.Outcome = page.Passed
@@ -48,7 +48,7 @@ func (w wording) onPage(r *check.Result) page.Result {
 		shown.Process = r.Process.Model.Process
 	}
 	details := []string{sentence(w.where(r)), sentence(r.Reason), sentence(w.covers(r)), w.caveat(r)}
-	if r.Story != nil && w.Engine != check.Replayer {
+	if r.Story != nil && w.Engine != driver.Replayer {
 		details = append(details, w.minimality(r))
 	}
 	shown.Details = slices.DeleteFunc(details, func(s string) bool { return s == "" })
@@ -56,13 +56,13 @@ func (w wording) onPage(r *check.Result) page.Result {
 }
 
 // claim says what a result is about: a property's text, or what a check looks for.
-func claim(r *check.Result) string {
+func claim(r *driver.Result) string {
 	if r.Check {
 		return soundnessWords[r.Property].claim
 	}
 	if model := r.Process.Model; model != nil {
 		if i := slices.IndexFunc(model.Properties, func(p *dab.Property) bool { return p.Name == r.Property }); i >= 0 {
-			return kind(r) + ": " + syntax.FormatFormula(model.Properties[i].Formula)
+			return kind(r) + ": " + dablang.FormatFormula(model.Properties[i].Formula)
 		}
 	}
 	return ""

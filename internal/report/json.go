@@ -4,9 +4,9 @@ import (
 	"encoding/json"
 	"io"
 
-	"dabx/internal/check"
-	"dabx/internal/dab"
-	"dabx/internal/dab/trace"
+	"dabx/dab"
+	"dabx/internal/driver"
+	"dabx/internal/run/trace"
 	"dabx/internal/verdict"
 )
 
@@ -15,12 +15,12 @@ import (
 const Format = 1
 
 type jsonReport struct {
-	Format  int          `json:"format"`
-	Command check.Engine `json:"command"`
-	Model   string       `json:"model"`
-	Results []jsonResult `json:"results"`
-	Stats   jsonStats    `json:"stats"`
-	Failure *jsonFailure `json:"failure,omitempty"`
+	Format  int           `json:"format"`
+	Command driver.Engine `json:"command"`
+	Model   string        `json:"model"`
+	Results []jsonResult  `json:"results"`
+	Stats   jsonStats     `json:"stats"`
+	Failure *jsonFailure  `json:"failure,omitempty"`
 }
 
 type jsonResult struct {
@@ -104,7 +104,7 @@ func Encode(out io.Writer, value any) error {
 }
 
 // JSON writes a report for scripts.
-func JSON(out io.Writer, r *check.Report) error {
+func JSON(out io.Writer, r *driver.Report) error {
 	s := r.Stats
 	report := jsonReport{
 		Format: Format, Command: r.Engine, Model: r.File.Name, Results: make([]jsonResult, len(r.Results)),
@@ -117,14 +117,14 @@ func JSON(out io.Writer, r *check.Report) error {
 }
 
 // FailureJSON writes a report without results, for a run that does not replay.
-func FailureJSON(out io.Writer, f *check.File, engine check.Engine, e *trace.StepError) error {
+func FailureJSON(out io.Writer, f *driver.File, engine driver.Engine, e *trace.StepError) error {
 	return Encode(out, jsonReport{
 		Format: Format, Command: engine, Model: f.Name, Results: []jsonResult{},
 		Failure: &jsonFailure{e.Step, e.Name, e.Reason, e.Undecided},
 	})
 }
 
-func resultJSON(report *check.Report, r *check.Result) jsonResult {
+func resultJSON(report *driver.Report, r *driver.Result) jsonResult {
 	j := jsonResult{
 		Property: r.Property, Label: r.Label, Kind: kind(r), Verdict: r.Verdict.String(), OK: r.OK(), Reason: r.Reason,
 		Coverage: coverageJSON(report.Coverage, r), DeadTasks: nodesJSON(report.File, r.DeadTasks),
@@ -157,7 +157,7 @@ func resultJSON(report *check.Report, r *check.Result) jsonResult {
 	return j
 }
 
-func kind(r *check.Result) string {
+func kind(r *driver.Result) string {
 	switch {
 	case r.Property == "": // a replayed run that reaches none
 		return ""
@@ -170,7 +170,7 @@ func kind(r *check.Result) string {
 	}
 }
 
-func coverageJSON(c check.Coverage, r *check.Result) jsonCoverage {
+func coverageJSON(c driver.Coverage, r *driver.Result) jsonCoverage {
 	j := jsonCoverage{
 		Bound: c.Bound, BoundReached: r.BoundReached, EveryBound: r.EveryBound(),
 		Catalogs: "every", CatalogBound: c.CatalogBound, Catalog: c.CatalogDir,
@@ -183,7 +183,7 @@ func coverageJSON(c check.Coverage, r *check.Result) jsonCoverage {
 	return j
 }
 
-func nodesJSON(f *check.File, nodes []*dab.Node) []jsonNode {
+func nodesJSON(f *driver.File, nodes []*dab.Node) []jsonNode {
 	var all []jsonNode
 	for _, n := range nodes {
 		all = append(all, jsonNode{n.Name, n.ID, n.Label, n.Pos.Line, f.ProcessOf(n).Name()})

@@ -5,14 +5,14 @@ import (
 	"io"
 	"strings"
 
-	"dabx/internal/check"
-	"dabx/internal/dab/termination"
+	"dabx/internal/driver"
 	"dabx/internal/source"
+	"dabx/internal/termination"
 )
 
 // ModelText says what a file without errors holds, and whether verify is sure to
 // terminate on it, with its repository bounded or not.
-func ModelText(out io.Writer, f *check.File, bounded bool, style Style) error {
+func ModelText(out io.Writer, f *driver.File, bounded bool, style Style) error {
 	t, warnings := &text{Style: style}, 0
 	for _, note := range f.Notes {
 		if note.Severity == source.Warning {
@@ -48,7 +48,7 @@ func onlyProperties(violations []termination.Violation) bool {
 	return len(violations) > 0
 }
 
-func contents(p *check.Process) string {
+func contents(p *driver.Process) string {
 	if p.Model == nil {
 		return "MCMT system: " + strings.Join([]string{Count(len(p.Transitions), "transition"), Count(len(p.Vars), "variable"), Count(len(p.Goals), "property")}, ", ")
 	}
@@ -98,7 +98,7 @@ type jsonViolation struct {
 
 // ModelJSON is ModelText for scripts. It also takes a file that has errors, and so
 // no processes.
-func ModelJSON(out io.Writer, f *check.File, bounded bool) error {
+func ModelJSON(out io.Writer, f *driver.File, bounded bool) error {
 	m := jsonModel{Format, "check", f.Name, f.Notes.Err() == nil, []jsonDiagnostic{}, []jsonProcess{}}
 	for _, d := range f.Notes {
 		m.Diagnostics = append(m.Diagnostics, jsonDiagnostic{d.Severity.String(), d.File, d.Pos.Line, d.Pos.Column, d.Message, d.Hint})

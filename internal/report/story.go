@@ -7,13 +7,13 @@ import (
 	"strings"
 	"unicode"
 
-	"dabx/internal/check"
-	"dabx/internal/dab/trace"
+	"dabx/internal/driver"
+	"dabx/internal/run/trace"
 )
 
 // story tells a run: the catalog rows that it needs, each step with its inputs and
 // what it changed, and how it ends.
-func (t *text) story(r *check.Result) {
+func (t *text) story(r *driver.Result) {
 	s := r.Story
 	if len(s.Catalog) > 0 {
 		t.line(Plain, "  With these rows in the catalog:")

@@ -6,12 +6,12 @@ import (
 	"slices"
 	"strings"
 
-	"dabx/internal/check"
+	"dabx/internal/driver"
 )
 
 // Text writes the verdicts of a search, then the story of each failure, and with
 // allRuns also that of each run that was expected.
-func Text(out io.Writer, r *check.Report, style Style, allRuns bool) error {
+func Text(out io.Writer, r *driver.Report, style Style, allRuns bool) error {
 	t := &text{wording: wording{r}, Style: style}
 	t.line(Bold, join(": ", r.File.Name, t.scope()))
 	t.blank()
@@ -41,7 +41,7 @@ func Text(out io.Writer, r *check.Report, style Style, allRuns bool) error {
 }
 
 // RunText writes the one run of a report of Replay or Minimize.
-func RunText(out io.Writer, r *check.Report, style Style) error {
+func RunText(out io.Writer, r *driver.Report, style Style) error {
 	t, result := &text{wording: wording{r}, Style: style}, &r.Results[0]
 	switch {
 	case result.Before != nil:
@@ -83,7 +83,7 @@ func (t *text) writeTo(out io.Writer) error {
 	return err
 }
 
-func status(r *check.Result) Cell {
+func status(r *driver.Result) Cell {
 	switch {
 	case r.OK():
 		return Cell{Green, "ok"}
@@ -118,7 +118,7 @@ func (t *text) verdicts() {
 	t.out.WriteString(t.Table("  ", rows))
 }
 
-func (t *text) heading(r *check.Result) {
+func (t *text) heading(r *driver.Result) {
 	name := r.Property
 	if r.Label != "" {
 		name += " (" + r.Label + ")"
@@ -126,7 +126,7 @@ func (t *text) heading(r *check.Result) {
 	t.line(status(r).Ink, name+": "+join(" ", t.finding(r), t.where(r)))
 }
 
-func (t *text) deadTasks(r *check.Result) {
+func (t *text) deadTasks(r *driver.Result) {
 	for _, n := range r.DeadTasks {
 		line := "  " + title(n)
 		if n.Pos.Line > 0 {

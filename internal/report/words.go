@@ -6,14 +6,14 @@ import (
 	"slices"
 	"strings"
 
-	"dabx/internal/check"
-	"dabx/internal/dab"
-	"dabx/internal/dab/trace"
+	"dabx/dab"
+	"dabx/internal/driver"
+	"dabx/internal/run/trace"
 	"dabx/internal/verdict"
 )
 
 // wording holds the sentences about a report that the text and the page share.
-type wording struct{ *check.Report }
+type wording struct{ *driver.Report }
 
 func (w wording) severalProcesses() bool { return len(w.File.Processes) > 1 }
 
@@ -22,7 +22,7 @@ func (w wording) severalProcesses() bool { return len(w.File.Processes) > 1 }
 func (w wording) scope() string {
 	var repository string
 	switch {
-	case !slices.ContainsFunc(w.File.Processes, func(p *check.Process) bool { return len(p.Tables) > 0 }):
+	case !slices.ContainsFunc(w.File.Processes, func(p *driver.Process) bool { return len(p.Tables) > 0 }):
 	case w.Bound == nil:
 		repository = "repositories of any size"
 	default:
@@ -34,7 +34,7 @@ func (w wording) scope() string {
 // catalogs is empty for a model without a catalog.
 func (w wording) catalogs() string {
 	switch {
-	case !slices.ContainsFunc(w.File.Processes, func(p *check.Process) bool { return len(p.Catalog) > 0 }):
+	case !slices.ContainsFunc(w.File.Processes, func(p *driver.Process) bool { return len(p.Catalog) > 0 }):
 		return ""
 	case w.CatalogDir != "":
 		return "the catalog in " + w.CatalogDir
@@ -55,7 +55,7 @@ var soundnessWords = map[string]struct{ claim, sound, unsound string }{
 }
 
 // finding returns the verdict in a few words.
-func (w wording) finding(r *check.Result) string {
+func (w wording) finding(r *driver.Result) string {
 	switch {
 	case !r.Decided():
 		return "unknown"
@@ -84,7 +84,7 @@ func firings(n int) string {
 }
 
 // covers says how far a verdict of absence holds. A run speaks for itself.
-func (w wording) covers(r *check.Result) string {
+func (w wording) covers(r *driver.Result) string {
 	var text string
 	switch {
 	case r.EveryBound() || w.Bound == nil && r.Verdict == verdict.Unreachable:
@@ -101,7 +101,7 @@ func (w wording) covers(r *check.Result) string {
 }
 
 // caveat warns of what the repository bound can do to a soundness check.
-func (w wording) caveat(r *check.Result) string {
+func (w wording) caveat(r *driver.Result) string {
 	switch {
 	case !r.Check || !r.BoundReached:
 		return ""
@@ -115,7 +115,7 @@ func (w wording) caveat(r *check.Result) string {
 }
 
 // where names the processes that a result is about, if there is a choice.
-func (w wording) where(r *check.Result) string {
+func (w wording) where(r *driver.Result) string {
 	if !w.severalProcesses() || r.Process == nil {
 		return ""
 	}
@@ -149,7 +149,7 @@ func title(n *dab.Node) string {
 // criteria names the criteria of minimality, from verdict.FewestSteps on.
 var criteria = []string{"steps", "repository rows", "catalog rows", "distinct values"}
 
-func (w wording) minimality(r *check.Result) string {
+func (w wording) minimality(r *driver.Result) string {
 	proved, open := criteria[:r.Minimal], criteria[r.Minimal:]
 	if r.Minimal > verdict.NotMinimal && r.Story.Size == (trace.Size{Steps: r.Story.Size.Steps}) {
 		proved, open = criteria[:1], nil // a run without data has nothing else to spare
@@ -189,8 +189,8 @@ func (w wording) summary() string {
 }
 
 // Effort says how much an engine has searched.
-func Effort(engine check.Engine, s verdict.Stats) string {
-	if engine == check.Verifier {
+func Effort(engine driver.Engine, s verdict.Stats) string {
+	if engine == driver.Verifier {
 		return Count(s.States, "cube") + ", " + Count(s.Transitions, "preimage")
 	}
 	text := Count(s.States, "state") + ", " + Count(s.Transitions, "transition")

@@ -6,8 +6,6 @@ import (
 	"unicode"
 
 	"golang.org/x/text/width"
-
-	"dabx/internal/dab"
 )
 
 // File is decoded text and the name to show for it.
@@ -25,12 +23,16 @@ const (
 
 func (s Severity) String() string { return [...]string{"error", "warning", "note"}[s] }
 
+// Pos is a place in a file, counted from 1. It is an unnamed type, so that the
+// model's own places fit it and neither package needs the other.
+type Pos = struct{ Line, Column int }
+
 // Diagnostic is a message about a place in a file.
 type Diagnostic struct {
 	Severity Severity
 	File     string
 	// Pos counts columns in code points. A zero Line or Column is unknown.
-	Pos dab.Pos
+	Pos Pos
 	// Hint says what to do about Message, and Line is the text at Pos.Line. Both
 	// may be empty.
 	Message, Hint, Line string
@@ -38,7 +40,7 @@ type Diagnostic struct {
 
 // At returns a diagnostic for a place in f. Its cost is linear in the file, so
 // readers cap how many they make.
-func (f *File) At(sev Severity, pos dab.Pos, format string, args ...any) Diagnostic {
+func (f *File) At(sev Severity, pos Pos, format string, args ...any) Diagnostic {
 	return Diagnostic{Severity: sev, File: f.Name, Pos: pos, Message: fmt.Sprintf(format, args...), Line: f.line(pos.Line)}
 }
 

@@ -6,8 +6,6 @@ import (
 	"testing"
 	"unicode/utf16"
 	"unicode/utf8"
-
-	"dabx/internal/dab"
 )
 
 func inUTF16(text string, order binary.AppendByteOrder) string {
@@ -74,15 +72,15 @@ func FuzzDecode(f *testing.F) {
 
 func TestDiagnosticString(t *testing.T) {
 	f := &File{"m.dab", "first\n\t名é x\x1b\n" + strings.Repeat("a", 300) + "!" + strings.Repeat("b", 300)}
-	hinted := f.At(Error, dab.Pos{Line: 2, Column: 5}, "unknown name %s", "x")
+	hinted := f.At(Error, Pos{Line: 2, Column: 5}, "unknown name %s", "x")
 	hinted.Hint = "did you mean y?"
 	for want, d := range map[string]Diagnostic{
 		"m.dab:2:5: unknown name x\n    \t名é x\ufffd\n    \t    ^\n    did you mean y?": hinted,
-		"m.dab:1: warning: odd\n    first":                                              f.At(Warning, dab.Pos{Line: 1}, "odd"),
-		"m.dab: note: whole":                                                            f.At(Note, dab.Pos{}, "whole"),
-		"m.dab:9:1: past the end":                                                       f.At(Error, dab.Pos{Line: 9, Column: 1}, "past the end"),
+		"m.dab:1: warning: odd\n    first":                                              f.At(Warning, Pos{Line: 1}, "odd"),
+		"m.dab: note: whole":                                                            f.At(Note, Pos{}, "whole"),
+		"m.dab:9:1: past the end":                                                       f.At(Error, Pos{Line: 9, Column: 1}, "past the end"),
 		"m.dab:3:301: long\n    ..." + strings.Repeat("a", 100) + "!" + strings.Repeat("b", 99) + "...\n    " +
-			strings.Repeat(" ", 103) + "^": f.At(Error, dab.Pos{Line: 3, Column: 301}, "long"),
+			strings.Repeat(" ", 103) + "^": f.At(Error, Pos{Line: 3, Column: 301}, "long"),
 	} {
 		if got := d.String(); got != want {
 			t.Errorf("got\n%s\nwant\n%s", got, want)

@@ -3,8 +3,8 @@
 package verdict
 
 import (
-	"dabx/internal/dab"
-	"dabx/internal/dab/trace"
+	"dabx/dab"
+	"dabx/internal/run/trace"
 )
 
 // Verdict answers whether a property's formula is reachable.

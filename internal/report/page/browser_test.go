@@ -9,8 +9,8 @@ import (
 
 	"github.com/chromedp/chromedp/kb"
 
-	"dabx/internal/example"
-	"dabx/internal/fixture/load"
+	"dabx/internal/gallery"
+	"dabx/internal/testkit/fixture/load"
 )
 
 func TestInBrowser(t *testing.T) {
@@ -178,7 +178,7 @@ func testTwoProcesses(t *testing.T, browser context.Context) {
 }
 
 func testOwnLayout(t *testing.T, browser context.Context) {
-	_, file, _ := example.Read("insurance-claims")
+	_, file, _ := gallery.Read("insurance-claims")
 	_, processes := lowerBPMN(t, file)
 	b := open(t, browser, Report{Processes: processes, Results: []Result{{Name: "deadlock"}}}, "")
 	b.shows(".shape", "Insurer", "Claims desk", "Loss adjuster", "Finance")

@@ -3,13 +3,13 @@ package page
 import (
 	"testing"
 
-	"dabx/internal/dab/bpmn"
-	"dabx/internal/dab/mcmt"
-	"dabx/internal/dab/ras"
-	"dabx/internal/dab/trace"
-	"dabx/internal/example"
-	"dabx/internal/fixture/load"
+	"dabx/internal/format/bpmn"
+	"dabx/internal/format/mcmt"
+	"dabx/internal/gallery"
+	"dabx/internal/ras"
+	"dabx/internal/run/trace"
 	"dabx/internal/source"
+	"dabx/internal/testkit/fixture/load"
 )
 
 // The runs here are written out and replayed, so that the tests do not depend
@@ -51,7 +51,7 @@ func replayed(t *testing.T, sys *ras.System, outcome Outcome, text string) Resul
 }
 
 func hiringReport(t *testing.T) Report {
-	_, text, _ := example.Read("hiring")
+	_, text, _ := gallery.Read("hiring")
 	sys := load.System(t, string(text))
 	return Report{
 		Title: "hiring.dab", Summary: "1 of 4 failed", Coverage: []string{"Every catalog."}, Notes: []string{"A note."},

@@ -4,7 +4,7 @@ import (
 	"html/template"
 	"slices"
 
-	"dabx/internal/diagram"
+	"dabx/internal/format/diagram"
 )
 
 // A file's own diagram of one process shows the others around it, so a page

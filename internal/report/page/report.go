@@ -3,9 +3,9 @@
 package page
 
 import (
-	"dabx/internal/dab"
-	"dabx/internal/dab/trace"
-	"dabx/internal/diagram"
+	"dabx/dab"
+	"dabx/internal/format/diagram"
+	"dabx/internal/run/trace"
 )
 
 // Report is what a page shows. All its strings are plain text, worded by the

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"dabx/internal/dab"
-	"dabx/internal/dab/interp"
-	"dabx/internal/dab/trace"
+	"dabx/dab"
+	"dabx/internal/run/interp"
+	"dabx/internal/run/trace"
 )
 
 // run is a Story as the script shows it: a frame for the start, one for each

@@ -13,7 +13,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"dabx/internal/fixture"
+	"dabx/internal/testkit/fixture"
 )
 
 // startBrowser returns the context of a headless browser's tab.

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"dabx/internal/dab"
-	"dabx/internal/dab/syntax"
+	"dabx/dab"
+	"dabx/internal/format/dablang"
 )
 
 // view is a Report in the form that page.html takes. The template writes all
@@ -86,7 +86,7 @@ func newView(r Report) view {
 func graphOf(p *dab.Process) graph {
 	return graph{
 		Nodes: each(p.Nodes, func(n *dab.Node) node {
-			return node{n.Title(), syntax.FormatSpec(n.Spec), n.Kind == dab.Subprocess}
+			return node{n.Title(), dablang.FormatSpec(n.Spec), n.Kind == dab.Subprocess}
 		}),
 		Flows: each(p.Flows, func(f *dab.Flow) flow {
 			if f.From == nil {

@@ -10,11 +10,11 @@ import (
 	"slices"
 	"time"
 
-	"dabx/internal/check"
-	"dabx/internal/dab/mcmt"
-	"dabx/internal/dab/ras"
+	"dabx/cmd/dabx/internal/mcmtrun"
+	"dabx/internal/driver"
 	"dabx/internal/fault"
-	"dabx/internal/mcmtrun"
+	"dabx/internal/format/mcmt"
+	"dabx/internal/ras"
 	"dabx/internal/source"
 )
 
@@ -23,7 +23,7 @@ const defaultMCMTLimit = time.Minute
 
 // Options says what to compare. Bound must be set.
 type Options struct {
-	check.Options
+	driver.Options
 	// Timeout, unless zero, limits each engine's search, and each run of MCMT.
 	Timeout time.Duration
 	// MCMT is the path of that program, if there is one.
@@ -32,7 +32,7 @@ type Options struct {
 
 // Comparison holds the answers for one file.
 type Comparison struct {
-	file *check.File
+	file *driver.File
 	opts Options
 	rows []*row
 	// An engine decides all properties at once, so it has one time for the file.
@@ -43,7 +43,7 @@ type Comparison struct {
 
 // A row holds the answers for one property.
 type row struct {
-	process         *check.Process
+	process         *driver.Process
 	goal            *ras.Goal
 	explore, verify answer
 	// mcmt is nil without that program, and mcmtInput is what it was given.
@@ -56,21 +56,21 @@ type row struct {
 
 // An answer is unknown if the engine failed.
 type answer struct {
-	check.Result
+	driver.Result
 	failed bool
 }
 
 // Compare decides the properties of a file with each engine. An engine's fault is
 // part of the comparison, so an error is about the input.
-func Compare(ctx context.Context, f *check.File, opts Options) (*Comparison, error) {
+func Compare(ctx context.Context, f *driver.File, opts Options) (*Comparison, error) {
 	selection, err := f.Select(opts.Properties, false)
 	switch {
 	case err != nil:
 		return nil, err
 	case len(selection.Checks) > 0:
-		return nil, check.Refuse("the soundness checks are for explore only, so there is nothing to compare them with")
+		return nil, driver.Refuse("the soundness checks are for explore only, so there is nothing to compare them with")
 	case len(selection.Goals) == 0:
-		return nil, check.Refuse("%s has no properties, so there is nothing to compare", f.Name)
+		return nil, driver.Refuse("%s has no properties, so there is nothing to compare", f.Name)
 	}
 	// The engines' agreement counts only while verify takes nothing from the explorer.
 	opts.KeepRuns = true
@@ -96,7 +96,7 @@ func Compare(ctx context.Context, f *check.File, opts Options) (*Comparison, err
 }
 
 // ask runs an engine, whose results are in the order of the rows.
-func (c *Comparison) ask(ctx context.Context, engine func(context.Context, check.Options) (*check.Report, error), place func(*row) *answer) (time.Duration, error) {
+func (c *Comparison) ask(ctx context.Context, engine func(context.Context, driver.Options) (*driver.Report, error), place func(*row) *answer) (time.Duration, error) {
 	if c.opts.Timeout > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, c.opts.Timeout)
@@ -104,7 +104,7 @@ func (c *Comparison) ask(ctx context.Context, engine func(context.Context, check
 	}
 	began := time.Now()
 	found, err := engine(ctx, c.opts.Options)
-	_, refused := errors.AsType[*check.InputError](err)
+	_, refused := errors.AsType[*driver.InputError](err)
 	if _, panicked := errors.AsType[*fault.Panic](err); refused && !panicked {
 		return 0, err
 	}
@@ -121,7 +121,7 @@ func (c *Comparison) ask(ctx context.Context, engine func(context.Context, check
 // askMCMT gives MCMT one of its own files as it is, and any other as exported.
 func (c *Comparison) askMCMT(ctx context.Context, r *row) {
 	var err error
-	if c.file.Format == check.MCMT {
+	if c.file.Format == driver.MCMT {
 		var text string
 		text, _, err = source.Decode(c.file.Data)
 		r.mcmtInput = []byte(text)

@@ -9,11 +9,11 @@ import (
 	"strings"
 	"testing"
 
-	"dabx/internal/check"
-	"dabx/internal/dab/ras"
-	"dabx/internal/dab/trace"
-	"dabx/internal/explorer"
-	"dabx/internal/mcmtrun"
+	"dabx/cmd/dabx/internal/mcmtrun"
+	"dabx/explorer"
+	"dabx/internal/driver"
+	"dabx/internal/ras"
+	"dabx/internal/run/trace"
 	"dabx/internal/verdict"
 )
 
@@ -47,7 +47,7 @@ func TestJudge(t *testing.T) {
 		"unsafe where no bound applies":    {none, none, unsafe, 0, Disagree},
 		"unsafe by an approximation there": {none, none, approximate, 0, Agree},
 	} {
-		process := &check.Process{System: &ras.System{Tables: make([]*ras.Table, c.tables)}}
+		process := &driver.Process{System: &ras.System{Tables: make([]*ras.Table, c.tables)}}
 		r := row{process: process, explore: c.explore, verify: c.verify, mcmt: c.mcmt}
 		if r.judge(2); r.outcome != c.want {
 			t.Errorf("%s: %v, want %v: %q", name, r.outcome, c.want, r.notes)
@@ -57,17 +57,17 @@ func TestJudge(t *testing.T) {
 
 func TestAFaultIsSaved(t *testing.T) {
 	const model = "process P { task A }  reachable Done: P is completed  never Failed: P is failed"
-	f, err := check.Load("p.dab", []byte(model))
+	f, err := driver.Load("p.dab", []byte(model))
 	if err != nil {
 		t.Fatal(err)
 	}
-	c, err := Compare(t.Context(), f, Options{Options: check.Options{
-		Coverage: check.Coverage{Bound: new(2)}, Properties: []string{"Done"}, Reduce: explorer.Reductions{Data: true},
+	c, err := Compare(t.Context(), f, Options{Options: driver.Options{
+		Coverage: driver.Coverage{Bound: new(2)}, Properties: []string{"Done"}, Reduce: explorer.Reductions{Data: true},
 	}})
 	if err != nil || c.Disagrees() {
 		t.Fatalf("got %+v, %v", c, err)
 	}
-	broken := func(context.Context, check.Options) (*check.Report, error) { return nil, errors.New("planted") }
+	broken := func(context.Context, driver.Options) (*driver.Report, error) { return nil, errors.New("planted") }
 	c.rows[0].verify = answer{}
 	if _, err := c.ask(t.Context(), broken, func(r *row) *answer { return &r.verify }); err != nil {
 		t.Fatal(err)

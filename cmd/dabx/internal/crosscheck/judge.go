@@ -3,8 +3,8 @@ package crosscheck
 import (
 	"fmt"
 
-	"dabx/internal/check"
-	"dabx/internal/mcmtrun"
+	"dabx/cmd/dabx/internal/mcmtrun"
+	"dabx/internal/driver"
 	"dabx/internal/report"
 	"dabx/internal/verdict"
 )
@@ -26,15 +26,15 @@ func (r *row) remark(outcome Outcome, format string, args ...any) {
 }
 
 func (r *row) judge(bound int) {
-	r.weigh(check.Explorer, r.explore, check.Verifier, r.verify)
-	r.weigh(check.Verifier, r.verify, check.Explorer, r.explore)
+	r.weigh(driver.Explorer, r.explore, driver.Verifier, r.verify)
+	r.weigh(driver.Verifier, r.verify, driver.Explorer, r.explore)
 	if r.mcmt != nil {
 		r.weighMCMT(bound)
 	}
 }
 
 // weigh holds one engine's answer against the other's run, which has been replayed.
-func (r *row) weigh(engine check.Engine, a answer, other check.Engine, b answer) {
+func (r *row) weigh(engine driver.Engine, a answer, other driver.Engine, b answer) {
 	switch {
 	case a.failed:
 		r.remark(Disagree, "%s failed: %s", engine, a.Reason)

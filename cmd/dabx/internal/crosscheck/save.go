@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"dabx/cmd/dabx/internal/output"
-	"dabx/internal/dab/trace"
-	"dabx/internal/explorer"
+	"dabx/explorer"
 	"dabx/internal/report"
+	"dabx/internal/run/trace"
 )
 
 // Save writes what reproduces a disagreement into a new folder in dir: the model,

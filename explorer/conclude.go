@@ -1,0 +1,97 @@
+package explorer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"dabx/dab"
+	"dabx/internal/run/trace"
+	"dabx/internal/run/witness"
+	"dabx/internal/verdict"
+)
+
+// grace is how long after an interruption a run that was found may still be
+// rebuilt and replayed.
+const grace = 5 * time.Second
+
+func withGrace(parent context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(context.WithoutCancel(parent))
+	stop := context.AfterFunc(parent, func() { time.AfterFunc(grace, cancel) })
+	return ctx, func() {
+		stop()
+		cancel()
+	}
+}
+
+// smallCatalog is the size of a relation up to which every row is tried in a run.
+const smallCatalog = 32
+
+// conclude completes a result from a finding. A run is made concrete, as small
+// as can be, and then replayed.
+func (e *exploration) conclude(parent context.Context, result verdict.Result, f finding) (verdict.Result, error) {
+	result.BoundReached, result.Reason = f.BoundReached, ""
+	if f.Depth == notFound {
+		if result.Reason = f.Doubt; f.Doubt == "" {
+			result.Verdict = verdict.Unreachable
+		}
+		return result, nil
+	}
+	ctx, cancel := withGrace(parent)
+	defer cancel()
+	limits, provable := e.limits(f)
+	run, minimal, err := witness.Find(ctx, e.sys, f.paths, limits)
+	var story *trace.Story
+	if err == nil {
+		story, err = trace.Replay(ctx, e.sys, trace.FromRun(e.sys, result.Property, run), trace.Options{Catalog: e.Catalog})
+	}
+	switch {
+	case err == nil:
+		result.Verdict, result.Trace, result.Minimal = verdict.Reachable, story.Trace, extend(min(minimal, provable), story.Size)
+	case errors.Is(err, trace.ErrTooLarge):
+		result.Verdict, result.Reason = verdict.Unknown, fmt.Sprint("a run was found, but ", err)
+	case errors.Is(err, witness.ErrGaveUp) || ctx.Err() != nil:
+		result.Verdict, result.Reason = verdict.Unknown, fmt.Sprintf("a run of %d steps seems to exist, but finding values for it took too long", f.Depth)
+	default:
+		return result, fmt.Errorf("the run that was found for %s could not be confirmed: %w", result.Property, err)
+	}
+	return result, nil
+}
+
+// extend adds to what is proved the next criteria, as long as they stand at zero.
+func extend(proved verdict.Minimality, size trace.Size) verdict.Minimality {
+	next := [...]int{verdict.FewestSteps: size.RepositoryRows, size.CatalogRows, size.Values}
+	for proved != verdict.NotMinimal && proved < verdict.FewestValues && next[proved] == 0 {
+		proved++
+	}
+	return proved
+}
+
+// limits returns the limits on a run for a finding, and how minimal a run can
+// be shown to be within them.
+func (e *exploration) limits(f finding) (witness.Limits, verdict.Minimality) {
+	limits := witness.Limits{Bound: e.Bound, CatalogBound: -1, Effort: e.Effort}
+	provable := verdict.FewestValues
+	switch {
+	case f.program != nil && f.program.Catalog != nil:
+		limits.Catalog = f.program.Catalog
+		large := func(r *dab.Relation) bool { return len(limits.Catalog.Rows[r]) > smallCatalog }
+		if slices.ContainsFunc(e.sys.Catalog, large) {
+			limits.Candidates = f.program.Candidates()
+		}
+		if limits.Candidates != nil || e.Catalog == nil {
+			provable = verdict.FewestRepositoryRows
+		}
+	case e.CatalogBound != nil:
+		limits.CatalogBound = *e.CatalogBound
+	}
+	if !f.allPaths {
+		provable = verdict.FewestSteps
+	}
+	if f.Doubt != "" {
+		provable = verdict.NotMinimal
+	}
+	return limits, provable
+}

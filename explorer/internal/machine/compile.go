@@ -1,0 +1,248 @@
+package machine
+
+import (
+	"cmp"
+	"slices"
+
+	"dabx/dab"
+	"dabx/explorer/internal/plan"
+	"dabx/internal/ras"
+)
+
+type rule struct {
+	index  int
+	silent bool
+	// tests reject most states before the guard is looked at. The guard leaves
+	// out what they decide for good, and is nil if that is all.
+	tests []test
+	guard formula
+
+	inputs  []pick
+	rows    []*table // for the first of Machine.rows
+	assigns []assign
+	writes  []write
+	// cause explains a false guard, for the control reduction.
+	cause *cause
+}
+
+type test struct {
+	slot int
+	codes
+}
+
+type pick struct {
+	domain   *domain
+	optional bool
+}
+
+type assign struct {
+	slot int
+	term term
+}
+
+// A write sets a column at Machine.rows[row], which with everyRow runs over the
+// whole table.
+type write struct {
+	table       *table
+	column, row int
+	everyRow    bool
+	term        term
+}
+
+// A compiler translates the parts of one rule.
+type compiler struct {
+	*Program
+	inputs map[*ras.Input]int
+	rows   map[*ras.Row]int
+}
+
+func (p *Program) compileRules(sources []*plan.Rule) []*rule {
+	rules := make([]*rule, len(sources))
+	for i, source := range sources {
+		rules[i] = p.compileRule(source)
+		rules[i].index = i
+	}
+	return rules
+}
+
+func (p *Program) compileRule(source *plan.Rule) *rule {
+	c := &compiler{p, map[*ras.Input]int{}, map[*ras.Row]int{}}
+	r := &rule{silent: source.Origin != nil && source.Silent()}
+	for i, in := range source.Inputs {
+		c.inputs[in] = i
+		r.inputs = append(r.inputs, pick{p.domainOf(in), in.Optional})
+	}
+	for _, row := range source.Rows {
+		c.row(row)
+		r.rows = append(r.rows, p.tables[row.Table.Index])
+	}
+	var rest []ras.Formula
+	for _, f := range ras.Conjuncts(source.Guard) {
+		t, isTest := c.test(f)
+		if isTest {
+			r.tests = append(r.tests, t)
+		}
+		if !isTest || p.varSlots[t.slot].Open {
+			rest = append(rest, f)
+		}
+	}
+	if len(rest) > 0 {
+		r.guard = c.formula(ras.All(rest...))
+	}
+	for _, a := range source.Assigns {
+		r.assigns = append(r.assigns, assign{p.slotOf[a.Var.Index], c.term(a.Term, p.domainOf(a.Var))})
+	}
+	for _, w := range source.Writes {
+		r.writes = append(r.writes, c.write(w))
+	}
+	if p.plan.Dependence != nil {
+		r.cause = c.cause(source.Guard, source.Rows)
+	}
+	p.maxInputs, p.maxRows = max(p.maxInputs, len(c.inputs)), max(p.maxRows, len(c.rows))
+	return r
+}
+
+func (c *compiler) row(r *ras.Row) int {
+	if _, known := c.rows[r]; !known {
+		c.rows[r] = len(c.rows)
+	}
+	return c.rows[r]
+}
+
+func (c *compiler) test(f ras.Formula) (test, bool) {
+	compare, _ := f.(ras.Compare)
+	v, isVar := compare.Left.(*ras.Var)
+	k, isConst := compare.Right.(ras.Const)
+	if !isVar || !isConst {
+		return test{}, false
+	}
+	lo, hi, not := c.domainOf(v).passing(compare.Op, k.Value)
+	return test{c.slotOf[v.Index], codes{lo, hi, not}}, true
+}
+
+func (c *compiler) write(w ras.Write) write {
+	t := c.tables[w.Array.Table.Index]
+	column := t.columnOf[w.Array.Index]
+	if row, term, ok := singleRow(w); ok {
+		// The term may still read the row by the name Each.
+		each := c.row(w.Each)
+		c.rows[w.Each] = c.row(row)
+		defer func() { c.rows[w.Each] = each }()
+		return write{t, column, c.row(row), false, c.term(term, t.domains[column])}
+	}
+	return write{t, column, c.row(w.Each), true, c.term(w.Term, t.domains[column])}
+}
+
+func singleRow(w ras.Write) (*ras.Row, ras.Term, bool) {
+	choice, _ := w.Term.(ras.Ite)
+	same, isSame := choice.If.(ras.Same)
+	old, isCell := choice.Else.(ras.Cell)
+	if !isSame || same.Not || !isCell || old != (ras.Cell{Array: w.Array, Row: w.Each}) || same.A == same.B {
+		return nil, nil, false
+	}
+	if same.B == w.Each {
+		return same.A, choice.Then, true
+	}
+	return same.B, choice.Then, same.A == w.Each
+}
+
+// term compiles a term whose values belong to d.
+func (c *compiler) term(t ras.Term, d *domain) term {
+	switch t := t.(type) {
+	case ras.Const:
+		return constant(d.code(t.Value))
+	case *ras.Var:
+		return variable(c.slotOf[t.Index])
+	case *ras.Input:
+		return input(c.inputs[t])
+	case ras.Cell:
+		return &cell{c.row(t.Row), c.tables[t.Array.Table.Index].columnOf[t.Array.Index]}
+	case ras.Apply:
+		keys := c.domainOf(t.Arg)
+		return &apply{keys, c.term(t.Arg, keys), keys.Link(t.Column)}
+	case ras.Ite:
+		return &ite{c.formula(t.If), c.formula(ras.Not(t.If)), c.term(t.Then, d), c.term(t.Else, d)}
+	default:
+		return c.sum(t.(ras.Sum), d)
+	}
+}
+
+func (c *compiler) sum(source ras.Sum, d *domain) term {
+	sum := rawSum{domain: d, constant: source.Constant}
+	for _, a := range source.Addends {
+		sum.addends = append(sum.addends, addend{a.Factor, c.term(a.Term, d)})
+	}
+	if !d.raw {
+		return &blurredSum{sum}
+	}
+	quick := &linear{rawSum: sum}
+	for _, a := range sum.addends {
+		if slot, ok := a.term.(variable); ok && max(a.factor, -a.factor) < small {
+			quick.parts = append(quick.parts, part{int(slot), value(a.factor)})
+		}
+	}
+	if n := len(quick.parts); d.Open || n != len(sum.addends) || n == 0 || n >= small || max(sum.constant, -sum.constant) > dab.MaxInteger {
+		return &sum
+	}
+	return quick
+}
+
+func (c *compiler) formula(f ras.Formula) formula {
+	switch f := f.(type) {
+	case ras.And:
+		parts := slices.Clone(f)
+		slices.SortStableFunc(parts, func(a, b ras.Formula) int { return cmp.Compare(branching(a), branching(b)) })
+		return and(c.formulas(parts))
+	case ras.Or:
+		return or(c.formulas(f))
+	case ras.Same:
+		return &sameRow{c.row(f.A), c.row(f.B), f.Not}
+	case ras.Exists:
+		return &exists{quantifier{c.row(f.Row), c.tables[f.Row.Table.Index], c.formula(f.Body)}}
+	case ras.Forall:
+		return &forall{quantifier{c.row(f.Row), c.tables[f.Row.Table.Index], c.formula(f.Body)}}
+	default:
+		return c.compare(f.(ras.Compare))
+	}
+}
+
+func (c *compiler) formulas(fs []ras.Formula) []formula {
+	out := make([]formula, len(fs))
+	for i, f := range fs {
+		out[i] = c.formula(f)
+	}
+	return out
+}
+
+// branching ranks the parts of a conjunction, so that those which narrow come
+// before those which choose.
+func branching(f ras.Formula) int {
+	switch f := f.(type) {
+	case ras.Same:
+		return 0
+	case ras.Compare:
+		_, isConst := f.Right.(ras.Const)
+		_, isApply := f.Left.(ras.Apply)
+		switch {
+		case isConst && !isApply:
+			return 0
+		case isConst || f.Op == dab.Eq:
+			return 1
+		}
+	}
+	return 2
+}
+
+func (c *compiler) compare(f ras.Compare) formula {
+	d := c.domainOf(f.Left, f.Right)
+	left := c.term(f.Left, d)
+	if k, ok := f.Right.(ras.Const); ok {
+		lo, hi, not := d.passing(f.Op, k.Value)
+		return &member{codes{lo, hi, not}, d, left}
+	}
+	right := c.term(f.Right, d)
+	if f.Op == dab.Gt || f.Op == dab.Ge {
+		return &comparison{ras.Mirror(f.Op), d, right, left}
+	}
+	return &comparison{f.Op, d, left, right}
+}

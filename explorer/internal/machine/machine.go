@@ -1,0 +1,269 @@
+package machine
+
+import (
+	"slices"
+
+	"dabx/internal/bitset"
+	"dabx/internal/ras"
+)
+
+// Gap is a set of reasons why a machine left out some successors.
+type Gap uint8
+
+// The reasons.
+const (
+	// Refused: the repository bound stopped a step.
+	Refused Gap = 1 << iota
+	// Capped: a state would have held too long a chain of cyclic foreign keys.
+	Capped
+	// Overflow: an integer grew too large.
+	Overflow
+)
+
+// Sink receives a successor, which is valid only during the call, and the index
+// in the plan of the rule that led to it.
+type Sink func(rule int, state []byte)
+
+// Machine runs a Program on one state at a time, on one goroutine.
+type Machine struct {
+	*Program
+	// Gaps accumulates until the caller clears it.
+	Gaps Gap
+	// Halted, if set, is asked now and then within one state whether to give up,
+	// since a state may have millions of successors. The caller must then
+	// discard what it was told of that state.
+	Halted func() bool
+
+	state         []byte
+	base, patched []byte // for expandByTables
+	slots, next   []value
+	objects       []object
+	cells         []value
+	inputs        []value
+	rows          []int // the first slot of the row that each index variable names
+	loaded        int   // the number of objects in the state itself
+	// further lets choices go beyond the given catalog.
+	further bool
+
+	objectTrail []objectChange
+	cellTrail   []int
+	choices     []choice
+	made        int // of choices, in this run of the rule
+	failed      bool
+	runs        uint
+
+	enabled []*rule
+	peers   []value
+	live    bitset.Set
+	decider decider
+	encoder encoder
+	reducer reducer
+}
+
+type choice struct{ taken, options int }
+
+// Buffers are padded by cacheLine bytes, to keep two workers' hot data apart.
+const cacheLine = 128
+
+// NewMachine returns a machine with no state loaded.
+func (p *Program) NewMachine() *Machine {
+	const padding = cacheLine / 8
+	return &Machine{
+		Program: p,
+		slots:   make([]value, p.slots, p.slots+padding),
+		next:    make([]value, p.slots, p.slots+padding),
+		inputs:  make([]value, p.maxInputs, p.maxInputs+padding),
+		rows:    make([]int, p.maxRows, p.maxRows+padding),
+		encoder: encoder{out: make([]byte, 0, cacheLine)},
+	}
+}
+
+// AllowFurtherRows says whether the given catalog may gain rows from now on.
+func (m *Machine) AllowFurtherRows(allow bool) { m.further = allow }
+
+// choose returns one of 0 to options-1, and another each time the rule is rerun.
+func (m *Machine) choose(options int) int {
+	if options == 1 || m.failed {
+		return 0
+	}
+	if m.made == len(m.choices) {
+		m.choices = append(m.choices, choice{0, options})
+	}
+	m.made++
+	return m.choices[m.made-1].taken
+}
+
+// fail abandons this run of the rule, which then goes on harmlessly to its end.
+func (m *Machine) fail() { m.failed = true }
+
+func (m *Machine) giveUp(why Gap) {
+	if !m.failed {
+		m.Gaps |= why
+	}
+	m.fail()
+}
+
+// nextChoices moves on to the next combination of choices, if there is one.
+func (m *Machine) nextChoices() bool {
+	if m.runs++; m.runs%4096 == 0 && m.Halted != nil && m.Halted() {
+		return false
+	}
+	for last := len(m.choices) - 1; last >= 0; last-- {
+		if m.choices[last].taken++; m.choices[last].taken < m.choices[last].options {
+			m.choices = m.choices[:last+1]
+			return true
+		}
+	}
+	return false
+}
+
+// passes applies the quick tests of a rule.
+func (m *Machine) passes(r *rule) bool {
+	for i := range r.tests {
+		t := &r.tests[i]
+		if v := m.slots[t.slot]; !t.has(v) && !v.vague() {
+			return false
+		}
+	}
+	return true
+}
+
+// fire sends each successor by a rule to sink. With a nil sink it only reports
+// whether the guard can hold.
+func (m *Machine) fire(r *rule, sink Sink) bool {
+	before := m.mark()
+	m.failed = false
+	for i, in := range r.inputs {
+		m.inputs[i] = m.fresh(in.domain, in.domain.all(in.optional, m.further))
+	}
+	fired := !m.failed && m.fireRows(r, 0, sink)
+	m.undo(before)
+	return fired
+}
+
+func (m *Machine) fireRows(r *rule, bound int, sink Sink) bool {
+	if bound == len(r.rows) {
+		return m.fireChoices(r, sink)
+	}
+	fired, t := false, r.rows[bound]
+	for i := 0; i < m.Bound && (!fired || sink != nil); i++ {
+		start := t.start(i)
+		// Of equal rows, the first that no other index names stands for all.
+		if i > 0 && m.Symmetry && slices.Equal(m.slots[start-t.width:start], m.slots[start:start+t.width]) &&
+			!slices.Contains(m.rows[:bound], start-t.width) && !slices.Contains(m.rows[:bound], start) {
+			continue
+		}
+		m.rows[bound] = start
+		fired = m.fireRows(r, bound+1, sink) || fired
+	}
+	return fired
+}
+
+func (m *Machine) fireChoices(r *rule, sink Sink) bool {
+	known := yes
+	if r.guard != nil {
+		known = r.guard.peek(m)
+	}
+	if known == no || known == yes && sink == nil {
+		return known == yes
+	}
+	fired, before := false, m.mark()
+	m.choices = m.choices[:0]
+	for more := true; more; more = m.nextChoices() {
+		m.made, m.failed = 0, false
+		if (known == yes || r.guard.assume(m)) && !m.failed {
+			fired = true
+			if sink == nil {
+				m.undo(before)
+				break
+			}
+			m.apply(r)
+			m.emit(r.index, sink)
+		}
+		m.undo(before)
+	}
+	return fired
+}
+
+// apply computes the next slots.
+func (m *Machine) apply(r *rule) {
+	copy(m.next, m.slots)
+	for _, a := range r.assigns {
+		m.next[a.slot] = a.term.eval(m)
+	}
+	for i := range r.writes {
+		w := &r.writes[i]
+		if !w.everyRow {
+			m.next[m.rows[w.row]+w.column] = w.term.eval(m)
+			continue
+		}
+		for row := range m.Bound {
+			m.rows[w.row] = w.table.start(row)
+			m.next[m.rows[w.row]+w.column] = w.term.eval(m)
+		}
+	}
+}
+
+func (m *Machine) emit(rule int, sink Sink) {
+	if m.failed {
+		return
+	}
+	m.clearDead()
+	if m.Decide != WhenTested && len(m.objects) > m.loaded {
+		m.decide()
+	}
+	if m.failed {
+		return
+	}
+	if state, ok := m.encode(); ok {
+		sink(rule, state)
+	}
+}
+
+// Start sends each first state to sink.
+func (m *Machine) Start(sink func(state []byte)) {
+	m.objects, m.cells, m.loaded, m.failed = m.objects[:0], m.cells[:0], -1, false
+	for range m.fixedCells {
+		m.cells = append(m.cells, unread)
+	}
+	first := func(d *domain, init *ras.Const) value {
+		if init != nil {
+			return d.code(init.Value)
+		}
+		return m.fresh(d, d.all(true, false))
+	}
+	for _, v := range m.plan.System.Vars {
+		if slot := m.slotOf[v.Index]; slot >= 0 {
+			m.slots[slot] = first(m.varSlots[slot], v.Init)
+		}
+	}
+	for _, t := range m.tables {
+		for _, a := range t.Arrays {
+			column := t.columnOf[a.Index]
+			for row := 0; row < m.Bound && column >= 0; row++ {
+				m.slots[t.start(row)+column] = first(t.domains[column], a.Init)
+			}
+		}
+	}
+	if m.passes(m.initially) {
+		m.fire(m.initially, func(_ int, state []byte) { sink(state) })
+	}
+}
+
+// Reaches reports whether some instance of the loaded state is in a goal of the plan.
+func (m *Machine) Reaches(goal int) bool { return m.can(m.goals[goal]) }
+
+func (m *Machine) can(r *rule) bool {
+	if !m.passes(r) {
+		return false
+	}
+	if len(r.inputs)+len(r.rows) == 0 && r.guard != nil {
+		if known := r.guard.peek(m); known != maybe {
+			return known == yes
+		}
+	}
+	return m.fire(r, nil)
+}
+
+// Refuses reports whether only the repository bound stops some step.
+func (m *Machine) Refuses() bool { return slices.ContainsFunc(m.refusals, m.can) }

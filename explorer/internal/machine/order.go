@@ -1,0 +1,106 @@
+package machine
+
+import (
+	"math"
+
+	"dabx/dab"
+)
+
+// order makes a at most b, or with strict, less.
+func (m *Machine) order(d *domain, a, b value, strict bool) bool {
+	if strict && a == b && a.vague() {
+		return false
+	}
+	var gap dab.Value
+	if strict {
+		gap = 1
+	}
+	if !m.confine(d, a, lowest, highest) || !m.confine(d, b, lowest, highest) {
+		return false
+	}
+	if _, most := m.hull(d, m.find(b)); most != highest && !m.confine(d, a, lowest, most-gap) {
+		return false
+	}
+	if !d.blurred {
+		m.classify(d, m.find(a))
+	}
+	a = m.find(a)
+	if least, _ := m.hull(d, a); least != lowest && !m.confine(d, b, least+gap, highest) {
+		return false
+	}
+	// The bounds say it all unless a is an object in an interval that b may share.
+	return !d.ranked || !a.vague() || m.outrank(d, a, m.find(b), strict)
+}
+
+// hull returns the least and the greatest that a defined number can be.
+func (m *Machine) hull(d *domain, v value) (lo, hi dab.Value) {
+	first, last := d.ends(m.spanOf(d, v))
+	if first == 0 {
+		return lowest, highest // a dead variable, or a branch that has failed
+	}
+	return d.class(first).lo, d.class(last).hi
+}
+
+// confine keeps a value to the intervals that have a number from lo to hi.
+func (m *Machine) confine(d *domain, v value, lo, hi dab.Value) bool {
+	s := d.run(d.overlapping(lo, hi))
+	if v = m.find(v); v.vague() {
+		return m.narrow(d, v, s)
+	}
+	return s != 0 && d.has(s, int(v))
+}
+
+// outrank puts b, which lies in no interval before that of a, above a or level with it.
+func (m *Machine) outrank(d *domain, a, b value, strict bool) bool {
+	own, s := m.object(a).span, m.spanOf(d, b)
+	class, _ := d.ends(own)
+	switch {
+	case !d.has(s, class):
+		return true
+	case s != own && m.choose(2) == 0:
+		return m.exclude(d, b, class)
+	}
+	m.narrow(d, b, own)
+	a = m.settle(d, a)
+	b = m.settle(d, m.find(b))
+	return m.object(a).rank < m.object(b).rank || a == b && !strict
+}
+
+// rankStep is the distance between ranks in a loaded state.
+const rankStep = 1 << 40
+
+// rankAfter returns a rank just above that of the n-th peer, counting from 1, or
+// for 0 below those of all.
+func (m *Machine) rankAfter(peers []value, n int) int64 {
+	floor, ceiling := int64(math.MinInt64), int64(math.MaxInt64)
+	if n > 0 {
+		floor = m.object(peers[n-1]).rank
+	}
+	for _, p := range peers {
+		if rank := m.object(p).rank; rank > floor {
+			ceiling = min(ceiling, rank)
+		}
+	}
+	switch {
+	case len(peers) == 0:
+		return 0
+	case n == 0:
+		return ceiling - rankStep
+	case ceiling == math.MaxInt64:
+		return floor + rankStep
+	case ceiling-floor < 2:
+		m.giveUp(Overflow)
+	}
+	return floor + (ceiling-floor)/2
+}
+
+// place returns how many of an object's peers in the next state rank below it.
+func (m *Machine) place(o *object) uint64 {
+	var below uint64
+	for i := range m.objects {
+		if p := &m.objects[i]; m.encoder.refs[i] > 0 && p.settled && p.domain == o.domain && p.span == o.span && p.rank < o.rank {
+			below++
+		}
+	}
+	return below
+}

@@ -1,0 +1,180 @@
+package machine
+
+import (
+	"slices"
+
+	"dabx/internal/ras"
+)
+
+// The control reduction explores only a strong stubborn set of rules in each
+// state. The set holds a rule of every run to a goal. With each disabled rule it
+// holds rules one of which must fire first, and with each other rule those that
+// interfere with it. The first member of the set in any run can then be moved to
+// the front, so every run to a goal keeps a permutation: verdicts and shortest
+// lengths stay as they are, and cycles need no special care.
+
+// Focus says what a reduced search must keep.
+type Focus struct {
+	// Goals are indexes into the plan's goals.
+	Goals []int
+	// Deadlocks keeps the states in which no rule can fire.
+	Deadlocks bool
+	// Refusals keeps a way to the states in which the bound refuses a step.
+	Refusals bool
+}
+
+// A cause is a guard as far as it can be judged without inputs and rows.
+type cause struct {
+	parts []*cause
+	any   bool
+	// A leaf has no parts. Its formula is nil if it cannot be judged.
+	formula formula
+	reads   []int
+}
+
+func (c *compiler) cause(f ras.Formula, rows []*ras.Row) *cause {
+	node := &cause{}
+	var parts []ras.Formula
+	switch f := f.(type) {
+	case ras.And:
+		parts = f
+	case ras.Or:
+		parts, node.any = f, true
+	}
+	for _, part := range parts {
+		node.parts = append(node.parts, c.cause(part, rows))
+	}
+	if parts != nil {
+		return node
+	}
+	node.reads = c.plan.FormulaReads(f)
+	_, isSame := f.(ras.Same)
+	closed := !isSame
+	ras.Walk(f, func(t ras.Term) {
+		_, isInput := t.(*ras.Input)
+		cell, isCell := t.(ras.Cell)
+		closed = closed && !isInput && (!isCell || !slices.Contains(rows, cell.Row))
+	})
+	// A quantifier's body may also compare its row with the rule's.
+	if _, isCompare := f.(ras.Compare); closed && (isCompare || len(rows) == 0) {
+		node.formula = c.formula(f)
+	}
+	return node
+}
+
+func (m *Machine) isFalse(c *cause) bool {
+	switch {
+	case c.parts == nil:
+		return c.formula != nil && c.formula.peek(m) == no
+	case c.any:
+		return !slices.ContainsFunc(c.parts, func(p *cause) bool { return !m.isFalse(p) })
+	default:
+		return slices.ContainsFunc(c.parts, m.isFalse)
+	}
+}
+
+// A reducer is the scratch space of stubborn.
+type reducer struct {
+	// member[i] == stamp says that rule i is in the set.
+	member  []uint64
+	stamp   uint64
+	pending []int
+}
+
+// maxKeys bounds the sets that are tried in search of a small one.
+const maxKeys = 4
+
+// stubborn returns the candidates that are in a stubborn set.
+func (m *Machine) stubborn(candidates []*rule, focus *Focus) []*rule {
+	if focus.Refusals && m.Refuses() {
+		return candidates
+	}
+	var best *rule
+	fewest, tried := len(candidates)+1, 0
+	for _, key := range candidates {
+		if !focus.Deadlocks || tried == maxKeys || fewest == 1 {
+			break
+		}
+		// A rule that cancels others would leave them unexplored.
+		if m.plan.Dependence.Cancels(key.index) || !m.fire(key, nil) {
+			continue
+		}
+		m.close(focus, key)
+		tried++
+		size := 0
+		for _, r := range candidates {
+			if m.inSet(r) {
+				size++
+			}
+		}
+		if size < fewest {
+			best, fewest = key, size
+		}
+	}
+	if focus.Deadlocks && best == nil {
+		return candidates
+	}
+	if tried != 1 {
+		m.close(focus, best)
+	}
+	return slices.DeleteFunc(candidates, func(r *rule) bool { return !m.inSet(r) })
+}
+
+func (m *Machine) inSet(r *rule) bool { return m.reducer.member[r.index] == m.reducer.stamp }
+
+// close computes the set for a focus and, if not nil, a rule that can fire and
+// so must be fired or disabled on the way to any deadlock.
+func (m *Machine) close(focus *Focus, key *rule) {
+	s := &m.reducer
+	if s.member == nil {
+		s.member = make([]uint64, len(m.rules))
+	}
+	s.stamp++
+	if key != nil {
+		s.include([]int{key.index})
+	}
+	for _, goal := range focus.Goals {
+		m.includeEnablers(m.goals[goal].cause)
+	}
+	for i := 0; focus.Refusals && i < len(m.refusals); i++ {
+		m.includeEnablers(m.refusals[i].cause)
+	}
+	for len(s.pending) > 0 {
+		r := m.rules[s.pending[len(s.pending)-1]]
+		s.pending = s.pending[:len(s.pending)-1]
+		if m.isFalse(r.cause) {
+			m.includeEnablers(r.cause)
+		} else {
+			s.include(m.plan.Dependence.Interfering(r.index))
+		}
+	}
+}
+
+func (s *reducer) include(rules []int) {
+	for _, i := range rules {
+		if s.member[i] != s.stamp {
+			s.member[i], s.pending = s.stamp, append(s.pending, i)
+		}
+	}
+}
+
+// includeEnablers adds rules one of which must fire before c can change from
+// false to true.
+func (m *Machine) includeEnablers(c *cause) {
+	if i := slices.IndexFunc(c.parts, m.isFalse); i >= 0 && !c.any {
+		m.includeEnablers(c.parts[i])
+		return
+	}
+	for _, part := range c.parts {
+		m.includeEnablers(part)
+	}
+	dependence := m.plan.Dependence
+	for _, place := range c.reads {
+		if place >= len(dependence.Movers) || dependence.Movers[place] == nil {
+			m.reducer.include(dependence.Writers[place])
+			continue
+		}
+		m.reducer.include(dependence.Movers[place][m.slots[m.slotOf[place]]-1])
+		m.reducer.include(dependence.Cancellers[place])
+	}
+}

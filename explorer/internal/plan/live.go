@@ -1,0 +1,124 @@
+package plan
+
+import (
+	"slices"
+
+	"dabx/internal/bitset"
+	"dabx/internal/ras"
+)
+
+// slice keeps the places that can affect a guard, and drops the effects on all
+// others.
+func (p *Plan) slice(guardReads func(*Rule) []int) {
+	p.Kept = bitset.New(p.places)
+	sources := make([][]int, p.places)
+	for _, r := range p.Rules {
+		for _, e := range p.Effects(r) {
+			sources[e.Target] = append(sources[e.Target], e.Reads...)
+		}
+	}
+	var pending []int
+	for _, r := range p.guarded() {
+		pending = append(pending, guardReads(r)...)
+	}
+	for place := range p.places {
+		if !p.Data || place < len(p.System.Vars) && p.System.Vars[place].Control {
+			pending = append(pending, place)
+		}
+	}
+	for ; len(pending) > 0; pending = pending[1:] {
+		if p.Kept.Add(pending[0]) {
+			pending = append(pending, sources[pending[0]]...)
+		}
+	}
+	for _, r := range p.Rules {
+		r.Assigns = slices.DeleteFunc(r.Assigns, func(a ras.Assign) bool { return !p.Kept.Has(a.Var.Index) })
+		r.Writes = slices.DeleteFunc(r.Writes, func(w ras.Write) bool { return !p.Kept.Has(p.ArrayPlace(w.Array)) })
+	}
+}
+
+// findLive follows each token forward. Every later read descends from a token
+// that is there now, by way of each rule's Home, so a place that no such chain
+// reads before it assigns it is dead, whatever the other tokens do.
+func (p *Plan) findLive() {
+	p.AlwaysLive = bitset.New(p.places)
+	p.LiveAt = make([][]bitset.Set, len(p.System.Vars))
+	for _, v := range p.System.Vars {
+		if !v.Control {
+			continue
+		}
+		p.AlwaysLive.Add(v.Index)
+		for range v.Type.Names {
+			p.LiveAt[v.Index] = append(p.LiveAt[v.Index], bitset.New(p.places))
+		}
+	}
+	leadTo := map[Location][]*Rule{}
+	var pending []Location
+	for _, r := range p.guarded() {
+		homes := homes(r)
+		for _, place := range p.reads(r) {
+			for _, at := range homes {
+				p.liveAt(at).Add(place)
+			}
+			if homes == nil {
+				p.AlwaysLive.Add(place)
+			}
+		}
+		pending = append(pending, homes...)
+		for _, a := range r.Assigns {
+			if to, ok := target(a); ok && to.Value != 0 {
+				leadTo[to] = append(leadTo[to], r)
+			}
+		}
+	}
+	for len(pending) > 0 {
+		to := pending[len(pending)-1]
+		pending = pending[:len(pending)-1]
+		for _, r := range leadTo[to] {
+			live := p.liveAt(to).Clone()
+			for _, a := range r.Assigns {
+				live.Remove(a.Var.Index)
+			}
+			if from, _ := r.Home(); p.liveAt(from).Union(live) {
+				pending = append(pending, from)
+			}
+		}
+	}
+}
+
+func (p *Plan) liveAt(at Location) bitset.Set { return p.LiveAt[at.Var.Index][at.Value] }
+
+// homes returns locations one of which has a token whenever the guard holds.
+func homes(r *Rule) []Location {
+	if at, ok := r.Home(); ok {
+		return []Location{at}
+	}
+	for _, f := range ras.Conjuncts(r.Guard) {
+		alternatives, _ := f.(ras.Or)
+		var found []Location
+		for _, alternative := range alternatives {
+			if at, ok := (&Rule{Guard: alternative}).Home(); ok {
+				found = append(found, at)
+			}
+		}
+		if len(found) > 0 && len(found) == len(alternatives) {
+			return found
+		}
+	}
+	return nil
+}
+
+// reads returns the places that a rule reads, with repeats. An array that it
+// reads only to write that same array is left out: since writes never make an
+// array dead, it is live before exactly when it is after.
+func (p *Plan) reads(r *Rule) []int {
+	places := p.FormulaReads(r.Guard)
+	for _, e := range p.Effects(r) {
+		for _, place := range e.Reads {
+			if place != e.Target || place < len(p.System.Vars) {
+				places = append(places, place)
+			}
+		}
+	}
+	return places
+}

@@ -1,0 +1,143 @@
+// Package plan makes the explorer's static analyses of a system: which data
+// matter, which values can meet, what is dead where, and which rules commute.
+// A plan does not depend on the bound or the catalog.
+package plan
+
+import (
+	"dabx/dab"
+	"dabx/internal/bitset"
+	"dabx/internal/ras"
+)
+
+// Options chooses the reductions that a plan prepares.
+type Options struct {
+	Data, Control bool
+}
+
+// Plan is a system reduced to what can affect some goals.
+type Plan struct {
+	System *ras.System
+	Options
+	// Goals, Refusals and Initially have guards only.
+	Rules, Goals, Refusals []*Rule
+	Initially              *Rule
+	// Kept holds the places that a state stores.
+	Kept   bitset.Set
+	Groups []*Group
+	// LiveAt holds, by control variable and value, the places that a token there
+	// may still read, and AlwaysLive those that need no token. Both are nil
+	// without the data reduction or control variables.
+	LiveAt     [][]bitset.Set
+	AlwaysLive bitset.Set
+	// Dependence is nil unless the control reduction applies.
+	Dependence *Dependence
+
+	firstArray []int // the place of each table's first array
+	places     int
+	grouping   *grouping
+}
+
+// Location is a value of a control variable.
+type Location struct {
+	Var   *ras.Var
+	Value dab.Value
+}
+
+// New plans a search of sys for some goals.
+func New(sys *ras.System, goals []*ras.Goal, opts Options) *Plan {
+	p := &Plan{System: sys, Options: opts, places: len(sys.Vars)}
+	for _, t := range sys.Tables {
+		p.firstArray = append(p.firstArray, p.places)
+		p.places += len(t.Arrays)
+	}
+	for _, t := range sys.Transitions {
+		if r := transitionRule(t); !ras.IsFalse(r.Guard) {
+			p.Rules = append(p.Rules, r)
+		}
+	}
+	p.Goals, p.Refusals = goalRules(goals), goalRules(sys.Refusals)
+	p.Initially = &Rule{Guard: ras.Truth(true)}
+	if sys.Initially != nil {
+		p.Initially.Guard = sys.Initially
+	}
+	if opts.Control {
+		p.fuse()
+	}
+	if sys.Model != nil && opts.Control {
+		// What only a bound name reads decides nothing, but the order of its reads
+		// and writes can change how many values a run shows.
+		p.slice(p.writtenGuardReads)
+		p.Dependence = newDependence(p)
+	}
+	p.slice(func(r *Rule) []int { return p.FormulaReads(r.Guard) })
+	p.group()
+	if sys.Model != nil && opts.Data {
+		p.findLive()
+	}
+	return p
+}
+
+// Places returns the number of places. A place is a variable, numbered by its
+// Index, or an array.
+func (p *Plan) Places() int { return p.places }
+
+// ArrayPlace returns the number of an array among the places.
+func (p *Plan) ArrayPlace(a *ras.Array) int { return p.firstArray[a.Table.Index] + a.Index }
+
+// guarded returns everything that has a guard.
+func (p *Plan) guarded() []*Rule {
+	all := append([]*Rule{p.Initially}, p.Rules...)
+	return append(append(all, p.Goals...), p.Refusals...)
+}
+
+// FormulaReads returns the places that f reads, with repeats.
+func (p *Plan) FormulaReads(f ras.Formula) []int {
+	var places []int
+	ras.Walk(f, p.collect(&places))
+	return places
+}
+
+// writtenGuardReads returns what a rule's guard read before it was simplified.
+func (p *Plan) writtenGuardReads(r *Rule) []int {
+	if r.Origin == nil {
+		return p.FormulaReads(r.Guard)
+	}
+	return p.FormulaReads(r.Origin[0].Guard)
+}
+
+// TermReads returns the places that t reads, with repeats.
+func (p *Plan) TermReads(t ras.Term) []int {
+	var places []int
+	ras.WalkTerm(t, p.collect(&places))
+	return places
+}
+
+func (p *Plan) collect(places *[]int) func(ras.Term) {
+	return func(t ras.Term) {
+		switch t := t.(type) {
+		case *ras.Var:
+			*places = append(*places, t.Index)
+		case ras.Cell:
+			*places = append(*places, p.ArrayPlace(t.Array))
+		}
+	}
+}
+
+// Effect is what one assignment or write does with the places.
+type Effect struct {
+	Target int
+	Reads  []int
+}
+
+// Effects returns the effects of a rule. A write that leaves some rows as they
+// are reads its own array.
+func (p *Plan) Effects(r *Rule) []Effect {
+	var effects []Effect
+	for _, a := range r.Assigns {
+		effects = append(effects, Effect{a.Var.Index, p.TermReads(a.Term)})
+	}
+	for _, w := range r.Writes {
+		effects = append(effects, Effect{p.ArrayPlace(w.Array), p.TermReads(w.Term)})
+	}
+	return effects
+}

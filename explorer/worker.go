@@ -1,0 +1,64 @@
+package explorer
+
+import (
+	"context"
+
+	"dabx/explorer/internal/machine"
+	"dabx/internal/bitset"
+	"dabx/statestore"
+)
+
+// A worker is one goroutine's share of a search.
+type worker struct {
+	*machine.Machine
+	out  *statestore.Worker
+	sink machine.Sink
+	// halted says that the machine gave up within a state.
+	halted      bool
+	fired       bitset.Set
+	transitions int64
+	visits      uint
+	hops        []hop // scratch space for tracing
+
+	_ [64]byte // keeps workers off each other's cache lines
+}
+
+// worker returns a worker, which is made on its own goroutine when first needed.
+func (s *search) worker(ctx context.Context, id int) *worker {
+	if s.workers[id] != nil {
+		return s.workers[id]
+	}
+	w := &worker{Machine: s.program.NewMachine(), fired: bitset.New(len(s.plan.Rules))}
+	w.Halted = func() bool {
+		w.halted = ctx.Err() != nil
+		return w.halted
+	}
+	tagged := s.tag[:len(s.tag):len(s.tag)]
+	w.sink = func(rule int, state []byte) {
+		w.transitions++
+		if !w.fired.Has(rule) {
+			w.fired.Add(rule)
+		}
+		if len(tagged) > 0 {
+			tagged = append(tagged[:len(s.tag)], state...)
+			state = tagged
+		}
+		w.out.Add(state)
+	}
+	s.workers[id] = w
+	return w
+}
+
+// load gives a stored state to a worker.
+func (s *search) load(ctx context.Context, id int, state []byte) *worker {
+	w := s.worker(ctx, id)
+	w.Load(state[len(s.tag):])
+	return w
+}
+
+func (w *worker) err(ctx context.Context) error {
+	if w.halted {
+		return ctx.Err()
+	}
+	return nil
+}

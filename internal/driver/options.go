@@ -1,0 +1,165 @@
+package driver
+
+import (
+	"os"
+	"slices"
+
+	"golang.org/x/text/unicode/norm"
+
+	"dabx/dab"
+	"dabx/explorer"
+	"dabx/internal/catalog"
+	"dabx/internal/ras"
+	"dabx/internal/run/trace"
+	"dabx/internal/source"
+	"dabx/internal/verdict"
+)
+
+// DefaultBound is the repository bound of an explicit search that is given none.
+const DefaultBound = 3
+
+// Checks lists the soundness checks, in the order of their results.
+var Checks = []string{verdict.Deadlock, verdict.Livelock, verdict.DeadTask, verdict.DoubleToken}
+
+// Coverage says which runs a search ranges over.
+type Coverage struct {
+	// Bound is the most rows in each repository relation. In Options, nil stands
+	// for the default of the search; in a Report, for any number.
+	Bound *int
+	// CatalogBound is the most rows in each catalog relation, and CatalogDir the
+	// folder of the only catalog. With neither, every catalog counts.
+	CatalogBound *int
+	CatalogDir   string
+}
+
+// Options says what to decide, and within which limits.
+type Options struct {
+	Coverage
+	// Properties names properties and soundness checks. With none, every property
+	// is decided.
+	Properties []string
+	// Soundness adds all the soundness checks.
+	Soundness bool
+
+	// The next are as in explorer.Options.
+	Reduce    explorer.Reductions
+	Workers   int
+	MaxStates int64
+	Memory    int64
+	Store     string
+	Resume    bool
+	Progress  func(verdict.Stats)
+
+	// Certificates asks Verify for proofs, and KeepRuns for its own runs, which
+	// the explorer otherwise shrinks.
+	Certificates, KeepRuns bool
+	// Note, if set, is told the warnings about a catalog's files and the like.
+	Note func(source.Diagnostic)
+}
+
+// Vet refuses options that no search of the file can have.
+func (f *File) Vet(o Options) error {
+	switch {
+	case o.Bound != nil && (*o.Bound < 0 || *o.Bound > trace.MaxBound):
+		return Refuse("the bound must be a number from 0 to %d", trace.MaxBound)
+	case o.Bound != nil && *o.Bound < f.Processes[0].leastBound():
+		return Refuse("the bound is 0, but an MCMT file's arrays need at least one cell")
+	case o.CatalogBound != nil && *o.CatalogBound < 0:
+		return Refuse("the catalog bound cannot be negative")
+	case o.CatalogBound != nil && o.CatalogDir != "":
+		return Refuse("a catalog bound ranges over many catalogs, and a folder gives a single one; use one or the other")
+	case o.Workers < 0 || o.MaxStates < 0:
+		return Refuse("the numbers of workers and states cannot be negative")
+	}
+	return nil
+}
+
+// leastBound is 1 for an MCMT file with arrays. Without a cell, no index exists, so
+// even the unsafe states that mention none could be missed.
+func (p *Process) leastBound() int {
+	if p.Model == nil && len(p.Tables) > 0 {
+		return 1
+	}
+	return 0
+}
+
+func (o *Options) note(notes ...source.Diagnostic) {
+	for _, n := range notes {
+		if o.Note != nil {
+			o.Note(n)
+		}
+	}
+}
+
+// forExplorer returns the options for one process, apart from what to decide and
+// the store.
+func (o *Options) forExplorer(bound int, own *dab.Catalog) explorer.Options {
+	return explorer.Options{
+		Bound: bound, CatalogBound: o.CatalogBound, Catalog: own,
+		Reduce: o.Reduce, Workers: o.Workers, MaxStates: o.MaxStates, Memory: o.Memory, Progress: o.Progress,
+	}
+}
+
+// ReadCatalog returns the catalog of CatalogDir for a process, or nil if there is
+// no such folder or the process needs none.
+func (o *Options) ReadCatalog(p *Process) (*dab.Catalog, error) {
+	if o.CatalogDir == "" {
+		return nil, nil
+	}
+	if _, err := os.Stat(o.CatalogDir); err != nil {
+		return nil, unreadable(o.CatalogDir, err)
+	}
+	own, notes := catalog.ReadCSV(o.CatalogDir, p.Catalog)
+	if err := notes.Err(); err != nil {
+		return nil, err
+	}
+	o.note(notes...)
+	return own, nil
+}
+
+// A Selection is what to decide. Goals holds those of each process.
+type Selection struct {
+	Goals  map[*Process][]*ras.Goal
+	Checks []string
+}
+
+// Select resolves the names of properties and soundness checks. No name stands for
+// every property, and soundness for every check.
+func (f *File) Select(names []string, soundness bool) (Selection, error) {
+	properties, checks := f.Properties(), Checks
+	if f.Format == MCMT {
+		checks = nil
+	}
+	wanted := map[string]bool{}
+	for _, name := range names {
+		switch name = norm.NFC.String(name); {
+		case slices.Contains(properties, name):
+			wanted[name] = true
+		case !slices.Contains(Checks, name):
+			return Selection{}, f.unknown("property", name, slices.Concat(properties, checks))
+		}
+	}
+	s := Selection{Goals: map[*Process][]*ras.Goal{}}
+	for _, p := range f.Processes {
+		for _, g := range p.Goals {
+			if len(names) == 0 || wanted[g.Name] {
+				s.Goals[p] = append(s.Goals[p], g)
+			}
+		}
+	}
+	for _, name := range Checks {
+		if soundness || slices.Contains(names, name) && !wanted[name] {
+			s.Checks = append(s.Checks, name)
+		}
+	}
+	if len(s.Checks) == 0 {
+		return s, nil
+	}
+	if f.Format == MCMT {
+		return Selection{}, Refuse("the soundness checks need a process, and %s is an MCMT file, which has none", f.Name)
+	}
+	if i := slices.IndexFunc(Checks, func(name string) bool { return slices.Contains(properties, name) }); i >= 0 {
+		return Selection{}, Refuse("%s has a property named %s, like the soundness check; rename it to run the checks", f.Name, Checks[i])
+	}
+	return s, nil
+}

@@ -1,0 +1,162 @@
+package dablang
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"dabx/dab"
+	"dabx/internal/source"
+	"dabx/internal/testkit/fixture"
+)
+
+func conformanceFiles(t testing.TB) []*source.File {
+	t.Helper()
+	var files []*source.File
+	for _, pattern := range []string{"*.dab", "soundness/*.dab"} {
+		paths, err := filepath.Glob(fixture.Conformance(pattern))
+		if err != nil || len(paths) == 0 {
+			t.Fatalf("no files match %s: %v", pattern, err)
+		}
+		for _, path := range paths {
+			data, err := os.ReadFile(path)
+			if err != nil {
+				t.Fatal(err)
+			}
+			text, _, err := source.Decode(data)
+			if err != nil {
+				t.Fatal(err)
+			}
+			files = append(files, &source.File{Name: filepath.Base(path), Text: text})
+		}
+	}
+	return files
+}
+
+func mustParse(t testing.TB, text string) *dab.Model {
+	t.Helper()
+	m, found := Parse(&source.File{Name: "m.dab", Text: text})
+	if m == nil {
+		t.Fatal(found)
+	}
+	return m
+}
+
+func TestConformanceModelsAreWellFormed(t *testing.T) {
+	for _, f := range conformanceFiles(t) {
+		t.Run(f.Name, func(t *testing.T) {
+			m := mustParse(t, f.Text)
+			checkGraph(t, m.Process)
+			checkRoundTrip(t, m)
+		})
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	for _, file := range conformanceFiles(f) {
+		f.Add(file.Text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		m, found := Parse(&source.File{Name: "m.dab", Text: text})
+		if (m == nil) != (found.Err() != nil) {
+			t.Fatalf("model %v with diagnostics %v", m, found)
+		}
+		if len(found) > 0 && found.Error() == "" {
+			t.Fatal("the diagnostics say nothing")
+		}
+		if m != nil {
+			checkGraph(t, m.Process)
+			checkRoundTrip(t, m)
+		}
+	})
+}
+
+func FuzzFragments(f *testing.F) {
+	f.Add("type T var x: T never N: sid-1.a is active", "nonatomic pick t: T set x = t", `x = "a"`)
+	f.Add("repository R(a: Int) unique(a)", "update R(a) if a > 1 to (a)", "not R(_)")
+	f.Fuzz(func(t *testing.T, declarations, spec, condition string) {
+		c := NewChecker(&source.File{Name: "m.bpmn"})
+		c.Declare(Fragment{Text: declarations, Pos: dab.Pos{Line: 1, Column: 1}})
+		s, _ := c.Spec(Fragment{Text: spec, Pos: dab.Pos{Line: 1, Column: 1}}, false)
+		cond := c.Condition(Fragment{Text: condition, Pos: dab.Pos{Line: 1, Column: 1}})
+		c.Properties(func(name string) (*dab.Node, error) { return &dab.Node{Name: name}, nil }, nil)
+		if c.Diagnostics().Err() != nil {
+			return
+		}
+		c.Spec(Fragment{Text: FormatSpec(s)}, false)
+		c.Condition(Fragment{Text: FormatFormula(cond)})
+		if err := c.Diagnostics().Err(); err != nil {
+			t.Fatalf("what was printed does not read back: %v", err)
+		}
+	})
+}
+
+// checkGraph tests what dab.Process promises of every graph.
+func checkGraph(t *testing.T, p *dab.Process) {
+	t.Helper()
+	ids := map[string]bool{}
+	for i, n := range p.Nodes {
+		if n.Index != i || ids[n.ID] || (n.Name == "") == IsName(n.ID) {
+			t.Errorf("node %s has a wrong index or ID", n.ID)
+		}
+		ids[n.ID] = true
+		if n != p.Root && !slices.Contains(n.Parent.Children, n) {
+			t.Errorf("%s is no child of its parent", n.ID)
+		}
+		if n.Kind == dab.Merge && len(n.In) < 2 || n.Kind == dab.Parallel && len(n.In) == 0 {
+			t.Errorf("%s has %d incoming flows", n.ID, len(n.In))
+		}
+		for _, f := range slices.Concat(n.In, n.Out) {
+			if p.Flows[f.Index] != f {
+				t.Errorf("%s has a flow that is not listed", n.ID)
+			}
+		}
+	}
+	for i, f := range p.Flows {
+		if f.Index != i || f.To == nil || p.Nodes[f.To.Index] != f.To || !slices.Contains(f.To.In, f) {
+			t.Fatalf("%s has a wrong index or target", f.ID)
+		}
+		if f.Implicit != (f.From == nil) || f.From != nil && (f.From.Parent != f.To.Parent || !slices.Contains(f.From.Out, f)) {
+			t.Errorf("%s has a wrong source", f.ID)
+		}
+	}
+}
+
+// checkRoundTrip prints the data of m, reads them as fragments, and prints them
+// again.
+func checkRoundTrip(t *testing.T, m *dab.Model) {
+	t.Helper()
+	same := func(before, after string) {
+		if before != after {
+			t.Errorf("printed\n%s\nand after reading that\n%s", before, after)
+		}
+	}
+	c := NewChecker(&source.File{Name: "printed"})
+	declarations := []string{FormatSchema(&m.Schema)}
+	for _, p := range m.Properties {
+		declarations = append(declarations, FormatProperty(p))
+	}
+	c.Declare(Fragment{Text: strings.Join(declarations, "\n")})
+	named := map[string]*dab.Node{}
+	for _, n := range m.Process.Nodes {
+		named[n.Name] = n
+		spec, _ := c.Spec(Fragment{Text: FormatSpec(n.Spec)}, false)
+		same(FormatSpec(n.Spec), FormatSpec(spec))
+	}
+	for _, f := range m.Process.Flows {
+		if f.Kind == dab.Guarded {
+			same(FormatFormula(f.Condition), FormatFormula(c.Condition(Fragment{Text: FormatFormula(f.Condition)})))
+		}
+	}
+	properties := c.Properties(func(name string) (*dab.Node, error) { return named[name], nil }, nil)
+	if err := c.Diagnostics().Err(); err != nil {
+		t.Fatal(err)
+	}
+	for i, p := range properties {
+		same(declarations[i+1], FormatProperty(p))
+	}
+	schema := c.Schema()
+	same(declarations[0], FormatSchema(&schema))
+}

@@ -1,0 +1,110 @@
+package ras
+
+import "dabx/dab"
+
+// Term denotes a value: a Const, *Var, *Input, Cell, Apply, Ite or Sum.
+type Term interface{ termType() *dab.Type }
+
+// TypeOf returns the type of a term.
+func TypeOf(t Term) *dab.Type { return t.termType() }
+
+// Const is a value that the system names, or dab.Undef. Only in an order
+// comparison may it lie outside a range.
+type Const struct {
+	Type  *dab.Type
+	Value dab.Value
+}
+
+// Input is a value that a transition or goal chooses.
+type Input struct {
+	Name     string
+	Type     *dab.Type
+	Optional bool // it may be undefined
+}
+
+// Row is an index variable, which ranges over the rows of a table.
+type Row struct {
+	Name  string
+	Table *Table
+}
+
+// Cell reads an array.
+type Cell struct {
+	Array *Array
+	Row   *Row
+}
+
+// Apply reads a catalog column, never the key, as dab.Catalog.Cell does.
+type Apply struct {
+	Column *dab.Column
+	Arg    Term
+}
+
+// Ite is Then where If holds, and Else elsewhere. If has no quantifier.
+type Ite struct {
+	If         Formula
+	Then, Else Term
+}
+
+// Sum is linear arithmetic over a Total Integer type. Only MCMT files have it.
+type Sum struct {
+	Type     *dab.Type
+	Addends  []Addend
+	Constant int64
+}
+
+// Addend is a multiple of a term.
+type Addend struct {
+	Factor int64
+	Term   Term
+}
+
+func (c Const) termType() *dab.Type  { return c.Type }
+func (v *Var) termType() *dab.Type   { return v.Type }
+func (i *Input) termType() *dab.Type { return i.Type }
+func (c Cell) termType() *dab.Type   { return c.Array.Type }
+func (a Apply) termType() *dab.Type  { return a.Column.Type }
+func (i Ite) termType() *dab.Type    { return i.Then.termType() }
+func (s Sum) termType() *dab.Type    { return s.Type }
+
+// Formula is an And, Or, Compare, Same, Exists or Forall. Formulas are in
+// negation normal form, and only System.Refusals and the goals that describe a
+// stuck state nest quantifiers.
+type Formula interface{ formula() }
+
+// And holds when all of its parts do. The empty And is true.
+type And []Formula
+
+// Or holds when one of its parts does. The empty Or is false.
+type Or []Formula
+
+// Compare relates two terms of one type, as dab.Op.Holds does.
+type Compare struct {
+	Op          dab.Op
+	Left, Right Term
+}
+
+// Same holds when two rows of one table are the same, or with Not, differ.
+type Same struct {
+	A, B *Row
+	Not  bool
+}
+
+// Exists holds when Body does for some row.
+type Exists struct {
+	Row  *Row
+	Body Formula
+}
+
+// Forall holds when Body does for every row.
+type Forall struct {
+	Row  *Row
+	Body Formula
+}
+
+func (And) formula()     {}
+func (Or) formula()      {}
+func (Compare) formula() {}
+func (Same) formula()    {}
+func (Exists) formula()  {}
+func (Forall) formula()  {}

@@ -1,0 +1,113 @@
+// Package ras holds the relational artifact system that every engine runs on:
+// variables, arrays, catalog functions and guarded transitions. Lower makes one
+// from a model, and the MCMT reader from a file.
+package ras
+
+import "dabx/dab"
+
+// System is a relational artifact system. Nothing changes it once it is built.
+type System struct {
+	// Model is what the system was lowered from, and nil for an MCMT file.
+	Model *dab.Model
+	// Types and Catalog are as in dab.Schema. The columns of Catalog, past the
+	// key, are the system's functions.
+	Types   []*dab.Type
+	Catalog []*dab.Relation
+	// Vars starts with the model's case variables, in their order, and Tables
+	// matches its repository.
+	Vars        []*Var
+	Tables      []*Table
+	Transitions []*Transition
+	// Initially constrains the first state, beyond Var.Init and Array.Init. It
+	// may be nil.
+	Initially Formula
+	// Goals matches the model's properties.
+	Goals []*Goal
+
+	// The rest is set only for a lowered model.
+
+	// Finished holds when the process is completed or failed, and Collided
+	// when two tokens have met. No transition follows the latter.
+	Finished, Collided Formula
+	// Refusals hold in the states where only the repository bound stops a step.
+	Refusals []*Goal
+}
+
+// Var is a state variable, at System.Vars[Index].
+type Var struct {
+	Name  string
+	Type  *dab.Type
+	Index int
+	// Init is the first value. Nil leaves it open.
+	Init *Const
+	// Control variables hold a token's position, and 0 for none. Their types are
+	// Total enumerations, and they are compared with and set to constants only.
+	Control bool
+}
+
+// Table is a set of arrays over one index sort, at System.Tables[Index]. With
+// bound N it has N rows, and without a bound any finite number.
+type Table struct {
+	Name   string
+	Index  int
+	Arrays []*Array
+	// Used, if set, is the last array: a Total Boolean that says which rows are
+	// in the repository. The other rows hold their first values.
+	Used *Array
+}
+
+// Array is a column of a table, at Table.Arrays[Index].
+type Array struct {
+	Name  string
+	Type  *dab.Type
+	Table *Table
+	Index int
+	// Init is the first value of every cell. Nil leaves each open.
+	Init *Const
+}
+
+// Transition fires for any Inputs and Rows that satisfy Guard. Every term is
+// read in the state before it.
+type Transition struct {
+	// Name is unique in the system, and Index is the place in its Transitions.
+	Name  string
+	Index int
+	// Silent transitions do not count toward the length of a run.
+	Silent bool
+	// Move is the move of the token game that it stands for. It is nil in an
+	// MCMT file, and for the silent transition that merges two equal rows of a
+	// set.
+	Move *dab.Move
+	// Inputs starts with the Inputs and then the Bound names of the spec, under
+	// the same names. Any further ones are the lowering's own.
+	Inputs []*Input
+	// Rows need not differ unless Guard says so.
+	Rows    []*Row
+	Guard   Formula
+	Assigns []Assign
+	Writes  []Write
+}
+
+// Assign gives a variable a new value.
+type Assign struct {
+	Var  *Var
+	Term Term
+}
+
+// Write gives Array, at every row Each, the value of Term. The writes of one
+// transition to one table share their Each. A write to the single row x reads
+// Ite{Same{Each, x}, new, Cell{Array, Each}}.
+type Write struct {
+	Array *Array
+	Each  *Row
+	Term  Term
+}
+
+// Goal is the set of states in which Formula holds for some Inputs and Rows.
+type Goal struct {
+	Name, Label string
+	Never       bool
+	Inputs      []*Input
+	Rows        []*Row
+	Formula     Formula
+}

@@ -1,0 +1,143 @@
+package agreement
+
+import (
+	"flag"
+	"fmt"
+	"maps"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"golang.org/x/sync/errgroup"
+
+	"dabx/explorer"
+	"dabx/internal/testkit/randmodel"
+	"dabx/internal/verdict"
+)
+
+var (
+	first  = flag.Uint64("first", 0, "the first seed")
+	models = flag.Uint64("models", 150, "the number of random models, and of random diagrams")
+	brief  = flag.Bool("brief", false, "compare only the engines' answers for properties, which is several times faster")
+	shrunk = flag.Int("shrink", 3, "how many disagreements to shrink")
+)
+
+func TestEnginesAgreeOnModels(t *testing.T)   { agree(t, randmodel.Model, "own catalogs") }
+func TestEnginesAgreeOnDiagrams(t *testing.T) { agree(t, randmodel.Diagram) }
+
+// The oracle needs a process, so on MCMT files the engines have only each other.
+func TestEnginesAgreeOnArrays(t *testing.T) {
+	decided := 0
+	for seed := *first; seed < *first+*models; seed++ {
+		trial := newTrial(t.Context(), randmodel.Arrays(seed), seed, fault{})
+		verified := trial.verify(trial.bound)
+		trial.same("symbolic", trial.explore(-1, explorer.AllReductions), verified)
+		trial.same("reductions", trial.explore(-1, subset(int(seed%subsets))), verified)
+		trial.covers("unbounded", trial.verify(-1), verified)
+		if len(trial.complaints) > 0 {
+			t.Errorf("%s\n%s", describe(trial, false), trial.text)
+		}
+		decided += trial.compared["symbolic"] / 2
+	}
+	if t.Logf("both engines decided %d files", decided); decided < int(*models)*3/4 {
+		t.Errorf("that is too few of %d", *models)
+	}
+}
+
+// agree compares the engines on generated models. More names the comparisons
+// that only these models allow.
+func agree(t *testing.T, generate func(seed uint64) string, more ...string) {
+	var mu sync.Mutex
+	compared := map[string]int{}
+	failed := map[uint64]*trial{}
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for seed := *first; seed < *first+*models; seed++ {
+		group.Go(func() error {
+			result := compare(t.Context(), generate(seed), seed, fault{})
+			mu.Lock()
+			defer mu.Unlock()
+			if done := seed - *first + 1; done%500 == 0 {
+				t.Logf("%d models done", done)
+			}
+			for what, n := range result.compared {
+				compared[what] += n
+			}
+			if len(result.complaints) > 0 {
+				failed[seed] = result
+				t.Error(describe(result, false))
+			}
+			return nil
+		})
+	}
+	if err := group.Wait(); err != nil {
+		t.Fatal(err)
+	}
+	for _, seed := range slices.Sorted(maps.Keys(failed))[:min(len(failed), *shrunk)] {
+		t.Log(describe(failed[seed], true))
+	}
+
+	// An engine that answers unknown agrees with all, which must not pass for a test.
+	t.Logf("pairs of decided answers: %v", compared)
+	comparisons := []string{"symbolic", "unbounded", "oracle", "catalog bounds"}
+	if !*brief {
+		comparisons = slices.Concat(comparisons, more, []string{"reductions", "sizes"})
+	}
+	for _, what := range comparisons {
+		if *models >= 20 && compared[what] < int(*models)*2 {
+			t.Errorf("%s: only %d pairs of answers were compared in %d models", what, compared[what], *models)
+		}
+	}
+}
+
+// describe tells the first disagreement of a trial, on a shrunk model if asked.
+func describe(failed *trial, withModel bool) string {
+	found, model := failed.complaints[0], ""
+	if withModel {
+		model = "\n" + shrink(failed.text, func(text string) bool {
+			again := compare(failed.ctx, text, failed.seed, failed.fault).complaints
+			i := slices.IndexFunc(again, func(c complaint) bool { return c.kind == found.kind })
+			if i >= 0 {
+				found = again[i]
+			}
+			return i >= 0
+		})
+	}
+	return fmt.Sprintf("seed %d, bound %d: %s: %s%s", failed.seed, failed.bound, found.kind, found.detail, model)
+}
+
+func TestPlantedFaultsAreFound(t *testing.T) {
+	replace := func(old, with string) func(string) string {
+		return func(text string) string { return strings.ReplaceAll(text, old, with) }
+	}
+	miss := func(a *answer) {
+		if a.size.Steps >= 3 {
+			a.verdict = verdict.Unreachable
+		}
+	}
+	for name, planted := range map[string]fault{
+		"the explorer misreads a comparison":        {engine: "explorer", input: replace(" != ", " = ")},
+		"the symbolic engine confuses two phases":   {engine: "symbolic", input: replace("is enabled", "is completed")},
+		"the oracle takes nonatomic tasks for one":  {engine: "oracle", input: replace("nonatomic ", "")},
+		"the explorer misses long runs":             {engine: "explorer", result: miss},
+		"the symbolic engine misses long runs":      {engine: "symbolic", result: miss},
+		"the explorer's runs are twice too long":    {engine: "explorer", result: func(a *answer) { a.size.Steps *= 2 }},
+		"the explorer's runs have a needless value": {engine: "explorer", result: func(a *answer) { a.size.Values++ }},
+	} {
+		t.Run(name, func(t *testing.T) {
+			const seeds = 100
+			for seed := range uint64(seeds) {
+				text := randmodel.Model(seed)
+				if planted.input != nil && planted.input(text) == text {
+					continue
+				}
+				if len(compare(t.Context(), text, seed, planted).complaints) > 0 && len(compare(t.Context(), text, seed, fault{}).complaints) == 0 {
+					return
+				}
+			}
+			t.Errorf("%d models did not show it", seeds)
+		})
+	}
+}

@@ -1,0 +1,154 @@
+package agreement
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"dabx/explorer"
+	"dabx/internal/ras"
+	"dabx/internal/run/trace"
+	"dabx/internal/verdict"
+)
+
+// newTrial lets the seed pick the repository bound.
+func newTrial(ctx context.Context, text string, seed uint64, planted fault) *trial {
+	bound := []int{2, 1, 2, 2, 3}[seed%5]
+	return &trial{ctx: ctx, text: text, seed: seed, bound: bound, fault: planted, compared: map[string]int{}, systems: map[string]*ras.System{}}
+}
+
+// compare runs every engine on a model, and compares their answers.
+func compare(ctx context.Context, text string, seed uint64, planted fault) *trial {
+	t := newTrial(ctx, text, seed, planted)
+	onTheFly := t.explore(-1, explorer.AllReductions)
+	enumerated := t.explore(oracleRows, explorer.AllReductions)
+	verified, bruteForce := t.verify(t.bound), t.bruteForce()
+
+	t.same("symbolic", onTheFly, verified)
+	t.same("oracle", enumerated, withoutSizes(bruteForce, enumerated))
+	t.covers("oracle", onTheFly, withoutSizes(bruteForce, onTheFly))
+	t.covers("oracle", verified, withoutSizes(bruteForce, verified))
+	t.compareCatalogBounds(onTheFly, enumerated)
+	t.compareUnbounded(onTheFly)
+	if *brief {
+		return t
+	}
+	t.compareReductions(onTheFly, enumerated)
+
+	longest := 0
+	for _, a := range onTheFly.to {
+		longest = max(longest, a.size.Steps)
+	}
+	smallest := t.smallest(longest)
+	for _, engine := range []answers{onTheFly, enumerated, verified} {
+		t.covers("sizes", engine, smallest)
+	}
+	if t.own = strings.Contains(text, "catalog "); t.own {
+		explored := t.explore(-1, explorer.AllReductions)
+		t.same("own catalogs", explored, withoutSizes(t.bruteForce(), explored))
+	}
+	return t
+}
+
+// same checks two engines that were asked the same question.
+func (t *trial) same(what string, a, b answers) {
+	t.covers(what, a, b)
+	t.covers(what, b, a)
+}
+
+// covers checks that every run that narrow has found is one that wide allows
+// for: wide does not call it unreachable, nor call a larger run minimal.
+func (t *trial) covers(what string, wide, narrow answers) {
+	kind := wide.engine + " against " + narrow.engine
+	for _, name := range slices.Sorted(maps.Keys(narrow.to)) {
+		w, n := wide.to[name], narrow.to[name]
+		if w.verdict == verdict.Unknown || n.verdict == verdict.Unknown {
+			continue
+		}
+		t.compared[what]++
+		switch {
+		case n.verdict != verdict.Reachable:
+		case w.verdict == verdict.Unreachable:
+			t.complain(kind, "%s: the first says unreachable, and the second has a run of %d steps", name, n.size.Steps)
+		case claimed(n.size, w.minimal).Less(claimed(w.size, w.minimal)):
+			t.complain(kind, "%s: the first calls %+v minimal by %d criteria, and the second has %+v", name, w.size, w.minimal, n.size)
+		}
+	}
+}
+
+// claimed returns the part of a size that a claim of minimality is about.
+func claimed(s trace.Size, m verdict.Minimality) trace.Size {
+	parts := [...]int{s.Steps, s.RepositoryRows, s.CatalogRows, s.Values}
+	clear(parts[m:])
+	return trace.Size{Steps: parts[0], RepositoryRows: parts[1], CatalogRows: parts[2], Values: parts[3]}
+}
+
+// withoutSizes gives answers that count only steps the other sizes of a peer,
+// so that only their steps are compared.
+func withoutSizes(steps, peer answers) answers {
+	return rewrite(steps, func(name string, a answer) (answer, bool) {
+		size := peer.to[name].size
+		size.Steps = a.size.Steps
+		a.size = size
+		return a, true
+	})
+}
+
+func rewrite(from answers, change func(name string, a answer) (answer, bool)) answers {
+	out := answers{from.engine, map[string]answer{}}
+	for name, a := range from.to {
+		if changed, keep := change(name, a); keep {
+			out.to[name] = changed
+		}
+	}
+	return out
+}
+
+// compareCatalogBounds checks that what either way of searching finds, the other
+// finds too when the catalog bound is that run's catalog size.
+func (t *trial) compareCatalogBounds(onTheFly, enumerated answers) {
+	t.covers("catalog bounds", onTheFly, enumerated)
+	for rows := range 4 {
+		runs := rewrite(onTheFly, func(_ string, a answer) (answer, bool) {
+			return a, a.verdict == verdict.Reachable && a.catalogRows == rows
+		})
+		switch {
+		case len(runs.to) == 0:
+		case rows == oracleRows:
+			t.covers("catalog bounds", enumerated, runs)
+		default:
+			t.covers("catalog bounds", t.explore(rows, explorer.AllReductions), runs)
+		}
+	}
+}
+
+// compareUnbounded checks the symbolic engine without a bound, and with it the
+// explorer's claim that a verdict holds for every bound.
+func (t *trial) compareUnbounded(bounded answers) {
+	unbounded := t.verify(-1)
+	t.covers("unbounded", unbounded, bounded)
+	t.covers("unbounded", bounded, rewrite(unbounded, func(name string, a answer) (answer, bool) {
+		b := bounded.to[name]
+		return a, a.repositoryRows <= t.bound || b.verdict == verdict.Unreachable && !b.boundReached
+	}))
+}
+
+// subsets counts the sets of reductions but that of all.
+const subsets = 7
+
+func subset(bits int) explorer.Reductions {
+	return explorer.Reductions{Symmetry: bits&1 != 0, Data: bits&2 != 0, Control: bits&4 != 0}
+}
+
+// compareReductions tries every subset of the reductions on the fly, and one of
+// them, which the seed picks, on the enumerated catalogs.
+func (t *trial) compareReductions(onTheFly, enumerated answers) {
+	for bits := range subsets {
+		reduce := subset(bits)
+		t.same("reductions", onTheFly, t.explore(-1, reduce))
+		if bits == int(t.seed%subsets) {
+			t.same("reductions", enumerated, t.explore(oracleRows, reduce))
+		}
+	}
+}

@@ -1,0 +1,106 @@
+package image
+
+import (
+	"dabx/dab"
+	"dabx/internal/ras"
+	"dabx/symbolic/internal/cube"
+)
+
+// Case is the value that a term has under a condition. In every state, one of a
+// term's cases applies.
+type Case struct {
+	when  cube.Formula
+	value cube.Operand
+}
+
+// Combine returns the formula that relate holds of the values of some terms.
+func Combine(terms [][]Case, relate func([]cube.Operand) cube.Formula) cube.Formula {
+	values := make([]cube.Operand, len(terms))
+	var from func(i int) cube.Formula
+	from = func(i int) cube.Formula {
+		if i == len(terms) {
+			return relate(values)
+		}
+		options := make([]cube.Formula, len(terms[i]))
+		for k, c := range terms[i] {
+			values[i] = c.value
+			options[k] = cube.All(c.when, from(i+1))
+		}
+		return cube.Any(options...)
+	}
+	return from(0)
+}
+
+// After returns the value that t has after the step, in terms of the state
+// before it.
+func (f *Frame) After(t *cube.Term) []Case {
+	switch {
+	case t.Arg != nil:
+		return f.apply(t.Column, f.After(t.Arg))
+	case t.Var != nil && f.step.Assigns(t.Var):
+		return f.term(f.step.assigns[t.Var])
+	case t.Array != nil && f.step.Writes(t.Array):
+		write := f.step.writes[t.Array]
+		f.scope = append(f.scope, binding{write.Each, t.Row})
+		cases := f.term(write.Term)
+		f.scope = f.scope[:len(f.scope)-1]
+		return cases
+	default:
+		return []Case{{value: t.Operand()}}
+	}
+}
+
+func (f *Frame) term(t ras.Term) []Case {
+	switch t := t.(type) {
+	case ras.Const:
+		return []Case{{value: cube.Constant(t.Value)}}
+	case *ras.Var:
+		return []Case{{value: f.logic.Var(t).Operand()}}
+	case *ras.Input:
+		return []Case{{value: f.logic.Input(t).Operand()}}
+	case ras.Cell:
+		return []Case{{value: f.logic.Cell(t.Array, f.at(t.Row)).Operand()}}
+	case ras.Apply:
+		return f.apply(t.Column, f.term(t.Arg))
+	case ras.Ite:
+		return f.choice(t)
+	default:
+		return f.sum(t.(ras.Sum))
+	}
+}
+
+func (f *Frame) apply(col *dab.Column, keys []Case) []Case {
+	for i := range keys {
+		keys[i].value = f.logic.Apply(col, keys[i].value)
+	}
+	return keys
+}
+
+func (f *Frame) choice(t ras.Ite) []Case {
+	return append(f.under(f.formula(t.If, false), t.Then), f.under(f.formula(ras.Not(t.If), false), t.Else)...)
+}
+
+func (f *Frame) under(condition cube.Formula, t ras.Term) []Case {
+	if condition.Is(false) {
+		return nil
+	}
+	cases := f.term(t)
+	for i := range cases {
+		cases[i].when = cube.All(condition, cases[i].when)
+	}
+	return cases
+}
+
+func (f *Frame) sum(t ras.Sum) []Case {
+	totals := []Case{{value: cube.Constant(dab.Value(t.Constant))}}
+	for _, a := range t.Addends {
+		var next []Case
+		for _, c := range f.term(a.Term) {
+			for _, total := range totals {
+				next = append(next, Case{cube.All(total.when, c.when), total.value.Plus(a.Factor, c.value)})
+			}
+		}
+		totals = next
+	}
+	return totals
+}

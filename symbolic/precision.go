@@ -1,0 +1,110 @@
+package symbolic
+
+import (
+	"slices"
+
+	"dabx/internal/ras"
+	"dabx/symbolic/internal/cube"
+	"dabx/symbolic/internal/image"
+)
+
+// The limits of a precision start low and double when they are to blame for a
+// spurious run, up to these.
+const (
+	firstRows = 3
+	maxRows   = 12
+	maxDepth  = 64
+)
+
+// maxExactBound is the highest bound at which a universal guard is spelt out row
+// by row.
+const maxExactBound = 32
+
+// precision says how much a search's cubes may say. Whatever it leaves out only
+// adds states, so a search that closes is a proof at any precision.
+type precision struct {
+	// bound is the number of rows in each table, or image.Unbounded.
+	bound int
+	// exact makes preimages count the rows and apply universal guards to all of
+	// them. Otherwise the bound only drops the cubes that exceed it.
+	exact bool
+	// clauses lets a cube that is not exact say what a universal guard does of the
+	// rows outside it.
+	clauses bool
+	// rows limits the rows of a cube that is not exact.
+	rows int
+	// depth limits the columns in a term. Only a cyclic catalog reaches it.
+	depth int
+	// visible, if set, says by Var.Index which variables a cube may mention.
+	visible []bool
+}
+
+// loss says which limits of a precision have weakened a cube or its ancestors.
+type loss uint8
+
+const (
+	lostClauses loss = 1 << iota
+	lostRows
+	lostDepth
+)
+
+func firstPrecision(sys *ras.System, bound int) precision {
+	return precision{bound: bound, rows: firstRows, depth: len(sys.Catalog) + 1}
+}
+
+// refined returns a precision at which a spurious run may not arise again.
+func (p precision) refined(l loss) (precision, bool) {
+	switch {
+	case l&lostClauses != 0:
+		p.clauses = true
+	case l&lostRows != 0 && p.rows < maxRows:
+		p.rows *= 2
+	case l&lostDepth != 0 && p.depth < maxDepth:
+		p.depth *= 2
+	case p.bound != image.Unbounded && !p.exact && (!p.clauses || p.bound <= maxExactBound):
+		p.exact, p.clauses = true, false
+	default:
+		return p, false
+	}
+	return p, true
+}
+
+func (p precision) options() image.Options {
+	if p.exact {
+		return image.Options{Bound: p.bound}
+	}
+	return image.Options{Bound: image.Unbounded, Clauses: p.clauses}
+}
+
+// exceeded reports whether some distinct rows are more than the bound allows.
+func (p precision) exceeded(rows []*ras.Table) bool {
+	return p.bound != image.Unbounded && slices.ContainsFunc(rows, func(t *ras.Table) bool { return image.Count(rows, t) > p.bound })
+}
+
+// widen eliminates the inputs from a step's preimage, and yields cubes that hold
+// it and keep within the precision. It stops when yield returns false, and
+// reports whether it came to the end.
+func (p precision) widen(logic *cube.Logic, step *image.Step, d cube.Draft, yield func(*cube.Cube, loss) bool) bool {
+	var lost loss
+	if step.Universal() && !p.exact && !p.clauses {
+		lost |= lostClauses
+	}
+	keep := func(t *cube.Term) bool {
+		if t.Depth > p.depth {
+			lost |= lostDepth
+		}
+		return t.Depth <= p.depth && (p.visible == nil || t.Var == nil || p.visible[t.Var.Index])
+	}
+	return d.Project(keep, func(c *cube.Cube) bool {
+		if !p.exact {
+			c = logic.WithoutSpareRows(c)
+		}
+		if p.exact || len(c.Rows) <= p.rows || p.exceeded(c.Rows) {
+			return yield(c, lost)
+		}
+		early := func(t *cube.Term) bool { return t.Row < p.rows }
+		return cube.Draft{Conj: logic.NewConj(c.Literals...), Rows: c.Rows}.Project(early, func(c *cube.Cube) bool {
+			return yield(c, lost|lostRows)
+		})
+	})
+}

@@ -1,0 +1,153 @@
+package symbolic
+
+import (
+	"context"
+	"fmt"
+	"reflect"
+	"strconv"
+	"strings"
+	"testing"
+
+	"dabx/internal/ras"
+	"dabx/internal/testkit/fixture"
+	"dabx/internal/testkit/fixture/load"
+	"dabx/internal/verdict"
+)
+
+const unbounded = -1
+
+func conformanceModel(t testing.TB, name string) *ras.System {
+	t.Helper()
+	return load.File(t, fixture.Conformance(name))
+}
+
+func verify(t testing.TB, sys *ras.System, opts Options) []verdict.Result {
+	t.Helper()
+	report, err := Verify(t.Context(), sys, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return report.Results
+}
+
+// summary is a result as the tables of expected results give it.
+func summary(r verdict.Result) string {
+	if r.Trace == nil {
+		return r.Verdict.String() + " -"
+	}
+	return fmt.Sprint(r.Verdict, " ", len(r.Trace.Steps))
+}
+
+// conformanceCase is the expected summary of each property of one model at one
+// bound, for every catalog.
+type conformanceCase struct {
+	file  string
+	bound int
+	want  map[string]string
+}
+
+func conformanceCases(t *testing.T) []conformanceCase {
+	var cases []conformanceCase
+	for _, row := range fixture.Table(t, fixture.Conformance("expected.tsv")) {
+		if row["catalog_bound"] != "any" {
+			continue
+		}
+		bound, err := strconv.Atoi(row["bound"])
+		if err != nil {
+			t.Fatal(err)
+		}
+		if n := len(cases); n == 0 || cases[n-1].file != row["file"] || cases[n-1].bound != bound {
+			cases = append(cases, conformanceCase{row["file"], bound, map[string]string{}})
+		}
+		cases[len(cases)-1].want[row["property"]] = row["verdict"] + " " + row["steps"]
+	}
+	return cases
+}
+
+func expect(t *testing.T, results []verdict.Result, want map[string]string) {
+	t.Helper()
+	if len(results) != len(want) {
+		t.Fatalf("%d results, want %d", len(results), len(want))
+	}
+	for _, r := range results {
+		if got := summary(r); got != want[r.Property] {
+			t.Errorf("%s: %s, want %s. %s", r.Property, got, want[r.Property], r.Reason)
+		}
+	}
+}
+
+func TestConformance(t *testing.T) {
+	for _, c := range conformanceCases(t) {
+		t.Run(fmt.Sprint(c.file, "/", c.bound), func(t *testing.T) {
+			sys := conformanceModel(t, c.file)
+			expect(t, verify(t, sys, Options{Bound: c.bound}), c.want)
+			// In each of these models, three rows are as good as any number.
+			if c.bound == 3 {
+				expect(t, verify(t, sys, Options{Bound: unbounded}), c.want)
+				expect(t, verify(t, sys, Options{Bound: 1000}), c.want)
+			}
+		})
+	}
+}
+
+func TestWorkersChangeNothing(t *testing.T) {
+	sys := conformanceModel(t, "hiring.dab")
+	one := verify(t, sys, Options{Bound: unbounded, Certificates: true, Workers: 1})
+	if many := verify(t, sys, Options{Bound: unbounded, Certificates: true, Workers: 8}); !reflect.DeepEqual(one, many) {
+		t.Error("the results differ between 1 and 8 workers")
+	}
+}
+
+func TestBoundReached(t *testing.T) {
+	want := map[string]bool{"EligiblePassedOver": true, "WinnerAlsoRejected": true}
+	for _, r := range verify(t, conformanceModel(t, "hiring.dab"), Options{Bound: 1}) {
+		if r.Verdict == verdict.Unreachable && r.BoundReached != want[r.Property] {
+			t.Errorf("%s: BoundReached is %v", r.Property, r.BoundReached)
+		}
+	}
+}
+
+func TestStoppingEarlyIsUnknown(t *testing.T) {
+	sys := conformanceModel(t, "hiring.dab")
+	terminates := sys.Goals[:1]
+	r := verify(t, sys, Options{Goals: terminates, Bound: unbounded, MaxCubes: 3})[0]
+	if r.Verdict != verdict.Unknown || !strings.Contains(r.Reason, "3 cubes") {
+		t.Errorf("with 3 cubes: %s, %q", r.Verdict, r.Reason)
+	}
+	// However early or late the context ends, a reachable goal is not proved.
+	for polls := range 400 {
+		report, err := Verify(newFuse(t, polls), sys, Options{Goals: terminates, Bound: unbounded, Workers: 1})
+		if err != nil {
+			t.Fatalf("after %d polls: %v", polls, err)
+		}
+		if r := report.Results[0]; r.Verdict == verdict.Unreachable || r.Verdict == verdict.Unknown && r.Reason == "" {
+			t.Fatalf("after %d polls: %s, %q", polls, r.Verdict, r.Reason)
+		}
+	}
+}
+
+// fuse is a context that ends once it has been asked often enough.
+type fuse struct {
+	context.Context
+	cancel context.CancelFunc
+	polls  int
+}
+
+func newFuse(t *testing.T, polls int) *fuse {
+	ctx, cancel := context.WithCancel(t.Context())
+	return &fuse{ctx, cancel, polls}
+}
+
+func (f *fuse) Err() error {
+	if f.polls--; f.polls < 0 {
+		f.cancel()
+	}
+	return f.Context.Err()
+}
+
+func BenchmarkHiring(b *testing.B) {
+	sys := conformanceModel(b, "hiring.dab")
+	for b.Loop() {
+		verify(b, sys, Options{Bound: unbounded, Workers: 1})
+	}
+}
