@@ -6,7 +6,7 @@ type Row []Value
 // Catalog is the content of a read-only database.
 type Catalog struct {
 	// Rows holds each relation's rows. The row with key k is at index k, so the
-	// rows that the model names come first. No cell is Undef.
+	// rows that the model names come first. Only an Optional column has Undef.
 	Rows map[*Relation][]Row
 	// Labels holds the user's own spelling of the values of Opaque and Key
 	// types, indexed by value. It starts with Type.Names, and is empty for a

@@ -1,6 +1,7 @@
 package dab
 
-// Term denotes a value: a Const, *Var, *Local or Field.
+// Term denotes a value: a Const, *Var, *Local, Field, Sum, Aggregate, Self or
+// VarOf.
 type Term interface{ termType() *Type }
 
 // TypeOf returns the type of a term.
@@ -29,12 +30,54 @@ type Field struct {
 	Column *Column
 }
 
-func (c Const) termType() *Type  { return c.Type }
-func (v *Var) termType() *Type   { return v.Type }
-func (l *Local) termType() *Type { return l.Type }
-func (f Field) termType() *Type  { return f.Column.Type }
+// Sum is Constant plus its Addends, and is Undef when one of them is. Type is an
+// Integer type.
+type Sum struct {
+	Type     *Type
+	Addends  []Addend
+	Constant int64
+}
 
-// Formula is an And, Or, Not, Compare, Atom or Is.
+// Addend is a multiple of a number.
+type Addend struct {
+	Factor int64
+	Term   Term
+}
+
+// Aggregate adds up Term over the rows of a repository relation that match Atom
+// and satisfy Where, copies included. Undef adds nothing. Type is an Integer type.
+type Aggregate struct {
+	Type   *Type
+	Locals []*Local // bound by Atom, anew for each row
+	Atom   Atom
+	Where  Formula // nil when there is none
+	Term   Term    // nil counts the rows
+}
+
+// Self is a case. In a spec or condition it is the one that moves, and Case is 0.
+// In a property it is the one at Property.Cases[Case].
+type Self struct {
+	Type *Type
+	Case int
+}
+
+// VarOf reads a case variable of the case at Property.Cases[Case]. A plain *Var
+// reads that of case 0.
+type VarOf struct {
+	Var  *Var
+	Case int
+}
+
+func (s Sum) termType() *Type       { return s.Type }
+func (a Aggregate) termType() *Type { return a.Type }
+func (s Self) termType() *Type      { return s.Type }
+func (v VarOf) termType() *Type     { return v.Var.Type }
+func (c Const) termType() *Type     { return c.Type }
+func (v *Var) termType() *Type      { return v.Type }
+func (l *Local) termType() *Type    { return l.Type }
+func (f Field) termType() *Type     { return f.Column.Type }
+
+// Formula is an And, Or, Not, Compare, Atom, Is, Exists or Once.
 type Formula interface{ formula() }
 
 // And holds when all of its parts do. The empty And is "true".
@@ -46,7 +89,7 @@ type Or []Formula
 // Not negates a formula.
 type Not struct{ Formula Formula }
 
-// Compare relates two terms of one type.
+// Compare relates two terms of one type, or any two numbers.
 type Compare struct {
 	Op          Op
 	Left, Right Term
@@ -64,7 +107,19 @@ type Atom struct {
 type Is struct {
 	Node  *Node
 	Phase Phase
+	Case  int // as in Self
 }
+
+// Exists holds when Formula does for some values of Locals, each of which an atom
+// in it binds.
+type Exists struct {
+	Locals  []*Local
+	Formula Formula
+}
+
+// Once holds when Formula does now, or did in an earlier state of the run for the
+// same values of the names from outside it. Only properties have it.
+type Once struct{ Formula Formula }
 
 func (And) formula()     {}
 func (Or) formula()      {}
@@ -72,6 +127,8 @@ func (Not) formula()     {}
 func (Compare) formula() {}
 func (Atom) formula()    {}
 func (Is) formula()      {}
+func (Exists) formula()  {}
+func (Once) formula()    {}
 
 // Op is a comparison.
 type Op uint8

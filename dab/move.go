@@ -52,6 +52,8 @@ type Move struct {
 	// Out lists the flows that Leave and Route choose, or the Starts that Enter
 	// does.
 	Out []*Flow
+	// Case is the case that moves, counted from 0.
+	Case int
 }
 
 // MoveKind says what a Move does.

@@ -91,6 +91,8 @@ type Column struct {
 	Type     *Type
 	Relation *Relation
 	Index    int
+	// Optional marks a catalog column whose cells may be Undef.
+	Optional bool
 }
 
 // Var is a case variable, at Schema.Vars[Index].
@@ -99,6 +101,8 @@ type Var struct {
 	Type  *Type
 	Index int
 	Pos   Pos
+	// Init is the first value. Nil stands for Undef.
+	Init *Const
 }
 
 // Schema declares a model's data.
@@ -108,6 +112,9 @@ type Schema struct {
 	Catalog    []*Relation
 	Repository []*Relation
 	Vars       []*Var
+	// Case is the built-in type of the cases, an Opaque one whose values count
+	// them from 0. It is nil in a model that has no term or place of that type.
+	Case *Type
 }
 
 // Model is one process with its data and properties.
@@ -115,7 +122,18 @@ type Model struct {
 	Schema
 	Process    *Process
 	Properties []*Property
+	// Initially, if set, is a Task outside Process, named "initially". It fires
+	// once before anything else, and nothing judges the state before it.
+	Initially *Node
+	// Cases is the number of cases that run at once, or AnyCases. Zero means one.
+	Cases int
 }
+
+// AnyCases stands for every number of cases.
+const AnyCases = -1
+
+// CaseCount returns the number of cases, and 1 for AnyCases.
+func (m *Model) CaseCount() int { return max(1, m.Cases) }
 
 // Property asks whether some run reaches a state in which Formula holds for
 // some values of Locals.
@@ -125,4 +143,14 @@ type Property struct {
 	Locals      []*Local
 	Formula     Formula
 	Pos         Pos
+	// Always marks a Never property that was written as what must hold. Formula is
+	// what breaks it.
+	Always bool
+	// Response makes the property "Formula leads to Response": the goal is a state
+	// where every case has finished, after one where Formula held for some values
+	// of Locals, with Response false for those values then and ever since.
+	Response Formula
+	// Cases names the different cases that the formulas speak of. With none, they
+	// speak of any one case.
+	Cases []string
 }

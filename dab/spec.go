@@ -18,7 +18,7 @@ type Assignment struct {
 	Term Term
 }
 
-// Change is an Insert, Delete or Update.
+// Change is an Insert, Delete, DeleteAll, Update or Sequence.
 type Change interface{ change() }
 
 // Insert adds a row, or replaces the one that agrees on Relation.Unique.
@@ -32,6 +32,17 @@ type Delete struct {
 	Relation *Relation
 	Row      []Term
 }
+
+// DeleteAll removes every row that matches, and never waits. A nil term in Row
+// matches anything.
+type DeleteAll struct {
+	Relation *Relation
+	Row      []Term
+}
+
+// Sequence applies two or more changes in order, none of them a Sequence. The
+// repository bound applies after the last.
+type Sequence []Change
 
 // Update rewrites every row, whose cells are Names, by the first case that
 // fits. A row that none fits stays.
@@ -47,6 +58,8 @@ type Rewrite struct {
 	To []Term
 }
 
-func (Insert) change() {}
-func (Delete) change() {}
-func (Update) change() {}
+func (Insert) change()    {}
+func (Delete) change()    {}
+func (Update) change()    {}
+func (DeleteAll) change() {}
+func (Sequence) change()  {}

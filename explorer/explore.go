@@ -23,11 +23,11 @@ import (
 // Reductions says which ways to make the search smaller are on. None of them
 // changes a verdict or the length of a run.
 type Reductions struct {
-	Symmetry, Data, Control bool
+	Symmetry, Data, Control, Abstraction bool
 }
 
 // AllReductions turns each one on.
-var AllReductions = Reductions{true, true, true}
+var AllReductions = Reductions{true, true, true, true}
 
 // Options says what to search for, and within which limits.
 type Options struct {
@@ -58,6 +58,8 @@ type Options struct {
 
 	// Progress, if set, is called now and then, never from two goroutines at once.
 	Progress func(verdict.Stats)
+	// Decided is called likewise, with each result as soon as it is final.
+	Decided func(verdict.Result)
 }
 
 // InputError is a fault of the options or of the store, rather than of dabx.

@@ -43,7 +43,7 @@ func outcomes(report *verdict.Report) map[string]string {
 func everyReduction() []Reductions {
 	var all []Reductions
 	for bits := range 8 {
-		all = append(all, Reductions{bits&1 != 0, bits&2 != 0, bits&4 != 0})
+		all = append(all, Reductions{bits&1 != 0, bits&2 != 0, bits&4 != 0, false})
 	}
 	return all
 }

@@ -52,6 +52,8 @@ type File struct {
 	Processes []*Process
 	// Notes holds the reader's warnings and notes.
 	Notes source.Diagnostics
+
+	loader Loader
 }
 
 // Process is what an engine runs on.
@@ -101,10 +103,23 @@ func unreadable(name string, err error) error {
 	return Refuse("cannot read %s: %w", name, err)
 }
 
+// Loader says how to read a model. The zero value has the defaults.
+type Loader struct {
+	// Cases, unless zero, takes the place of the model's number of cases.
+	Cases int
+	// Drawn reads a diagram as it is drawn, rather than as an engine executes it.
+	Drawn bool
+	// Project is the folder in which calls and decisions are looked for, if any.
+	Project string
+}
+
+// Load reads a model with the defaults.
+func Load(name string, data []byte) (*File, error) { return Loader{}.Load(name, data) }
+
 // Load reads a model, whose format it tells from the content. Its error is a
 // source.Diagnostics, with the warnings among the errors.
-func Load(name string, data []byte) (*File, error) {
-	f := &File{Name: name, Data: data}
+func (l Loader) Load(name string, data []byte) (*File, error) {
+	f := &File{Name: name, Data: data, loader: l}
 	if bpmn.Sniff(data) {
 		f.readBPMN()
 	} else {
@@ -160,6 +175,7 @@ func decode(name string, data []byte) (*source.File, source.Diagnostics) {
 }
 
 func (f *File) lower(text *source.File, model *dab.Model, layout *diagram.Diagram) {
+	model.Cases = cmp.Or(f.loader.Cases, model.Cases)
 	sys, err := ras.Lower(model)
 	if err != nil {
 		problem := text.At(source.Error, dab.Pos{}, "%v", err)

@@ -49,6 +49,11 @@ type Options struct {
 	Store     string
 	Resume    bool
 	Progress  func(verdict.Stats)
+	// Decided, if set, is told each result as soon as it is final. The report has
+	// them all the same.
+	Decided func(Result)
+	// FailOn is the lowest severity that is not as expected.
+	FailOn verdict.Severity
 
 	// Certificates asks Verify for proofs, and KeepRuns for its own runs, which
 	// the explorer otherwise shrinks.

@@ -2,7 +2,7 @@ package ras
 
 import "dabx/dab"
 
-// Term denotes a value: a Const, *Var, *Input, Cell, Apply, Ite or Sum.
+// Term denotes a value: a Const, *Var, *Input, Cell, Apply, Ite, Sum or Fold.
 type Term interface{ termType() *dab.Type }
 
 // TypeOf returns the type of a term.
@@ -46,7 +46,8 @@ type Ite struct {
 	Then, Else Term
 }
 
-// Sum is linear arithmetic over a Total Integer type. Only MCMT files have it.
+// Sum is linear arithmetic over numbers of any types, and is Undef when an addend
+// is. Type is an Integer type. Stored in a Range, it has been guarded to fit.
 type Sum struct {
 	Type     *dab.Type
 	Addends  []Addend
@@ -59,6 +60,15 @@ type Addend struct {
 	Term   Term
 }
 
+// Fold adds up Term over every Row of a table. Undef adds nothing, and an unused
+// row gives 0 or Undef. Type is an Integer type.
+type Fold struct {
+	Type *dab.Type
+	Row  *Row
+	Term Term
+}
+
+func (f Fold) termType() *dab.Type   { return f.Type }
 func (c Const) termType() *dab.Type  { return c.Type }
 func (v *Var) termType() *dab.Type   { return v.Type }
 func (i *Input) termType() *dab.Type { return i.Type }
@@ -78,7 +88,7 @@ type And []Formula
 // Or holds when one of its parts does. The empty Or is false.
 type Or []Formula
 
-// Compare relates two terms of one type, as dab.Op.Holds does.
+// Compare relates two terms of one type, or any two numbers, as dab.Op.Holds does.
 type Compare struct {
 	Op          dab.Op
 	Left, Right Term

@@ -31,6 +31,33 @@ type System struct {
 	Finished, Collided Formula
 	// Refusals hold in the states where only the repository bound stops a step.
 	Refusals []*Goal
+	// Overflows hold in the states where a step would store a number outside the
+	// range of its place, whatever the repository bound. No transition takes it.
+	Overflows []*Goal
+	// Cases is nil for a single case.
+	Cases *Cases
+}
+
+// Cases says how a system holds several cases. A number of them are copies of the
+// variables and transitions, and dab.AnyCases are the rows of a table.
+type Cases struct {
+	// Vars holds each case's variables, in the same order and of the same types.
+	// Exchanging two cases, and their values of Type, maps the system and each of its
+	// goals to itself. Move.Case says whose a transition is.
+	Vars [][]*Var
+	// Type, if not nil, stands for the model's type of cases. With Vars it is an
+	// enumeration whose value k is case k.
+	Type *dab.Type
+	// Table, in place of Vars, has a row for each case. No bound applies to it.
+	Table *Table
+}
+
+// Of returns the system that one of s's goals is about.
+func (s *System) Of(g *Goal) *System {
+	if g.Monitored != nil {
+		return g.Monitored
+	}
+	return s
 }
 
 // Var is a state variable, at System.Vars[Index].
@@ -110,4 +137,8 @@ type Goal struct {
 	Inputs      []*Input
 	Rows        []*Row
 	Formula     Formula
+	// Monitored, if set, is the system that Formula is about: the model's, with
+	// variables after its own that remember what the property needs of the past, and
+	// perhaps silent transitions without a Move. This is its only goal.
+	Monitored *System
 }

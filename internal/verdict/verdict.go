@@ -25,6 +25,7 @@ const (
 	Livelock    = "livelock"
 	DeadTask    = "dead-task"
 	DoubleToken = "double-token"
+	OutOfRange  = "out-of-range"
 )
 
 // Result is the answer for one property or soundness check.
@@ -39,9 +40,21 @@ type Result struct {
 	// Minimal says in which respects Trace is proved to be the smallest.
 	Minimal   Minimality
 	DeadTasks []*dab.Node
+	// Findings, if a check lists any, has the gravest first, and Severity is its.
+	Findings []Finding
+	Severity Severity
 	// BoundReached is false when the repository bound stopped no step that
 	// matters, so that an unreachable verdict holds for every bound.
 	BoundReached bool
+	// RangeReached says that the search met a step that would store a number outside
+	// its range, and did not take it.
+	RangeReached bool
+	// HoldsUpTo, for an unknown verdict, is the highest repository bound under which
+	// the formula is proved unreachable. It is nil if there is none.
+	HoldsUpTo *int
+	// Assumes lists what the verdict rests on, beyond its bounds. Warnings says why
+	// it may mean less than it seems to, and what to try.
+	Assumes, Warnings []string
 	// Certificate is the SMT-LIB proof of an unreachable verdict, on request.
 	Certificate string
 }
