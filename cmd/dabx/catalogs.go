@@ -26,7 +26,7 @@ relation, the smallest first.`,
   dabx catalogs hiring.dab --catalog-bound 6 --count`,
 		Args: takes(1, 1, "one model"),
 		Run:  a.action(a.catalogs),
-	}, "catalog-bound count process timeout format", usages{"catalog-bound": "most rows in each relation"})
+	}, "catalog-bound count"+reading+"timeout format", usages{"catalog-bound": "most rows in each relation"})
 }
 
 func (a *app) catalogs(args []string) error {

@@ -21,9 +21,10 @@ breaks which condition. Warnings leave the exit code at 0.`,
   dabx check hiring.dab --bound 3 --catalog our-data`,
 		Args: takes(1, 1, "one model"),
 		Run:  a.action(a.check),
-	}, "bound catalog process format", usages{
+	}, "bound catalog"+reading+"format", usages{
 		"bound":   "judge termination for verify with a repository bound",
-		"catalog": "also read this catalog: a folder with a CSV file for each relation",
+		"cases":   anyCases,
+		"catalog": "also read this catalog: a folder of CSV files, or an .xlsx workbook",
 	})
 }
 

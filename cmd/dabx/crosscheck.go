@@ -28,7 +28,7 @@ The MCMT runner has been tested only against a stand-in.`,
   dabx crosscheck hiring.dab --mcmt ~/tools/mcmt`,
 		Args: takes(1, math.MaxInt, "one model or more"),
 		Run:  a.action(a.crosscheck),
-	}, "bound property process mcmt reduce workers timeout max-states memory trace format", usages{
+	}, "bound property"+reading+"mcmt reduce workers timeout max-states memory trace format", usages{
 		"timeout":    "time for each engine on each file (default: no limit, but 1m for MCMT)",
 		"max-states": "stop explore after this many states, and verify after this many cubes",
 		"trace":      "where to save a disagreement (default: the current folder)",

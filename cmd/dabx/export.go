@@ -25,8 +25,9 @@ data in its elements' documentation.`,
   dabx export hiring.dab --to mcmt --property OfferToNobody > offer.mcmt`,
 		Args: takes(1, 1, "one model"),
 		Run:  a.action(a.export),
-	}, "to property bound process", usages{
+	}, "to property bound"+reading, usages{
 		"property": "the property of an MCMT file, or those to keep in a diagram",
+		"cases":    anyCases,
 		"bound":    "most rows in each relation of an MCMT file (default: any number)",
 	})
 }

@@ -19,9 +19,9 @@ import (
 // defaultExample is what explore searches when it is given no model.
 const defaultExample = "hiring"
 
-func defaultModel() (*driver.File, error) {
+func defaultModel(loader driver.Loader) (*driver.File, error) {
 	file, data, _ := gallery.Read(defaultExample)
-	return driver.Load(file, data)
+	return loader.Load(file, data)
 }
 
 // read returns the bytes of an argument, and the name to show for it.
@@ -52,7 +52,7 @@ func (a *app) load(path string) (*driver.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return a.accept(driver.Load(name, data))
+	return a.accept(a.loader.Load(name, data))
 }
 
 // accept shows the warnings about a model that has loaded, and applies --process.

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"dabx/dab"
 	"dabx/explorer"
 	"dabx/internal/driver"
 	"dabx/internal/run/trace"
@@ -20,6 +21,7 @@ import (
 // settings holds the flags of all commands.
 type settings struct {
 	driver.Options
+	loader  driver.Loader
 	process string
 	timeout time.Duration
 	format  string
@@ -57,11 +59,15 @@ func (s *settings) flags() map[string]flag {
 	return map[string]flag{
 		"bound":         {usage: "most rows in each repository relation (default 3)", value: parsed("N", &s.Bound, bound)},
 		"catalog-bound": {usage: "only catalogs of up to K rows a relation", value: parsed("K", &s.CatalogBound, bound)},
-		"catalog":       {usage: "only this catalog: a folder with a CSV file for each relation", value: parsed("DIR", &s.CatalogDir, parsePath), complete: folders},
+		"catalog":       {usage: "only this catalog: a folder of CSV files, or an .xlsx workbook", value: parsed("PATH", &s.CatalogDir, parsePath), complete: files},
 		"property":      {usage: "only this property; may repeat", value: value{"NAME", addProperty}, complete: completeProperties},
 		"process":       {usage: "only this process of a BPMN file", value: parsed("NAME", &s.process, nonEmpty), complete: completeProcesses},
+		"cases":         {usage: "how many cases run at once (default: the model's, or 1)", value: parsed("N", &s.loader.Cases, parseCases), complete: completeCases},
+		"reading":       {usage: "read a diagram as executed (default) or as drawn", value: parsed("HOW", &s.loader.Drawn, parseReading), complete: words("executed", "drawn")},
+		"project":       {usage: "look for called processes and decisions in this folder", value: parsed("DIR", &s.loader.Project, parseFolder), complete: folders},
+		"fail-on":       {usage: "the mildest finding that fails: error (default), warning or note", value: parsed("LEVEL", &s.FailOn, parseSeverity), complete: words(severities...)},
 		"soundness":     {usage: "also look for deadlocks, livelocks, dead tasks and double tokens", on: &s.Soundness},
-		"reduce":        {usage: "all (default), none, or some of symmetry,data,control", value: parsed("LIST", &s.Reduce, parseReductions), complete: completeReductions},
+		"reduce":        {usage: "all (default), none, or some of symmetry,data,control,abstraction", value: parsed("LIST", &s.Reduce, parseReductions), complete: completeReductions},
 		"workers":       {usage: "how many threads search (default: all cores)", value: parsed("N", &s.Workers, between(1, maxWorkers))},
 		"timeout":       {usage: "stop after this long, such as 30s", value: parsed("D", &s.timeout, parseDuration)},
 		"max-states":    {usage: "stop after this many states", value: parsed("N", &s.MaxStates, between[int64](1, math.MaxInt64))},
@@ -79,6 +85,14 @@ func (s *settings) flags() map[string]flag {
 		"save":          {usage: "write the model, and any CSV catalog, into this folder", value: parsed("DIR", &s.saveDir, parsePath), complete: folders},
 	}
 }
+
+// reading lists the flags of every command that reads a model.
+const reading = " process cases reading project "
+
+// anyCases is the usage of --cases for the commands that cover every number of them.
+const anyCases = "how many cases run at once, or any (default: the model's, or 1)"
+
+func takesAnyCases(cmd *cobra.Command) bool { return cmd.Flags().Lookup("cases").Usage == anyCases }
 
 // usages rewords some flags for one command.
 type usages map[string]string
@@ -102,6 +116,9 @@ func (s *settings) withFlags(cmd *cobra.Command, names string, reworded usages) 
 		_ = cmd.RegisterFlagCompletionFunc(name, f.complete) // the flag exists, and has none yet
 	}
 	cmd.PreRunE = func(*cobra.Command, []string) error {
+		if s.loader.Cases == dab.AnyCases && !takesAnyCases(cmd) {
+			return fmt.Errorf("%s needs a number of cases; --cases any is for verify, check and export", cmd.Name())
+		}
 		s.limitHeap()
 		return s.conflict()
 	}
@@ -157,6 +174,14 @@ func words(choices ...string) cobra.CompletionFunc {
 	return cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)
 }
 
+func completeCases(cmd *cobra.Command, _ []string, _ string) ([]string, cobra.ShellCompDirective) {
+	choices := []string{"1", "2", "3"}
+	if takesAnyCases(cmd) {
+		choices = append(choices, "any")
+	}
+	return choices, cobra.ShellCompDirectiveNoFileComp
+}
+
 // completeReductions offers what can follow the last comma.
 func completeReductions(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
 	done := typed[:strings.LastIndex(typed, ",")+1]
@@ -164,7 +189,7 @@ func completeReductions(_ *cobra.Command, _ []string, typed string) ([]string, c
 	if done == "" {
 		choices = []string{"all", "none"}
 	}
-	for _, name := range []string{"symmetry", "data", "control"} {
+	for _, name := range []string{"symmetry", "data", "control", "abstraction"} {
 		if !strings.Contains(done, name) {
 			choices = append(choices, done+name)
 		}
@@ -195,7 +220,7 @@ func completeProcesses(cmd *cobra.Command, args []string, _ string) ([]string, c
 func modelBeingTyped(cmd *cobra.Command, args []string) *driver.File {
 	var f *driver.File
 	if len(args) == 0 && cmd.Name() == string(driver.Explorer) {
-		f, _ = defaultModel()
+		f, _ = defaultModel(driver.Loader{})
 	} else if len(args) > 0 {
 		if data, err := driver.ReadFile(args[0]); err == nil {
 			f, _ = driver.Load(args[0], data)

@@ -24,9 +24,9 @@ model has that run, whatever the run reaches, and with 4 if not.`,
   dabx replay hiring.dab runs/Terminates.json --html run.html`,
 		Args: takes(2, 2, "a model and a trace"),
 		Run:  a.action(func(args []string) error { return a.follow(driver.Replayer, args[0], args[1]) }),
-	}, "bound catalog process timeout trace html format", usages{
+	}, "bound catalog"+reading+"timeout trace html format", usages{
 		"bound":   "most rows in each repository relation (default: the trace's)",
-		"catalog": "replay against this catalog: a folder with a CSV file for each relation",
+		"catalog": "replay against this catalog: a folder of CSV files, or an .xlsx workbook",
 		"trace":   "save the run, with all that it left open filled in, as NAME.json here",
 	})
 }
@@ -43,7 +43,7 @@ these are proved.`,
   dabx minimize hiring.dab long-run.json --bound 5 --timeout 1m`,
 		Args: takes(2, 2, "a model and a trace"),
 		Run:  a.action(func(args []string) error { return a.follow(driver.Minimizer, args[0], args[1]) }),
-	}, "bound catalog-bound catalog process reduce workers timeout max-states memory trace html format", usages{
+	}, "bound catalog-bound catalog"+reading+"reduce workers timeout max-states memory trace html format", usages{
 		"bound": "most rows in each repository relation (default: the trace's)",
 		"trace": "save the smallest run as NAME.json in this folder",
 	})

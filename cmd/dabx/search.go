@@ -28,7 +28,7 @@ dead-task and double-token. With no model, it searches the hiring example.`,
   dabx explore big.dab --bound 8 --memory 4GiB --store search`,
 		Args: takes(0, 1, "at most one model"),
 		Run:  a.action(a.explore),
-	}, "bound catalog-bound catalog property soundness process reduce workers timeout max-states memory store resume trace html runs format",
+	}, "bound catalog-bound catalog property soundness fail-on"+reading+"reduce workers timeout max-states memory store resume trace html runs format",
 		usages{"property": "only this property or soundness check; may repeat"})
 }
 
@@ -44,8 +44,9 @@ sure to terminate. The soundness checks are for explore only.`,
   dabx verify benchmark.mcmt --bound 2 --timeout 10s`,
 		Args: takes(1, 1, "one model"),
 		Run:  a.action(a.verify),
-	}, "bound property process workers timeout max-states memory reduce trace html certificate runs format", usages{
+	}, "bound property"+reading+"workers timeout max-states memory reduce trace html certificate runs format", usages{
 		"bound":      "most rows in each repository relation (default: any number)",
+		"cases":      anyCases,
 		"max-states": "give up on a property after this many cubes",
 		"memory":     "memory to aim for, such as 2GiB",
 		"reduce":     "the reductions of the search that shrinks each run, as for explore",
@@ -56,7 +57,7 @@ func (a *app) explore(args []string) (err error) {
 	var f *driver.File
 	if len(args) == 0 {
 		a.note("dabx: no model given, so this is the embedded hiring example; 'dabx example %s' prints it", defaultExample)
-		f, err = a.accept(defaultModel())
+		f, err = a.accept(defaultModel(a.loader))
 	} else {
 		f, err = a.load(args[0])
 	}

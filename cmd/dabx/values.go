@@ -4,13 +4,16 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"dabx/dab"
 	"dabx/explorer"
+	"dabx/internal/verdict"
 )
 
 // A value is a flag's argument. It implements pflag.Value.
@@ -55,10 +58,45 @@ func optional[T any](parse func(string) (T, error)) func(string) (*T, error) {
 func oneOf(choices ...string) func(string) (string, error) {
 	return func(text string) (string, error) {
 		if text = strings.ToLower(text); !slices.Contains(choices, text) {
-			return "", fmt.Errorf("write %s", strings.Join(choices, " or "))
+			return "", fmt.Errorf("write %s or %s", strings.Join(choices[:len(choices)-1], ", "), choices[len(choices)-1])
 		}
 		return text, nil
 	}
+}
+
+// maxCases is far above what a search can cover, and keeps a slip from exhausting memory.
+const maxCases = 1000
+
+func parseCases(text string) (int, error) {
+	if strings.EqualFold(text, "any") {
+		return dab.AnyCases, nil
+	}
+	n, err := between(1, maxCases)(text)
+	if err != nil {
+		err = fmt.Errorf("%w, or any", err)
+	}
+	return n, err
+}
+
+// parseReading reports whether a diagram is to be read as it is drawn.
+func parseReading(text string) (bool, error) {
+	reading, err := oneOf("executed", "drawn")(text)
+	return reading == "drawn", err
+}
+
+var severities = []string{verdict.Error.String(), verdict.Warning.String(), verdict.Note.String()}
+
+func parseSeverity(text string) (verdict.Severity, error) {
+	name, err := oneOf(severities...)(text)
+	return verdict.Severity(max(0, slices.Index(severities, name))), err
+}
+
+// parseFolder takes a folder that exists.
+func parseFolder(text string) (string, error) {
+	if info, err := os.Stat(text); err != nil || !info.IsDir() {
+		return "", errors.New("there is no such folder")
+	}
+	return text, nil
 }
 
 func nonEmpty(text string) (string, error) {
@@ -114,11 +152,11 @@ func parseReductions(text string) (explorer.Reductions, error) {
 	if text == "none" {
 		return r, nil
 	}
-	switches := map[string]*bool{"symmetry": &r.Symmetry, "data": &r.Data, "control": &r.Control}
+	switches := map[string]*bool{"symmetry": &r.Symmetry, "data": &r.Data, "control": &r.Control, "abstraction": &r.Abstraction}
 	for name := range strings.SplitSeq(text, ",") {
 		on := switches[strings.TrimSpace(name)]
 		if on == nil {
-			return r, errors.New("write all, none, or some of symmetry,data,control")
+			return r, errors.New("write all, none, or some of symmetry,data,control,abstraction")
 		}
 		*on = true
 	}

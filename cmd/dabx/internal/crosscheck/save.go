@@ -84,9 +84,9 @@ func (c *Comparison) command(model string) string {
 
 func reductions(r explorer.Reductions) string {
 	var on []string
-	for i, set := range []bool{r.Symmetry, r.Data, r.Control} {
+	for i, set := range []bool{r.Symmetry, r.Data, r.Control, r.Abstraction} {
 		if set {
-			on = append(on, []string{"symmetry", "data", "control"}[i])
+			on = append(on, []string{"symmetry", "data", "control", "abstraction"}[i])
 		}
 	}
 	if on == nil {
