@@ -209,7 +209,7 @@ func rowsInUse(first, state ras.State) int {
 func (s *scribe) arrayScene(sys *ras.System, before, state ras.State) Scene {
 	var scene Scene
 	for i, v := range sys.Vars {
-		scene.Vars = append(scene.Vars, Variable{Field{v.Name, s.show(v.Type, state.Vars[i])}, state.Vars[i] != before.Vars[i]})
+		scene.Vars = append(scene.Vars, Variable{Field: Field{v.Name, s.show(v.Type, state.Vars[i])}, Changed: state.Vars[i] != before.Vars[i]})
 	}
 	for i, table := range sys.Tables {
 		var types []*dab.Type

@@ -9,6 +9,7 @@ import (
 
 // The limits of a trace.
 const (
+	maxCases = 1000
 	MaxSteps = 100_000
 	MaxBound = 10_000
 	// maxHints counts those of all steps together.

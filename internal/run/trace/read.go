@@ -49,9 +49,11 @@ func (r *reader) trace() *Trace {
 	r.object(first, "a trace", func(key string) {
 		switch key {
 		case "format":
-			if r.value(`"format"`) != numberValue(Format) {
-				r.fail("", `"format" must be the number %d`, Format)
+			if v := r.value(`"format"`); v.kind != numberKind || v.number < 1 {
+				r.fail("", `"format" must be a number from 1 to %d`, Format)
 			}
+		case "cases":
+			t.Cases = r.caseNumber(`"cases"`)
 		case "process":
 			t.Process = r.text(r.next(), `"process"`)
 		case "property":
@@ -79,7 +81,7 @@ func (r *reader) trace() *Trace {
 		case "results":
 			r.fail(`save each run with --trace DIR, or keep only one result's "trace"`, "this is the report of a search, not a trace")
 		default:
-			r.unknown(key, "a trace", "format", "process", "property", "bound", "catalog", "steps",
+			r.unknown(key, "a trace", "format", "process", "property", "bound", "cases", "catalog", "steps",
 				"silent", "witness", "comment", "at_undef", "start", "start_rows", "witness_rows")
 		}
 	})
@@ -99,6 +101,14 @@ func (r *reader) bound() *int {
 		r.fail("", `"bound" must be a number from 0 to %d`, MaxBound)
 	}
 	return new(int(v.number))
+}
+
+func (r *reader) caseNumber(what string) int {
+	v := r.value(what)
+	if v.kind != numberKind || v.number < 1 || v.number > maxCases {
+		r.fail("", "%s must be a number from 1 to %d", what, maxCases)
+	}
+	return int(v.number)
 }
 
 func (r *reader) tables(what string) []Table {
@@ -152,6 +162,8 @@ func (r *reader) stepMember(s *Step, key string) {
 	switch key {
 	case "name":
 		s.Name = r.text(r.next(), `"name"`)
+	case "case":
+		s.Case = r.caseNumber(`"case"`)
 	case "half":
 		if s.Half = Half(r.text(r.next(), `"half"`)); s.Half != Whole && s.Half != Begin && s.Half != Finish {
 			r.fail("", `"half" must be "begin" or "finish"`)
@@ -167,7 +179,7 @@ func (r *reader) stepMember(s *Step, key string) {
 	case "comment":
 		r.text(r.next(), `"comment"`)
 	default:
-		r.unknown(key, "a step", "name", "half", "inputs", "rows", "via", "silent", "comment")
+		r.unknown(key, "a step", "name", "case", "half", "inputs", "rows", "via", "silent", "comment")
 	}
 }
 
@@ -191,12 +203,14 @@ func (r *reader) hint(first json.Token) Hint {
 		switch key {
 		case "node":
 			h.Node = r.text(r.next(), `"node"`)
+		case "case":
+			h.Case = r.caseNumber(`"case"`)
 		case "in":
 			h.In = r.text(r.next(), `"in"`)
 		case "out":
 			r.array(`"out"`, func(first json.Token) { h.Out = append(h.Out, r.text(first, "a flow")) })
 		default:
-			r.unknown(key, "a silent move", "node", "in", "out")
+			r.unknown(key, "a silent move", "node", "case", "in", "out")
 		}
 	})
 	return h

@@ -17,7 +17,16 @@ type Story struct {
 	End   Scene
 	// Witness holds the values of the property's bound names.
 	Witness Fields
-	Size    Size
+	// Subjects holds the number of each case that the property speaks of, in the
+	// order of Property.Cases. It is nil unless there are several cases.
+	Subjects []int
+	// Obligation, for a broken "always", is the number of steps that had been taken
+	// when its obligation arose: the step to mark, or 0 for the start.
+	Obligation *int
+	// DecisiveCells lists the cells of Catalog that make the property hold. End marks
+	// the variables and repository cells that do.
+	DecisiveCells []Cell
+	Size          Size
 	// LeastBound is the lowest repository bound under which the steps are taken.
 	LeastBound int
 	// Reasons explains a soundness finding. Partial says that the future of a
@@ -27,6 +36,9 @@ type Story struct {
 	Partial bool
 }
 
+// Cell is a place in Story.Catalog: Catalog[Table].Rows[Row][Column].
+type Cell struct{ Table, Row, Column int }
+
 // Scene is a state of a run, and the step that led to it.
 type Scene struct {
 	// Name, Half, Inputs and Rows are those of the Step. Node is nil in an MCMT
@@ -35,9 +47,20 @@ type Scene struct {
 	Node         *dab.Node
 	Half         Half
 	Inputs, Rows Fields
+	// Case is that of the Step, and Reads lists what it read of other cases' writes.
+	Case  int
+	Reads []Reading
 
-	Vars       []Variable
 	Repository []Relation
+	// CaseScene shows the case that took the step, or else the first. Cases shows
+	// them all, case k at index k-1, and is nil unless there are several.
+	CaseScene
+	Cases []CaseScene
+}
+
+// CaseScene is what one case has to itself in a scene.
+type CaseScene struct {
+	Vars []Variable
 	// Marked lists the flows that hold a token, and Passed those that a token
 	// has entered since the scene before.
 	Marked, Passed []*dab.Flow
@@ -45,10 +68,22 @@ type Scene struct {
 	Phases []dab.Phase
 }
 
-// Variable is a case variable in a scene.
+// Reading is a repository row that a step, or a condition on the way to it, read as
+// another case had left it.
+type Reading struct {
+	// Step, counted from 1, is the one in which Case wrote the row.
+	Step, Case int
+	Relation   string
+	Cells      []Value
+	// Removed says that it took the row away, and the reader relied on its absence.
+	Removed bool
+}
+
+// Variable is a case variable in a scene. In Story.End, it is Decisive if it helps
+// to make the property hold.
 type Variable struct {
 	Field
-	Changed bool
+	Changed, Decisive bool
 }
 
 // Relation is a repository relation in a scene, or the arrays of an MCMT file.
@@ -66,6 +101,9 @@ type Row struct {
 	Cells   []Value
 	Added   bool
 	Changed []bool
+	// Decisive is nil but in Story.End, for a row that helps to make the property
+	// hold. It says which cells do: perhaps none, where the row only has to be there.
+	Decisive []bool
 }
 
 // Size measures a run by the criteria of minimality, in their order.
@@ -101,4 +139,6 @@ type Reason struct {
 	Nodes []*dab.Node
 	Flow  *dab.Flow
 	Text  string
+	// Case is the one that it is about, or 0 unless there are several.
+	Case int
 }

@@ -131,7 +131,7 @@ func (r *replayer) scene(before, state *interp.State) Scene {
 	model := r.game.Model
 	var scene Scene
 	for i, v := range model.Vars {
-		scene.Vars = append(scene.Vars, Variable{Field{v.Name, r.show(v.Type, state.Vars[i])}, state.Vars[i] != before.Vars[i]})
+		scene.Vars = append(scene.Vars, Variable{Field: Field{v.Name, r.show(v.Type, state.Vars[i])}, Changed: state.Vars[i] != before.Vars[i]})
 	}
 	for i, relation := range model.Repository {
 		var types []*dab.Type

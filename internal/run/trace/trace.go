@@ -11,9 +11,9 @@ import (
 	"dabx/dab"
 )
 
-// Format is the version of the file format that this package writes. Every
-// later release must still open it.
-const Format = 1
+// Format is the latest version of the file format. Every later release must still
+// open it. Format 2 adds cases, and a run of one case is written in format 1.
+const Format = 2
 
 // Trace is a run as it is stored. It marshals to the JSON of docs/traces.md.
 // Replay works out whatever is left empty, apart from the names of the steps.
@@ -23,7 +23,9 @@ type Trace struct {
 	// Property names the property or soundness check that holds at the end.
 	Property string
 	// Bound is the most rows in each repository relation, or nil if not stated.
-	Bound   *int
+	Bound *int
+	// Cases is the number of cases, if there are several. Zero leaves it to the model.
+	Cases   int
 	Catalog []Table
 	// AtUndef holds, for an MCMT file, what integer functions give for NULL.
 	AtUndef Fields
@@ -41,6 +43,9 @@ type Trace struct {
 type Step struct {
 	Name string
 	Half Half
+	// Case is the case that moves, numbered from 1 in order of first use. It is 0
+	// where there is only one, and for the step "initially", which is no case's.
+	Case int
 	// Inputs holds the inputs and bound names of the spec.
 	Inputs Fields
 	// Rows holds the index variables of an MCMT transition, counted from 1.
@@ -69,6 +74,7 @@ type Hint struct {
 	Node string
 	In   string
 	Out  []string
+	Case int // as in Step
 }
 
 // Table holds the rows of a relation.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -31,6 +32,12 @@ func (m *members) add(name, value string) { *m = append(*m, quote(name)+": "+val
 func (m *members) addText(name, text string) {
 	if text != "" {
 		m.add(name, quote(text))
+	}
+}
+
+func (m *members) addCount(name string, n int) {
+	if n > 0 {
+		m.add(name, strconv.Itoa(n))
 	}
 }
 
@@ -65,14 +72,23 @@ func each[T any](items []T, text func(T) string) members {
 	return m
 }
 
+// format returns the earliest format that can hold the trace.
+func (t Trace) format() int {
+	if t.Cases > 0 || slices.ContainsFunc(t.Steps, func(s Step) bool { return s.Case > 0 }) {
+		return 2
+	}
+	return 1
+}
+
 func (t Trace) json() string {
 	var m members
-	m.add("format", strconv.Itoa(Format))
+	m.add("format", strconv.Itoa(t.format()))
 	m.addText("process", t.Process)
 	m.addText("property", t.Property)
 	if t.Bound != nil {
 		m.add("bound", strconv.Itoa(*t.Bound))
 	}
+	m.addCount("cases", t.Cases)
 	if t.Catalog != nil {
 		m.add("catalog", tablesJSON(t.Catalog))
 	}
@@ -99,6 +115,7 @@ func tablesJSON(tables []Table) string {
 func (s Step) json() string {
 	var m members
 	m.add("name", quote(s.Name))
+	m.addCount("case", s.Case)
 	m.addText("half", string(s.Half))
 	m.addFields("inputs", s.Inputs)
 	m.addFields("rows", s.Rows)
@@ -108,11 +125,12 @@ func (s Step) json() string {
 }
 
 func (h Hint) json() string {
-	if h.In == "" && len(h.Out) == 0 {
+	if h.In == "" && len(h.Out) == 0 && h.Case == 0 {
 		return quote(h.Node)
 	}
 	var m members
 	m.add("node", quote(h.Node))
+	m.addCount("case", h.Case)
 	m.addText("in", h.In)
 	if len(h.Out) > 0 {
 		m.add("out", each(h.Out, quote).inline("[", "]"))
