@@ -12,6 +12,34 @@ import (
 	"dabx/internal/report/page"
 )
 
+// Page is the HTML report of one file or many.
+type Page struct {
+	// Title and Summary may be empty with one file.
+	Title, Summary, Version string
+	Files                   []PageFile
+	// Revision, if set, makes the page listen to the server-sent events at "events",
+	// and load again when one names another revision.
+	Revision string
+}
+
+// PageFile is one file of a Page. Problem says why it was refused, and Report is
+// then nil, or that of an earlier version of the file.
+type PageFile struct {
+	Name    string
+	Report  *driver.Report
+	Problem string
+}
+
+// Write writes the page.
+func (p Page) Write(out io.Writer) error {
+	for _, f := range p.Files {
+		if f.Report != nil {
+			return HTML(out, f.Report, p.Version)
+		}
+	}
+	return page.Write(out, page.Report{Title: p.Title})
+}
+
 // HTML writes the page for a report, in the words of the text.
 func HTML(out io.Writer, r *driver.Report, version string) error {
 	w := wording{r}
