@@ -49,7 +49,8 @@ func (e *exploration) conclude(parent context.Context, result verdict.Result, f 
 	}
 	switch {
 	case err == nil:
-		result.Verdict, result.Trace, result.Minimal = verdict.Reachable, story.Trace, extend(min(minimal, provable), story.Size)
+		result.Verdict, result.Trace, result.Story = verdict.Reachable, story.Trace, story
+		result.Minimal = extend(min(minimal, provable), story.Size)
 	case errors.Is(err, trace.ErrTooLarge):
 		result.Verdict, result.Reason = verdict.Unknown, fmt.Sprint("a run was found, but ", err)
 	case errors.Is(err, witness.ErrGaveUp) || ctx.Err() != nil:

@@ -35,6 +35,8 @@ type Options struct {
 	// Soundness adds the four soundness checks, after the goals. It needs a
 	// lowered model.
 	Soundness bool
+	// Checks, unless empty, names those of them that are wanted.
+	Checks []string
 
 	// Bound is the most rows in each repository relation.
 	Bound int

@@ -18,8 +18,8 @@ const quickStates = 50_000
 // for it is cut short, the result is the run with the steps that it does not
 // need taken out, and its Minimal says what is proved.
 func Minimize(ctx context.Context, sys *ras.System, run *trace.Story, opts Options) (verdict.Result, error) {
-	best := verdict.Result{Property: run.Trace.Property, Never: true, Verdict: verdict.Reachable, Trace: run.Trace}
-	opts.Goals, opts.Soundness = nil, true
+	best := verdict.Result{Property: run.Trace.Property, Never: true, Verdict: verdict.Reachable, Trace: run.Trace, Story: run}
+	opts.Goals, opts.Soundness, opts.Checks = nil, true, []string{best.Property}
 	if i := slices.IndexFunc(sys.Goals, func(g *ras.Goal) bool { return g.Name == best.Property }); i >= 0 {
 		opts.Goals, opts.Soundness = sys.Goals[i:i+1], false
 		best.Label, best.Never = sys.Goals[i].Label, sys.Goals[i].Never
@@ -33,7 +33,7 @@ func Minimize(ctx context.Context, sys *ras.System, run *trace.Story, opts Optio
 	found, err := improve(ctx, sys, run, quick)
 	if found == nil && err == nil {
 		run = trim(ctx, sys, run, trace.Options{Catalog: opts.Catalog})
-		if best.Trace = run.Trace; quick.MaxStates != opts.MaxStates {
+		if best.Trace, best.Story = run.Trace, run; quick.MaxStates != opts.MaxStates {
 			found, err = improve(ctx, sys, run, opts)
 		}
 	}
@@ -54,13 +54,9 @@ func improve(ctx context.Context, sys *ras.System, run *trace.Story, opts Option
 	if result.Trace == nil {
 		return nil, nil
 	}
-	story, err := trace.Replay(context.WithoutCancel(ctx), sys, result.Trace, trace.Options{Catalog: opts.Catalog})
-	if err != nil {
-		return nil, err
-	}
-	if run.Size.Less(story.Size) {
+	if story := result.Story; run.Size.Less(story.Size) {
 		// The given run is better in a respect that the search did not prove.
-		if result.Trace = run.Trace; run.Size.Steps < story.Size.Steps {
+		if result.Trace, result.Story = run.Trace, run; run.Size.Steps < story.Size.Steps {
 			result.Minimal = verdict.NotMinimal
 		}
 	}

@@ -37,6 +37,8 @@ type Result struct {
 	Reason string
 	// Trace has been replayed. Every reachable result but a dead task has one.
 	Trace *trace.Trace
+	// Story is what that replay told.
+	Story *trace.Story
 	// Minimal says in which respects Trace is proved to be the smallest.
 	Minimal   Minimality
 	DeadTasks []*dab.Node
