@@ -1,5 +1,8 @@
 // Package rasinterp is a plain evaluator of a relational artifact system over
 // concrete values. It replays runs of MCMT files, which have no model.
+//
+// It also checks each run that package witness finds. That is why it binds the rows
+// of quantifiers with code of its own: a shared fault would pass the check.
 package rasinterp
 
 import (
@@ -176,6 +179,8 @@ func (e *evaluator) eval(t ras.Term) dab.Value {
 			return e.eval(t.Then)
 		}
 		return e.eval(t.Else)
+	case ras.Fold:
+		return e.fold(t)
 	default:
 		return e.sum(t.(ras.Sum))
 	}
@@ -184,12 +189,32 @@ func (e *evaluator) eval(t ras.Term) dab.Value {
 func (e *evaluator) sum(s ras.Sum) dab.Value {
 	total := big.NewInt(s.Constant)
 	for _, a := range s.Addends {
-		product := big.NewInt(int64(e.eval(a.Term)))
+		v := e.eval(a.Term)
+		if v == dab.Undef {
+			return dab.Undef
+		}
+		product := big.NewInt(int64(v))
 		total.Add(total, product.Mul(product, big.NewInt(a.Factor)))
 	}
-	if !total.IsInt64() || dab.Value(total.Int64()) == dab.Undef {
+	return e.fit(total)
+}
+
+func (e *evaluator) fold(f ras.Fold) dab.Value {
+	outer, total := e.bound, new(big.Int)
+	for i := range e.state.Tables[f.Row.Table.Index] {
+		e.bound = append(outer, boundRow{f.Row, i})
+		if v := e.eval(f.Term); v != dab.Undef {
+			total.Add(total, big.NewInt(int64(v)))
+		}
+	}
+	e.bound = outer
+	return e.fit(total)
+}
+
+func (e *evaluator) fit(n *big.Int) dab.Value {
+	if !n.IsInt64() || dab.Value(n.Int64()) == dab.Undef {
 		e.err = ErrOverflow
 		return 0
 	}
-	return dab.Value(total.Int64())
+	return dab.Value(n.Int64())
 }

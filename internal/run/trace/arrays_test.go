@@ -55,8 +55,8 @@ func TestArrays(t *testing.T) {
 	named := strings.NewReplacer("TABLE", sys.Tables[0].Name, "SELL", sys.Transitions[0].Name).Replace
 	story := replays(t, sys, named(ticketTrace), Options{})
 	expect(t, story.Size, Size{Steps: 2, RepositoryRows: 2, CatalogRows: 1, Values: 2})
-	expect(t, fmt.Sprint(story.Steps[0].Repository[0].Rows), "[{[undef 5] false [false false]} {[ann 7] false [true false]}]")
-	expect(t, fmt.Sprint(story.Steps[1].Vars[0]), "{{total 12} true}")
+	expect(t, fmt.Sprint(story.Steps[0].Repository[0].Rows), "[{[undef 5] false [false false] []} {[ann 7] false [true false] []}]")
+	expect(t, fmt.Sprint(story.Steps[1].Vars[0]), "{{total 12} true false}")
 	expect(t, story.Trace.WitnessRows.json(), `{"z1": 1}`)
 
 	bare := replays(t, sys, named(`{"steps": ["SELL", "SELL"]}`), Options{})

@@ -31,15 +31,15 @@ func TestStory(t *testing.T) {
 	expect(t, story.LeastBound, 1)
 	expect(t, fmt.Sprint(story.Catalog), "[{JobCategory [[{id cook}]]} {User [[{id ann} {name Ann} {age 30}]]}]")
 	expect(t, story.Steps[6].Inputs.json(), `{"j": "cook", "u": "ann", "s": 81, "e": true}`)
-	expect(t, fmt.Sprint(story.Steps[1].Vars[:2]), "[{{jcid cook} false} {{uid ann} true}]")
+	expect(t, fmt.Sprint(story.Steps[1].Vars[:2]), "[{{jcid cook} false false} {{uid ann} true false}]")
 
 	rows := func(step int) string {
 		r := story.Steps[step].Repository[0]
 		return fmt.Sprint(r.Rows, r.Removed)
 	}
-	expect(t, rows(3), "[{[cook ann 81 undef] true [false false false false]}] []")
-	expect(t, rows(5), "[{[cook ann 81 true] false [false false false true]}] []")
-	expect(t, rows(6), "[] [{[cook ann 81 true] false [false false false false]}]")
+	expect(t, rows(3), "[{[cook ann 81 undef] true [false false false false] []}] []")
+	expect(t, rows(5), "[{[cook ann 81 true] false [false false false true] []}] []")
+	expect(t, rows(6), "[] [{[cook ann 81 true] false [false false false false] []}]")
 
 	phases := func(scene Scene) string {
 		var shown []string

@@ -66,6 +66,8 @@ type CaseScene struct {
 	Marked, Passed []*dab.Flow
 	// Phases holds the phase of each node, by Node.Index.
 	Phases []dab.Phase
+	// DecisiveNodes lists, in Story.End, those whose phase helps to make the property hold.
+	DecisiveNodes []*dab.Node
 }
 
 // Reading is a repository row that a step, or a condition on the way to it, read as

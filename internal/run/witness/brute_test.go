@@ -302,7 +302,7 @@ func (b *brute) fillCatalog(rows []int, yield func(*dab.Catalog) bool) bool {
 			row := make(dab.Row, len(r.Columns))
 			row[0], c.Rows[r][key] = dab.Value(key), row
 			for _, column := range r.Columns[1:] {
-				cells, domains = append(cells, &row[column.Index]), append(domains, domain(c, column.Type, false))
+				cells, domains = append(cells, &row[column.Index]), append(domains, domain(c, column.Type, column.Optional))
 			}
 		}
 	}

@@ -52,7 +52,7 @@ func checkCatalog(sys *ras.System, c *dab.Catalog, bound int) error {
 		}
 		for _, row := range c.Rows[r] {
 			for _, column := range r.Columns {
-				if !belongs(c, column.Type, row[column.Index], false) {
+				if !belongs(c, column.Type, row[column.Index], column.Optional) {
 					return fmt.Errorf("a cell of %s.%s is outside its type", r.Name, column.Name)
 				}
 			}

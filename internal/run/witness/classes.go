@@ -49,7 +49,7 @@ type class struct {
 	differs []*term
 	// cells holds one lookup with this key for each column that is read.
 	cells []*term
-	// sources lists the members that are lookups, and undefined with their key.
+	// sources lists the members that are lookups, and undefined when their key is.
 	sources []*term
 }
 
@@ -125,7 +125,7 @@ func (s *store) merge(a, b *term) bool {
 // fix draws the consequences of giving the former root t a constant value.
 func (s *store) fix(t, value *term) bool {
 	for _, source := range t.sources {
-		if !s.follow(source.key, value) {
+		if (value.defined || !source.column.Optional) && !s.follow(source.key, value) {
 			return false
 		}
 	}
@@ -156,7 +156,7 @@ func (s *store) attach(t *term) bool {
 	if s.given != nil && key.kind == constant {
 		return s.merge(t, s.constant(t.sort, s.given.Cell(t.column, key.value)))
 	}
-	return t.sort.Total || s.follow(t, key)
+	return t.sort.Total || t.column.Optional && key.defined || s.follow(t, key)
 }
 
 // follow makes t defined or undefined if the root leader is known to be.
@@ -184,7 +184,7 @@ func (s *store) define(t *term) bool {
 func (s *store) spreadDefined(root *term) bool {
 	cells, sources := root.cells, root.sources
 	for _, c := range cells {
-		if !s.define(c) {
+		if !c.column.Optional && !s.define(c) {
 			return false
 		}
 	}
@@ -228,8 +228,8 @@ func (s *store) confine(t *term, within span) bool {
 		return within.lo <= t.lo && t.hi <= within.hi
 	}
 	// A lower bound that every value of the type meets explains nothing.
-	within.floored = within.floored && within.lo > spanOf(t.sort.Type).lo
-	within.capped = within.capped && within.hi <= spanOf(t.sort.Type).hi
+	within.floored = within.floored && within.lo > t.natural.lo
+	within.capped = within.capped && (within.hi < t.natural.hi || within.hi == t.natural.hi && t.kind != sum)
 	s.edit(t).span = t.meet(within)
 	return s.narrow(t)
 }

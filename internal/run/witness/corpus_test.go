@@ -36,6 +36,10 @@ func TestCorpus(t *testing.T) {
 		t.Run(row["file"], func(t *testing.T) {
 			sys := load.File(t, fixture.Corpus(t, "mcmt/"+row["file"]))
 			_, minimality, err := Find(context.Background(), sys, allPaths(sys, steps), anyCatalog)
+			if errors.Is(err, ErrInfeasible) {
+				// A universal guard may hold only of a single cell.
+				_, minimality, err = Find(context.Background(), sys, allPaths(sys, steps), Limits{Bound: 1, CatalogBound: -1})
+			}
 			if err != nil {
 				t.Error(err)
 			}

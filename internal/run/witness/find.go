@@ -1,6 +1,7 @@
 package witness
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -36,7 +37,7 @@ func Find(ctx context.Context, sys *ras.System, paths Paths, lim Limits) (*ras.R
 	if err != nil {
 		return nil, verdict.NotMinimal, err
 	}
-	if err := f.findFirst(); err != nil {
+	if err := f.findFirst(firstRunEffort); err != nil {
 		return nil, verdict.NotMinimal, err
 	}
 	minimality := f.minimize()
@@ -44,6 +45,16 @@ func Find(ctx context.Context, sys *ras.System, paths Paths, lim Limits) (*ras.R
 		return nil, verdict.NotMinimal, fmt.Errorf("internal fault: the run that was found does not check: %w", err)
 	}
 	return f.best, minimality, nil
+}
+
+// Feasible is Find for a caller that only asks whether there is a run, which nil
+// says. The effort limits all of it, and zero stands for some seconds.
+func Feasible(ctx context.Context, sys *ras.System, paths Paths, lim Limits) error {
+	f, err := newFinder(ctx, sys, paths, lim)
+	if err != nil {
+		return err
+	}
+	return f.findFirst(cmp.Or(lim.Effort, firstRunEffort))
 }
 
 // A finder runs the search once for a first run, and once for each criterion.
@@ -66,8 +77,8 @@ func newFinder(ctx context.Context, sys *ras.System, paths Paths, lim Limits) (*
 	return f, err
 }
 
-func (f *finder) findFirst() error {
-	f.allow(firstRunEffort)
+func (f *finder) findFirst(effort int) error {
+	f.allow(effort)
 	proved := f.root == nil || !f.start() || f.pass(unlimited, func() outcome { return satisfied })
 	switch {
 	case f.best != nil:

@@ -96,6 +96,10 @@ func (p *pool) atom(op operator, a, b *term) *formula {
 	if f == nil {
 		f = &formula{atomKey: key, id: p.newID()}
 		p.atoms[key] = f
+		if a.kind != constant && b.kind != constant {
+			a.sort.mix(b)
+			a.sort.ordered = a.sort.ordered || op >= less
+		}
 	}
 	return f
 }

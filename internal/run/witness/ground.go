@@ -3,6 +3,7 @@ package witness
 import (
 	"slices"
 
+	"dabx/dab"
 	"dabx/internal/ras"
 )
 
@@ -22,6 +23,8 @@ func (m *machine) term(t ras.Term, f *firing) *term {
 		return m.lookup(t.Column, m.term(t.Arg, f))
 	case ras.Ite:
 		return m.ite(t, f)
+	case ras.Fold:
+		return m.total(t, f)
 	default:
 		return m.linear(t.(ras.Sum), f)
 	}
@@ -36,19 +39,60 @@ func (m *machine) ite(t ras.Ite, f *firing) *term {
 	case fails:
 		return m.term(t.Else, f)
 	default:
-		return m.choice(condition, m.term(t.Then, f), m.term(t.Else, f))
+		return m.choice(m.sortOf(ras.TypeOf(t)), condition, m.term(t.Then, f), m.term(t.Else, f))
 	}
 }
 
 func (m *machine) linear(t ras.Sum, f *firing) *term {
-	addends := make([]addend, len(t.Addends))
+	s, addends := m.sortOf(t.Type), make([]addend, len(t.Addends))
+	var doubts []*formula
 	for i, a := range t.Addends {
-		addends[i] = addend{a.Factor, m.term(a.Term, f)}
-		if root := addends[i].term.root(); root.kind == constant {
-			addends[i].term = root
+		value := m.term(a.Term, f).known()
+		if value.isUndef() {
+			return value
+		}
+		if addends[i] = (addend{a.Factor, value}); !value.root().defined {
+			doubts = append(doubts, m.equality(false, value, s.undef))
 		}
 	}
-	return m.sum(m.sortOf(t.Type), addends, t.Constant)
+	result := m.sum(s, addends, t.Constant)
+	if doubts == nil {
+		return result
+	}
+	return m.choice(s, m.join(and, doubts...), result, s.undef)
+}
+
+func (m *machine) total(t ras.Fold, f *firing) *term {
+	s, depth := m.sortOf(t.Type), len(f.quantified)
+	addends := make([]addend, m.rowsOf(t.Row.Table))
+	for i := range addends {
+		f.quantified = append(f.quantified[:depth], boundRow{t.Row, i})
+		addends[i] = addend{1, m.orZero(s, m.term(t.Term, f))}
+	}
+	f.quantified = f.quantified[:depth]
+	return m.sum(s, addends, 0)
+}
+
+// orZero returns t where that is defined, and 0 elsewhere.
+func (m *machine) orZero(s *sort, t *term) *term {
+	switch t = t.known(); {
+	case t.root().defined:
+		return t
+	case t.isUndef():
+		return m.constant(s, 0)
+	case t.kind == choice && t.otherwise.isUndef():
+		return m.choice(s, t.condition, m.orZero(s, t.then), m.constant(s, 0))
+	default:
+		return m.choice(s, m.compare(dab.Ne, t, s.undef), t, m.constant(s, 0))
+	}
+}
+
+// known returns the constant that t must equal, or else t.
+func (t *term) known() *term {
+	if root := t.root(); root.kind == constant {
+		return root
+	}
+	return t
 }
 
 // formula returns what g says in the machine's state, with its quantifiers
@@ -73,7 +117,7 @@ func (m *machine) formula(g ras.Formula, f *firing) *formula {
 
 func (m *machine) quantify(op operator, row *ras.Row, body ras.Formula, f *firing) *formula {
 	depth := len(f.quantified)
-	result := m.fold(op, m.bound, func(i int) *formula {
+	result := m.fold(op, m.rowsOf(row.Table), func(i int) *formula {
 		f.quantified = append(f.quantified[:depth], boundRow{row, i})
 		return m.formula(body, f)
 	})

@@ -4,18 +4,11 @@ package witness
 // classes at a time. Elimination (linear.go) gives each class the interval that
 // the values before it leave, and it takes the value nearest to its boundary.
 // If disequalities take the whole interval, the problem is split on one of them,
-// which is complete. If the interval holds no integer, it is split around an
-// earlier value, which need not end and is cut off.
+// which is complete.
 
 import (
 	"cmp"
 	"slices"
-)
-
-// The limits on the splits around values, for one problem.
-const (
-	maxGapDepth  = 24
-	maxGapSplits = 2000
 )
 
 // A problem is a connected set of roots with the constraints among them.
@@ -24,7 +17,9 @@ type problem struct {
 	roots       []*term
 	constraints []constraint
 	values      map[*term]int64 // the solution, shared with the other problems
-	gapSplits   int
+	// clash holds two roots that differ, and that the last elimination could not
+	// give different values.
+	clash [2]*term
 }
 
 // solveIntegers stores values for the roots that meet all their constraints.
@@ -32,6 +27,9 @@ func (s *search) solveIntegers(roots, sums []*term, orders []*formula, values ma
 	var exact checked
 	var constraints []constraint
 	for _, t := range sums {
+		if slices.ContainsFunc(t.addends, func(a addend) bool { return !a.term.root().defined }) {
+			continue
+		}
 		constraints = append(constraints, linearOver(append([]addend{{-1, t}}, t.addends...), int64(t.value), true, &exact))
 	}
 	for _, f := range orders {
@@ -65,7 +63,7 @@ func (s *search) solveIntegers(roots, sums []*term, orders []*formula, values ma
 		if p.overcrowded() {
 			return refuted
 		}
-		if result := p.solve(0); result != satisfied {
+		if result := p.solve(); result != satisfied {
 			return result
 		}
 	}
@@ -100,7 +98,7 @@ func (t *term) boundary() int64 {
 		return t.lo
 	case t.capped:
 		return t.hi
-	case t.sort.Numeric() && spanOf(t.sort.Type).lo == noLower:
+	case t.lo == noLower:
 		return 0
 	default:
 		return t.lo
@@ -129,10 +127,15 @@ func (p *problem) gather(first *term, seen map[*term]bool, all []constraint, inv
 				add(a.term)
 			}
 		}
-		if t.lo != noLower {
+		// The natural span of a sum follows from its addends.
+		implied := span{lo: noLower, hi: noUpper}
+		if t.kind == sum && t.members == 1 {
+			implied = t.natural
+		}
+		if t.lo != implied.lo {
 			p.constraints = append(p.constraints, atLeast(t, t.lo))
 		}
-		if t.hi != noUpper {
+		if t.hi != implied.hi {
 			p.constraints = append(p.constraints, noMoreThan(t, t.hi))
 		}
 	}
@@ -156,35 +159,31 @@ func (p *problem) overcrowded() bool {
 	return false
 }
 
-// solve finds values, below depth splits around a value.
-func (p *problem) solve(depth int) outcome {
-	buckets, result := p.eliminate()
-	if result != satisfied {
-		return result
-	}
+// solve finds values that meet the disequalities too.
+func (p *problem) solve() outcome {
 	for _, t := range p.roots {
 		delete(p.values, t)
 	}
-	for _, b := range slices.Backward(buckets) {
-		var exact checked
-		lo, hi := b.interval(p.values, &exact)
-		switch {
-		case exact.overflowed:
-			return p.giveUp()
-		case lo > hi:
-			return p.splitAround(b, depth)
-		}
-		value, blocker := p.pick(b.root, lo, hi)
-		if blocker != nil {
-			return p.splitOn(b.root, blocker, depth)
-		}
-		p.values[b.root] = value
+	p.clash = [2]*term{}
+	result := p.eliminate(slices.Clone(p.roots), p.constraints)
+	a, b := p.clash[0], p.clash[1]
+	if result != satisfied || a == nil {
+		return result
 	}
-	return satisfied
+	for _, sign := range []int64{1, -1} {
+		var exact checked // the factors are units, and constants leave room
+		p.constraints = append(p.constraints, linearOver([]addend{{sign, a}, {-sign, b}}, 1, false, &exact))
+		result = p.solve()
+		p.constraints = p.constraints[:len(p.constraints)-1]
+		if result != refuted {
+			break
+		}
+	}
+	return result
 }
 
 // pick returns the free value from lo to hi that is nearest to the boundary of
-// t, or if there is none, a root that takes one of them.
+// t, or if there is none, the nearest and the root that has it.
 func (p *problem) pick(t *term, lo, hi int64) (value int64, blocker *term) {
 	taken := map[int64]*term{}
 	p.steps += 1 + len(t.differs)
@@ -205,53 +204,5 @@ func (p *problem) pick(t *term, lo, hi int64) (value int64, blocker *term) {
 			return target - distance, nil
 		}
 	}
-	return 0, taken[target]
-}
-
-// splitOn tries both orders of two roots that differ.
-func (p *problem) splitOn(a, b *term, depth int) outcome {
-	var exact checked // the factors are units, and constants leave room
-	return p.tryEach(depth,
-		linearOver([]addend{{1, a}, {-1, b}}, 1, false, &exact),
-		linearOver([]addend{{-1, a}, {1, b}}, 1, false, &exact))
-}
-
-// splitAround tries other values for a root that left a bucket without an
-// integer, and then the same value with other values for the rest.
-func (p *problem) splitAround(b bucket, depth int) outcome {
-	p.gapSplits++
-	culprit := p.culprit(b)
-	if culprit == nil || depth == maxGapDepth || p.gapSplits > maxGapSplits {
-		return p.giveUp()
-	}
-	value := p.values[culprit]
-	same := noMoreThan(culprit, value)
-	same.exactly = true
-	return p.tryEach(depth+1, same, atLeast(culprit, value+1), noMoreThan(culprit, value-1))
-}
-
-// culprit returns a root in the constraints of a bucket that has a value, but
-// is not held to it by a split.
-func (p *problem) culprit(b bucket) *term {
-	for _, c := range b.constraints {
-		for _, a := range c.addends {
-			pins := func(d constraint) bool { return d.exactly && len(d.addends) == 1 && d.addends[0].term == a.term }
-			if a.term != b.root && !slices.ContainsFunc(p.constraints, pins) {
-				return a.term
-			}
-		}
-	}
-	return nil
-}
-
-func (p *problem) tryEach(depth int, cases ...constraint) outcome {
-	for _, c := range cases {
-		p.constraints = append(p.constraints, c)
-		result := p.solve(depth)
-		p.constraints = p.constraints[:len(p.constraints)-1]
-		if result != refuted {
-			return result
-		}
-	}
-	return refuted
+	return target, taken[target]
 }

@@ -50,14 +50,16 @@ func TestArithmetic(t *testing.T) {
 		comparisons []linear
 		want        error
 	}{
-		"parity":          {[]linear{{[]int64{2, -2}, dab.Eq, 1}}, ErrInfeasible},
-		"no unit factor":  {[]linear{{[]int64{7, -5}, dab.Eq, 1}}, nil},
-		"three factors":   {[]linear{{[]int64{6, 10, 15}, dab.Eq, 1}}, nil},
-		"a tenth more":    {[]linear{{[]int64{10, -11}, dab.Le, 0}, {[]int64{1, -1}, dab.Gt, 0}}, nil},
-		"two parities":    {[]linear{{[]int64{1, -2}, dab.Eq, 0}, {[]int64{1, 0, -2}, dab.Eq, 1}}, ErrInfeasible},
-		"thin polygon":    {[]linear{{[]int64{11, 13}, dab.Ge, 27}, {[]int64{11, 13}, dab.Le, 45}, {[]int64{7, -9}, dab.Ge, -10}, {[]int64{7, -9}, dab.Le, 4}}, ErrInfeasible},
-		"past 64 bits":    {[]linear{{[]int64{1}, dab.Ge, huge}, {[]int64{100, -1}, dab.Eq, 0}}, ErrGaveUp},
-		"forced the same": {[]linear{{[]int64{1, -1}, dab.Le, 0}, {[]int64{-3, 3}, dab.Le, 2}, {[]int64{2, -2}, dab.Ne, 0}}, ErrInfeasible},
+		"parity":             {[]linear{{[]int64{2, -2}, dab.Eq, 1}}, ErrInfeasible},
+		"no unit factor":     {[]linear{{[]int64{7, -5}, dab.Eq, 1}}, nil},
+		"three factors":      {[]linear{{[]int64{6, 10, 15}, dab.Eq, 1}}, nil},
+		"a tenth more":       {[]linear{{[]int64{10, -11}, dab.Le, 0}, {[]int64{1, -1}, dab.Gt, 0}}, nil},
+		"large factors":      {[]linear{{[]int64{1009, 997}, dab.Eq, 1_000_003}, {[]int64{1}, dab.Ge, 0}, {[]int64{0, 1}, dab.Ge, 0}}, nil},
+		"a Frobenius number": {[]linear{{[]int64{1009, 997}, dab.Eq, 1009*997 - 1009 - 997}, {[]int64{1}, dab.Ge, 0}, {[]int64{0, 1}, dab.Ge, 0}}, ErrInfeasible},
+		"two parities":       {[]linear{{[]int64{1, -2}, dab.Eq, 0}, {[]int64{1, 0, -2}, dab.Eq, 1}}, ErrInfeasible},
+		"thin polygon":       {[]linear{{[]int64{11, 13}, dab.Ge, 27}, {[]int64{11, 13}, dab.Le, 45}, {[]int64{7, -9}, dab.Ge, -10}, {[]int64{7, -9}, dab.Le, 4}}, ErrInfeasible},
+		"past 64 bits":       {[]linear{{[]int64{1}, dab.Ge, huge}, {[]int64{100, -1}, dab.Eq, 0}}, ErrGaveUp},
+		"forced the same":    {[]linear{{[]int64{1, -1}, dab.Le, 0}, {[]int64{-3, 3}, dab.Le, 2}, {[]int64{2, -2}, dab.Ne, 0}}, ErrInfeasible},
 	} {
 		if err := solveGoal(linearGoal(3, c.comparisons)); !errors.Is(err, c.want) {
 			t.Errorf("%s: the error is %v, want %v", name, err, c.want)
@@ -69,7 +71,6 @@ func TestArithmetic(t *testing.T) {
 func TestArithmeticAgainstBruteForce(t *testing.T) {
 	const n, radius = 3, 3
 	box := slices.Repeat([][]dab.Value{{-3, -2, -1, 0, 1, 2, 3}}, n)
-	gaveUp := uint64(0)
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
 		r := rand.New(rand.NewPCG(seed, 2))
 		var comparisons []linear
@@ -83,9 +84,6 @@ func TestArithmeticAgainstBruteForce(t *testing.T) {
 		}
 		goal := linearGoal(n, comparisons)
 		switch err := solveGoal(goal); {
-		case errors.Is(err, ErrGaveUp):
-			t.Logf("seed %d: gave up on %v", seed, comparisons)
-			gaveUp++
 		case errors.Is(err, ErrInfeasible):
 			for values := range product(box) {
 				if ok, _ := rasinterp.Holds(ras.State{}, goal.Formula, env{inputs: goal.Inputs, binding: ras.Binding{Inputs: values}}); ok {
@@ -95,8 +93,5 @@ func TestArithmeticAgainstBruteForce(t *testing.T) {
 		case err != nil:
 			t.Errorf("seed %d: %v", seed, err)
 		}
-	}
-	if gaveUp > *seeds/100 {
-		t.Errorf("gave up %d times", gaveUp)
 	}
 }

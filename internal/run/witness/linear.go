@@ -1,10 +1,5 @@
 package witness
 
-// Fourier-Motzkin elimination over the integers. It is exact for orders, and
-// for sums it over-approximates: a contradiction is real, but an interval may
-// turn out to hold no integer. Each root can square the number of constraints,
-// which stays small because a run's constraints are sparse.
-
 import (
 	"encoding/binary"
 	"math"
@@ -105,62 +100,6 @@ func (b bucket) interval(values map[*term]int64, exact *checked) (lo, hi int64) 
 	return lo, hi
 }
 
-// consequences returns what the constraints of a bucket say of the other roots.
-func (p *problem) consequences(b bucket, exact *checked) (out []constraint, complete bool) {
-	pivot := -1
-	for i, c := range b.constraints {
-		if c.exactly && (pivot < 0 || abs(c.factor(b.root)) < abs(b.constraints[pivot].factor(b.root))) {
-			pivot = i
-		}
-	}
-	for i, c := range b.constraints {
-		for j, d := range b.constraints {
-			if j == pivot && i != j || pivot < 0 && c.factor(b.root) > 0 && d.factor(b.root) < 0 {
-				p.steps += allocationSteps
-				out = append(out, cancel(b.root, c, d, exact))
-			}
-		}
-		if p.steps += len(b.constraints); p.spent() {
-			return nil, false
-		}
-	}
-	return out, true
-}
-
-// eliminate removes the roots one by one, and returns their buckets in order.
-func (p *problem) eliminate() ([]bucket, outcome) {
-	roots := slices.Clone(p.roots)
-	var buckets []bucket
-	for constraints := p.constraints; ; {
-		var consistent bool
-		if constraints, consistent = p.simplify(constraints); !consistent {
-			return nil, refuted
-		}
-		if len(roots) == 0 {
-			return buckets, satisfied
-		}
-		next := cheapest(roots, constraints)
-		b := bucket{root: roots[next]}
-		roots = slices.Delete(roots, next, next+1)
-		constraints = slices.DeleteFunc(constraints, func(c constraint) bool {
-			if c.factor(b.root) == 0 {
-				return false
-			}
-			b.constraints = append(b.constraints, c)
-			return true
-		})
-		var exact checked
-		derived, complete := p.consequences(b, &exact)
-		switch {
-		case !complete || p.spent():
-			return nil, cut
-		case exact.overflowed:
-			return nil, p.giveUp()
-		}
-		constraints, buckets = append(constraints, derived...), append(buckets, b)
-	}
-}
-
 // simplify returns the normalized constraints in a new slice, with only the
 // tightest of parallel inequalities, and reports whether each can hold.
 func (p *problem) simplify(constraints []constraint) ([]constraint, bool) {
@@ -180,6 +119,7 @@ func (p *problem) simplify(constraints []constraint) ([]constraint, bool) {
 			for _, a := range c.addends {
 				key = binary.AppendVarint(appendID(key, a.term.id), a.factor)
 			}
+			p.steps += len(c.addends) / 4
 			if i, ok := parallel[string(key)]; ok {
 				out[i].offset = max(out[i].offset, c.offset)
 				continue
@@ -189,52 +129,6 @@ func (p *problem) simplify(constraints []constraint) ([]constraint, bool) {
 		out = append(out, c)
 	}
 	return out, true
-}
-
-// cheapest returns the index of the root to eliminate next. It prefers steps
-// that are exact, then those that add few constraints. Among equals it keeps the
-// older roots and those with a boundary, which so get their values first.
-func cheapest(roots []*term, constraints []constraint) int {
-	type tally struct {
-		above, below            int
-		equated, solved, scaled bool
-	}
-	tallies := make(map[*term]tally, len(roots))
-	for _, c := range constraints {
-		for _, a := range c.addends {
-			t, unit := tallies[a.term], abs(a.factor) == 1
-			t.equated, t.solved, t.scaled = t.equated || c.exactly, t.solved || c.exactly && unit, t.scaled || !unit
-			if a.factor > 0 {
-				t.above++
-			} else {
-				t.below++
-			}
-			tallies[a.term] = t
-		}
-	}
-	const class = 1 << 40
-	best, least := 0, int64(math.MaxInt64)
-	for i, root := range roots {
-		t := tallies[root]
-		cost := 2 * int64(t.above) * int64(t.below)
-		switch {
-		case t.solved:
-			cost = 0
-		case t.equated:
-			cost += class
-		case t.scaled && cost > 0:
-			cost += 3 * class
-		default:
-			cost += 2 * class
-		}
-		if root.floored || root.capped {
-			cost++
-		}
-		if cost <= least {
-			best, least = i, cost
-		}
-	}
-	return best
 }
 
 // checked does arithmetic, and records whether a result was too large to be a

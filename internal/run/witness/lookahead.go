@@ -109,7 +109,7 @@ func (l *lookahead) refute(s *search, at *position, o *outlook) bool {
 // relax returns a search like s in a state of which nothing is known. It allows
 // any catalog, since the rows that a run needs of a given one are a catalog too.
 func (s *search) relax() *search {
-	lim := Limits{Bound: s.bound, CatalogBound: s.limits.CatalogBound}
+	lim := Limits{Bound: s.bound, Cases: s.cases, CatalogBound: s.limits.CatalogBound}
 	if s.given != nil {
 		lim.CatalogBound = -1
 	}
@@ -131,7 +131,7 @@ func (s *search) relax() *search {
 // reaches searches for a run from a position, and claims nothing unproved.
 func (s *search) reaches(at *position, limit size) outcome {
 	for _, table := range s.sys.Tables {
-		if table.Used == nil {
+		if table.Used == nil && !s.holdsCases(table) {
 			limit.peak = unlimited.peak // the rows' first values are not known
 		}
 	}
@@ -163,22 +163,27 @@ func uncountedTypes(sys *ras.System) map[*dab.Type]bool {
 			types[input.Type] = true
 		}
 		for _, a := range t.Assigns {
-			noteConstants(a.Term, types)
+			noteStored(a.Term, a.Var.Type, types)
 		}
 		for _, w := range t.Writes {
-			noteConstants(w.Term, types)
+			noteStored(w.Term, w.Array.Type, types)
 		}
 	}
 	return types
 }
 
-// noteConstants notes the type of t if its value may be a defined constant.
-func noteConstants(t ras.Term, types map[*dab.Type]bool) {
+// noteStored notes the type of a place if t may give it a defined constant, or a
+// number that was no value of that type before.
+func noteStored(t ras.Term, place *dab.Type, types map[*dab.Type]bool) {
 	switch t := t.(type) {
 	case ras.Const:
-		types[t.Type] = types[t.Type] || t.Value != dab.Undef
+		types[place] = types[place] || t.Value != dab.Undef
 	case ras.Ite:
-		noteConstants(t.Then, types)
-		noteConstants(t.Else, types)
+		noteStored(t.Then, place, types)
+		noteStored(t.Else, place, types)
+	case ras.Sum, ras.Fold:
+		types[place] = true
+	default:
+		types[place] = types[place] || ras.TypeOf(t) != place
 	}
 }

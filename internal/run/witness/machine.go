@@ -11,8 +11,9 @@ import (
 // terms, and its guards become constraints. Only rows are chosen outright.
 type machine struct {
 	store
-	sys   *ras.System
-	bound int
+	sys *ras.System
+	// bound is the number of rows in each table, and cases that in a table of cases.
+	bound, cases int
 
 	// slots holds the variables, and then the tables row by row, each from its
 	// offset. first is the same for the first state.
@@ -52,6 +53,7 @@ type firing struct {
 	quantified []boundRow
 }
 
+// Package rasinterp binds rows too. The two stay apart, so that it can check this one.
 type boundRow struct {
 	row   *ras.Row
 	index int
@@ -110,7 +112,7 @@ func (m *machine) layOut(value func(*dab.Type, *ras.Const) *term) {
 	}
 	for _, table := range m.sys.Tables {
 		m.offsets = append(m.offsets, len(m.slots))
-		for range m.bound {
+		for range m.rowsOf(table) {
 			for _, a := range table.Arrays {
 				m.slots = append(m.slots, value(a.Type, a.Init))
 			}
@@ -124,6 +126,17 @@ func (m *machine) openValue(t *dab.Type) *term {
 	value := m.unknown(t, true)
 	m.activate(value)
 	return value
+}
+
+func (m *machine) holdsCases(table *ras.Table) bool {
+	return m.sys.Cases != nil && m.sys.Cases.Table == table
+}
+
+func (m *machine) rowsOf(table *ras.Table) int {
+	if m.holdsCases(table) {
+		return m.cases
+	}
+	return m.bound
 }
 
 func (m *machine) slot(table *ras.Table, row int) int {
@@ -177,7 +190,7 @@ func (m *machine) meet(f *firing, st stage) bool {
 		f.values[a.input] = value
 		if !m.activate(value) ||
 			!f.inputs[a.input].Optional && !m.require(m.compare(dab.Ne, value, value.sort.undef)) ||
-			a.input < f.counted && !m.require(m.counting(value)) {
+			a.input < f.counted && !m.require(m.counting(typedTerm{value, m.sortOf(f.inputs[a.input].Type)})) {
 			return false
 		}
 	}
@@ -186,15 +199,15 @@ func (m *machine) meet(f *firing, st stage) bool {
 
 // counting returns a formula that constrains nothing, but makes the value of t
 // add to the size of the run: that t equals a counted unknown of its own.
-func (p *pool) counting(t *term) *formula {
-	if t.counted || t.isUndef() || !t.sort.counts() || t.sort.Kind == dab.Key {
+func (p *pool) counting(t typedTerm) *formula {
+	if t.counted && t.sort == t.as || t.isUndef() || !t.as.counts() || t.as.Kind == dab.Key {
 		return p.yes
 	}
-	if t.double == nil {
-		t.double = p.unknown(t.sort.Type, true)
-		t.double.counted = true
+	if p.doubles[t] == nil {
+		p.doubles[t] = p.unknown(t.as.Type, true)
+		p.doubles[t].counted = true
 	}
-	return p.equality(true, t, t.double)
+	return p.equality(true, t.term, p.doubles[t])
 }
 
 // finish applies the effects of a transition whose guard has been required.
@@ -205,7 +218,7 @@ func (m *machine) finish(f *firing) bool {
 	}
 	assigned := len(m.writes)
 	for _, w := range t.Writes {
-		for row := range m.bound {
+		for row := range m.rowsOf(w.Array.Table) {
 			f.quantified = append(f.quantified[:0], boundRow{w.Each, row})
 			m.plan(m.slot(w.Array.Table, row)+w.Array.Index, m.term(w.Term, f))
 		}
@@ -229,6 +242,9 @@ func (m *machine) plan(slot int, t *term) {
 func (m *machine) takeCensus() bool {
 	var c census
 	for _, table := range m.sys.Tables {
+		if m.holdsCases(table) {
+			continue
+		}
 		for row := range m.bound {
 			switch used := m.used(table, row); m.judge(used) {
 			case holds:

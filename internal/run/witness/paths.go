@@ -3,8 +3,7 @@
 //
 // Find executes the candidates symbolically (machine.go) into a backtrackable
 // store of constraints (store.go), and searches by branch and bound (search.go).
-// It needs no external solver. It is complete for all that a model can say; only
-// on the sums of an MCMT file may it have to give up however long it runs.
+// It needs no external solver. It is complete, unless a number leaves 64 bits.
 package witness
 
 import (
@@ -33,6 +32,8 @@ type Edge struct {
 type Limits struct {
 	// Bound is the number of rows in each table.
 	Bound int
+	// Cases, unless zero, is that in ras.Cases.Table.
+	Cases int
 	// CatalogBound is the most rows in each catalog relation, or negative.
 	CatalogBound int
 	// Catalog, if set, is the only catalog. Then Candidates, if it lists a

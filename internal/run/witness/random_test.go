@@ -44,10 +44,12 @@ func (g *generator) schema() {
 		{Name: "Score", Kind: dab.Range, Min: 1, Max: dab.Value(2 + g.IntN(3))},
 		{Name: "int", Kind: dab.Integer, Total: true},
 		{Name: "Int", Kind: dab.Integer},
+		{Name: "Grade", Kind: dab.Range, Min: 2, Max: 4},
+		{Name: "Level", Kind: dab.Enum, Names: []string{"Low", "Medium", "High"}},
 		dab.NewBool(),
 	}
 	g.Shuffle(len(values), func(i, j int) { values[i], values[j] = values[j], values[i] })
-	g.sys.Types = values[:1+g.IntN(2)]
+	g.sys.Types = values[:oneOf(g, []int{1, 2, 2, 3})]
 	for i := range g.IntN(3) {
 		r := &dab.Relation{Name: fmt.Sprint("R", i)}
 		r.Key = &dab.Type{Name: r.Name, Kind: dab.Key, Relation: r, Names: []string{"k"}[:g.IntN(4)/3]}
@@ -57,6 +59,8 @@ func (g *generator) schema() {
 	for _, r := range g.sys.Catalog {
 		for range 3 - len(g.sys.Catalog) {
 			r.Columns = append(r.Columns, &dab.Column{Name: "c", Type: oneOf(g, g.sys.Types), Relation: r, Index: len(r.Columns)})
+			column := r.Columns[len(r.Columns)-1]
+			column.Optional = !column.Type.Total && g.chance(30)
 		}
 	}
 	for i, t := range g.sys.Types {
@@ -96,7 +100,7 @@ func (g *generator) catalog() *dab.Catalog {
 		for key := range c.Rows[r] {
 			c.Rows[r][key] = dab.Row{dab.Value(key)}
 			for _, column := range r.Columns[1:] {
-				c.Rows[r][key] = append(c.Rows[r][key], oneOf(g, domain(c, column.Type, false)))
+				c.Rows[r][key] = append(c.Rows[r][key], oneOf(g, domain(c, column.Type, column.Optional)))
 			}
 		}
 	}
@@ -216,10 +220,13 @@ func (g *generator) formula(depth int, quantifiers bool) ras.Formula {
 		t = oneOf(g, g.inputs).Type
 	}
 	ops := []dab.Op{dab.Eq, dab.Ne, dab.Ne}
-	if t.Numeric() {
+	if t.Numeric() || t.Kind == dab.Enum {
 		ops = append(ops, dab.Lt, dab.Le, dab.Gt, dab.Ge)
 	}
 	left, right := g.term(t, depth+1), g.term(t, depth+1)
+	if t.Numeric() && g.chance(50) {
+		right = g.number(depth + 1)
+	}
 	for tries := 0; tries < 3 && reflect.DeepEqual(left, right); tries++ {
 		right = g.term(t, depth+1)
 	}
@@ -259,6 +266,8 @@ func (g *generator) term(t *dab.Type, depth int) ras.Term {
 	switch {
 	case depth > 1 && g.chance(10):
 		return ras.Ite{If: g.formula(0, false), Then: g.term(t, depth-1), Else: g.term(t, depth-1)}
+	case t.Kind == dab.Integer && !t.Total && g.chance(50):
+		return g.number(depth)
 	case t.Total && g.chance(30):
 		addend := func() ras.Addend { return ras.Addend{Factor: int64(g.IntN(6) - 2), Term: g.term(t, depth-1)} }
 		return ras.Sum{Type: t, Addends: []ras.Addend{addend(), addend()}, Constant: int64(g.IntN(3) - 1)}
@@ -266,6 +275,28 @@ func (g *generator) term(t *dab.Type, depth int) ras.Term {
 		return oneOf(g, options)
 	}
 }
+
+// number returns a term of any numeric type, or a sum of such.
+func (g *generator) number(depth int) ras.Term {
+	switch {
+	case depth > 0 && g.chance(40):
+		addend := func() ras.Addend { return ras.Addend{Factor: int64(g.IntN(6) - 2), Term: g.number(depth - 1)} }
+		return ras.Sum{Type: computed, Addends: []ras.Addend{addend(), addend()}, Constant: int64(g.IntN(3) - 1)}
+	case depth > 0 && g.chance(30):
+		row, outer := &ras.Row{Name: "f", Table: g.table}, g.rows
+		g.rows = append(g.rows[:len(outer):len(outer)], row)
+		defer func() { g.rows = outer }()
+		none := ras.Const{Type: computed, Value: dab.Undef}
+		return ras.Fold{Type: computed, Row: row, Term: ras.Ite{If: g.formula(0, false), Then: g.number(0), Else: none}}
+	}
+	for {
+		if t := oneOf(g, g.sys.Types); t.Numeric() {
+			return g.term(t, max(0, depth-1))
+		}
+	}
+}
+
+var computed = &dab.Type{Name: "Int", Kind: dab.Integer}
 
 func (g *generator) constant(t *dab.Type) ras.Const {
 	if !t.Total && (g.chance(25) || !t.Numeric() && len(t.Names) == 0) {

@@ -111,9 +111,9 @@ func (rs *rules) ofTransition(t *ras.Transition) *rule {
 // countedInputs returns how many inputs of t are not the lowering's own.
 func countedInputs(t *ras.Transition) int {
 	switch {
-	case t.Move == nil:
+	case t.Move == nil && !t.Silent:
 		return len(t.Inputs)
-	case !t.Move.Step() || t.Move.Kind == dab.Finish || t.Move.Node.Spec == nil:
+	case t.Move == nil || !t.Move.Step() || t.Move.Kind == dab.Finish || t.Move.Node.Spec == nil:
 		return 0
 	default:
 		return len(t.Move.Node.Spec.Inputs) + len(t.Move.Node.Spec.Bound)

@@ -32,7 +32,7 @@ func (s *search) run(stocks survey) *ras.Run {
 	}
 	run.Start.Vars = concrete(s.first[:len(s.sys.Vars)])
 	for _, table := range s.sys.Tables {
-		rows := make([]dab.Row, s.bound)
+		rows := make([]dab.Row, s.rowsOf(table))
 		for i := range rows {
 			rows[i] = concrete(s.cells(s.first, table, i))
 		}
@@ -56,6 +56,9 @@ func (s *search) newCatalog(stocks survey) *dab.Catalog {
 		cell := func(key dab.Value, column *dab.Column) dab.Value {
 			if read := s.constant(keys, key).cell(column); read != nil {
 				return read.concrete()
+			}
+			if column.Optional {
+				return dab.Undef
 			}
 			return s.filler(&stocks[s.sortOf(column.Type).index])
 		}

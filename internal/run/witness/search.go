@@ -12,6 +12,7 @@ package witness
 // The worst case is exponential, as it must be.
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 
@@ -62,7 +63,7 @@ func newSearch(m *meter, sys *ras.System, lim Limits) *search {
 		}
 	}
 	return &search{
-		machine: machine{store: store{pool: p, given: lim.Catalog}, sys: sys, bound: lim.Bound},
+		machine: machine{store: store{pool: p, given: lim.Catalog}, sys: sys, bound: lim.Bound, cases: cmp.Or(lim.Cases, max(1, lim.Bound))},
 		rules:   newRules(p, lim.Bound), limits: lim, catalog: newGivenCatalog(lim), exhausted: newMemo(),
 	}
 }

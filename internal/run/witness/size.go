@@ -41,7 +41,7 @@ func (s *search) survey() survey {
 	for _, r := range s.sys.Catalog {
 		sort := s.sortOf(r.Key)
 		for key := range sort.Names {
-			s.count(stocks, s.constant(sort, dab.Value(key)))
+			s.count(stocks, sort, s.constant(sort, dab.Value(key)))
 		}
 	}
 	for _, t := range s.terms {
@@ -51,7 +51,7 @@ func (s *search) survey() survey {
 			stocks[t.sort.index].open = append(stocks[t.sort.index].open, root)
 		}
 		if t.counted || t.sort.Kind == dab.Key || t.kind == lookup && t.key.root().defined {
-			s.count(stocks, root)
+			s.count(stocks, t.sort, root)
 		}
 	}
 	for i := range stocks {
@@ -67,13 +67,16 @@ func (s *search) survey() survey {
 
 // count notes that the value of a root adds to the size. In a given catalog, so
 // does all that the row of a key holds.
-func (s *search) count(stocks survey, root *term) {
-	if root.countedAt == s.surveys || root.isUndef() || !root.sort.counts() {
+func (s *search) count(stocks survey, as *sort, root *term) {
+	if root.countedAt != s.surveys {
+		root.countedAt, root.countedAs = s.surveys, root.countedAs[:0]
+	}
+	if root.isUndef() || !as.counts() || slices.Contains(root.countedAs, as) {
 		return
 	}
 	s.steps++
-	root.countedAt = s.surveys
-	st := &stocks[root.sort.index]
+	root.countedAs = append(root.countedAs, as)
+	st := &stocks[as.index]
 	if root.kind != constant {
 		st.counted = append(st.counted, root)
 		return
@@ -81,13 +84,14 @@ func (s *search) count(stocks survey, root *term) {
 	st.fixed = append(st.fixed, root)
 	if s.given != nil && st.Kind == dab.Key {
 		for _, column := range st.Relation.Columns[1:] {
-			s.count(stocks, s.constant(s.sortOf(column.Type), s.given.Cell(column, root.value)))
+			sort := s.sortOf(column.Type)
+			s.count(stocks, sort, s.constant(sort, s.given.Cell(column, root.value)))
 		}
 	}
 }
 
-// need notes that a sort has a value. If that is a key, each cell of its row has
-// a value too, whether or not anything reads it.
+// need notes that a sort has a value. If that is a key, each cell of its row that
+// is not optional has a value too, whether or not anything reads it.
 func (s *search) need(stocks survey, index int) {
 	st := &stocks[index]
 	st.least = max(st.least, 1)
@@ -95,7 +99,7 @@ func (s *search) need(stocks survey, index int) {
 		return
 	}
 	for _, column := range st.Relation.Columns[1:] {
-		if sort := s.sortOf(column.Type); sort.counts() && stocks[sort.index].least == 0 {
+		if sort := s.sortOf(column.Type); !column.Optional && sort.counts() && stocks[sort.index].least == 0 {
 			s.need(stocks, sort.index)
 		}
 	}

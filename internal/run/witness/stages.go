@@ -55,7 +55,7 @@ func (r *rule) aliasIn(f ras.Formula) (alias, bool) {
 		if input, ok := sides[0].(*ras.Input); ok {
 			switch sides[1].(type) {
 			case *ras.Var, ras.Cell:
-				return alias{slices.Index(r.inputs, input), sides[1]}, true
+				return alias{slices.Index(r.inputs, input), sides[1]}, ras.TypeOf(sides[1]) == input.Type
 			}
 		}
 	}

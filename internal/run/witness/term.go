@@ -8,7 +8,8 @@ import (
 	"dabx/dab"
 )
 
-// A sort is a type with what the search keeps about it.
+// A sort is a type with what the search keeps about it. All sorts of numbers share
+// their constants, so terms of any two can be equal.
 type sort struct {
 	*dab.Type
 	index     int
@@ -17,6 +18,34 @@ type sort struct {
 	// fresh is the first unnamed value, once the catalog has been scanned for it.
 	fresh   dab.Value
 	scanned bool
+	// ordered says that two of its terms have been ordered, and kin leads to the
+	// first of the sorts with which its terms have been mixed.
+	ordered bool
+	kin     *sort
+}
+
+// anyNumber is the type of the constants of all numeric sorts.
+var anyNumber = &dab.Type{Name: "Int", Kind: dab.Integer}
+
+// family returns the first of the sorts that must be labelled together with s.
+func (s *sort) family() *sort {
+	for s.kin != nil {
+		s = s.kin
+	}
+	return s
+}
+
+// mix notes that a constraint links a sort with that of a term.
+func (s *sort) mix(t *term) {
+	if t.kind == constant || t.sort == s {
+		return
+	}
+	switch a, b := s.family(), t.sort.family(); {
+	case a.index < b.index:
+		b.kin = a
+	case b.index < a.index:
+		a.kin = b
+	}
 }
 
 // counts reports whether the values of the sort add to a run's size.
@@ -44,14 +73,16 @@ type term struct {
 	addends []addend
 	// total terms are never undefined, and counted unknowns add to a run's size.
 	total, counted bool
-	// double is the counted unknown that stands in for the term as an input.
-	double *term
+	// natural is the span before any constraint.
+	natural span
 
 	class
 	// failedAt is the step at which no key last fitted the class.
 	failedAt int
-	// seenAt and countedAt mark the class for the survey of that number.
+	// seenAt and countedAt mark the class for the survey of that number, which has
+	// counted it as a value of the sorts countedAs.
 	seenAt, countedAt int
+	countedAs         []*sort
 	// label is the value that the last labelling gave to the class.
 	label dab.Value
 }
@@ -63,6 +94,13 @@ type termKey struct {
 	key             *term
 	condition       *formula
 	then, otherwise *term
+}
+
+// A typedTerm is a term as a value of some sort, which for a number need not be
+// its own.
+type typedTerm struct {
+	*term
+	as *sort
 }
 
 type addend struct {
@@ -79,8 +117,10 @@ type pool struct {
 	sums        map[string]*term
 	atoms       map[atomKey]*formula
 	junctions   map[string]*formula
-	yes, no     *formula
-	ids         int32
+	// doubles holds the counted unknown that stands in for a term as an input.
+	doubles map[typedTerm]*term
+	yes, no *formula
+	ids     int32
 	// overflowed records that some sum did not fit in 64 bits.
 	overflowed bool
 }
@@ -93,7 +133,9 @@ func newPool(m *meter) *pool {
 		sums:        map[string]*term{},
 		atoms:       map[atomKey]*formula{},
 		junctions:   map[string]*formula{},
+		doubles:     map[typedTerm]*term{},
 	}
+	p.sortOf(anyNumber)
 	p.yes, p.no = p.junction(and, nil), p.junction(or, nil)
 	p.yes.negation, p.no.negation = p.no, p.yes
 	return p
@@ -115,31 +157,33 @@ func (p *pool) sortOf(t *dab.Type) *sort {
 	s := p.sortsByType[t]
 	if s == nil {
 		s = &sort{Type: t, index: len(p.sorts), constants: map[dab.Value]*term{}}
+		if t.Numeric() && t != anyNumber {
+			s.constants = p.sorts[0].constants
+		}
 		s.undef = p.constant(s, dab.Undef)
 		p.sorts, p.sortsByType[t] = append(p.sorts, s), s
 	}
 	return s
 }
 
-func (p *pool) newTerm(key termKey, s *sort, total bool) *term {
-	t := &term{termKey: key, id: p.newID(), sort: s, total: total || s.Total}
-	t.class = class{members: 1, defined: t.total, span: spanOf(s.Type)}
+func (p *pool) newTerm(key termKey, s *sort, total bool, within span) *term {
+	t := &term{termKey: key, id: p.newID(), sort: s, total: total, natural: within}
+	t.class = class{members: 1, defined: total, span: within}
 	return t
 }
 
 func (p *pool) constant(s *sort, v dab.Value) *term {
 	t := s.constants[v]
 	if t == nil {
-		t = p.newTerm(termKey{kind: constant}, s, false)
-		t.value, t.lo, t.hi = v, int64(v), int64(v)
-		t.total, t.defined, t.active = v != dab.Undef, v != dab.Undef, true
+		t = p.newTerm(termKey{kind: constant}, s, v != dab.Undef, span{lo: int64(v), hi: int64(v)})
+		t.value, t.active = v, true
 		s.constants[v] = t
 	}
 	return t
 }
 
 func (p *pool) unknown(t *dab.Type, optional bool) *term {
-	return p.newTerm(termKey{kind: unknown}, p.sortOf(t), !optional)
+	return p.newTerm(termKey{kind: unknown}, p.sortOf(t), !optional || t.Total, spanOf(t))
 }
 
 func (p *pool) lookup(column *dab.Column, key *term) *term {
@@ -147,27 +191,37 @@ func (p *pool) lookup(column *dab.Column, key *term) *term {
 	if key == key.sort.undef && !s.Total {
 		return s.undef
 	}
-	return p.intern(termKey{kind: lookup, column: column, key: key}, s, key.total)
+	return p.intern(termKey{kind: lookup, column: column, key: key}, s, s.Total || key.total && !column.Optional, spanOf(s.Type))
 }
 
-func (p *pool) choice(condition *formula, then, otherwise *term) *term {
-	if then == otherwise {
+func (p *pool) choice(s *sort, condition *formula, then, otherwise *term) *term {
+	within := spanOf(s.Type)
+	switch {
+	case then == otherwise:
 		return then
+	case !s.Numeric():
+	case then.isUndef():
+		within = otherwise.natural
+	case otherwise.isUndef():
+		within = then.natural
+	default:
+		within = span{lo: min(then.natural.lo, otherwise.natural.lo), hi: max(then.natural.hi, otherwise.natural.hi)}
 	}
 	key := termKey{kind: choice, condition: condition, then: then, otherwise: otherwise}
-	return p.intern(key, then.sort, then.total && otherwise.total)
+	return p.intern(key, s, then.total && otherwise.total, within)
 }
 
-func (p *pool) intern(key termKey, s *sort, total bool) *term {
+func (p *pool) intern(key termKey, s *sort, total bool, within span) *term {
 	t := p.compound[key]
 	if t == nil {
-		t = p.newTerm(key, s, total)
+		t = p.newTerm(key, s, total, within)
 		p.compound[key] = t
 	}
 	return t
 }
 
 // sum returns offset plus the addends, with nested sums and constants folded.
+// While an addend is undefined, the result is some number that means nothing.
 func (p *pool) sum(s *sort, addends []addend, offset int64) *term {
 	var exact checked
 	var flat []addend
@@ -195,11 +249,34 @@ func (p *pool) sum(s *sort, addends []addend, offset int64) *term {
 	}
 	t := p.sums[string(key)]
 	if t == nil {
-		t = p.newTerm(termKey{kind: sum}, s, true)
+		t = p.newTerm(termKey{kind: sum}, s, true, spanOfSum(flat, offset))
 		t.value, t.addends = dab.Value(offset), flat
+		for _, a := range flat {
+			s.mix(a.term)
+		}
 		p.sums[string(key)] = t
 	}
 	return t
+}
+
+func spanOfSum(addends []addend, offset int64) span {
+	var low, high checked
+	s := span{lo: offset, hi: offset}
+	for _, a := range addends {
+		lo, hi := a.term.natural.lo, a.term.natural.hi
+		if a.factor < 0 {
+			lo, hi = hi, lo
+		}
+		// An end that is none is too large to multiply.
+		s.lo, s.hi = low.add(s.lo, low.mul(a.factor, lo)), high.add(s.hi, high.mul(a.factor, hi))
+	}
+	if low.overflowed {
+		s.lo = noLower
+	}
+	if high.overflowed {
+		s.hi = noUpper
+	}
+	return s
 }
 
 // collect sorts addends in place, and leaves one for each term that remains.

@@ -1,7 +1,8 @@
 package witness
 
-// Once the keys have their rows, no constraint links two sorts, and each is
-// labelled alone. To use few values is to colour a graph: the counted classes
+// Once the keys have their rows, only numbers link two sorts, and each family of
+// sorts is labelled alone.
+// To use few values is to colour a graph: the counted classes
 // are merged into as few groups as the constraints allow, by branch and bound.
 // Only then do the groups get values, so no range is searched value by value.
 
@@ -14,13 +15,20 @@ import (
 // labelValues labels the classes that are not keys, and reports the run.
 func (s *search) labelValues(stocks survey) outcome {
 	reached := s.leastSize(stocks)
+	families := make([][]*stock, len(stocks))
 	for i := range stocks {
-		st := &stocks[i]
-		if st.Kind == dab.Key || len(st.open) == 0 && !st.Numeric() {
+		if st := &stocks[i]; st.Kind != dab.Key && (len(st.open) > 0 || st.Numeric() || st.ordered) {
+			first := st.family().index
+			families[first] = append(families[first], st)
+		}
+	}
+	for _, family := range families {
+		if family == nil {
 			continue
 		}
-		reached.values -= st.least
-		c := s.newColouring(st, s.limit.values-reached.values)
+		c := s.newColouring(family)
+		reached.values -= c.least
+		c.most = s.limit.values - reached.values
 		if c.colour() == cut {
 			return cut
 		}
@@ -35,44 +43,52 @@ func (s *search) labelValues(stocks survey) outcome {
 	return s.found(stocks, reached)
 }
 
-// A colouring is the search for the labels of one sort.
+// A colouring is the search for the labels of one family of sorts.
 type colouring struct {
 	*search
-	stock   *stock
+	first   *sort
+	open    []*term // as in a stock
 	classes []colourable
-	groups  []*term
-	// sums and ordered are the constraints of the sort that the store cannot judge.
+	groups  []typedTerm
+	// sums and ordered are the constraints of the family that the store cannot judge.
 	sums    []*term
 	ordered []*formula
 	// thorough asks for the fewest groups rather than for any labels.
 	thorough bool
-	// most is the largest count of interest, and best the least found, or -1.
-	most, best int
+	// least is a lower bound on the count, most is the largest of interest, and best
+	// the least found, or -1.
+	least, most, best int
 }
 
+// A colourable is to join a group of the sort "as", unless that is nil.
 type colourable struct {
-	*term
-	grouped bool // it is to join a group
+	typedTerm
 	// linked classes are in a constraint with another, and arithmetic ones in one
 	// that is no disequality.
 	linked, arithmetic bool
 }
 
-func (s *search) newColouring(st *stock, most int) *colouring {
-	c := &colouring{
-		search: s, stock: st, groups: slices.Clone(st.fixed),
-		thorough: s.limit.values != unlimited.values, most: most, best: -1,
+func (s *search) newColouring(family []*stock) *colouring {
+	c := &colouring{search: s, first: family[0].sort, thorough: s.limit.values != unlimited.values, best: -1}
+	for _, st := range family {
+		c.open, c.least = append(c.open, st.open...), c.least+st.least
+		for _, t := range st.fixed {
+			c.groups = append(c.groups, typedTerm{t, st.sort})
+		}
 	}
-	arithmetic, counted := c.gatherArithmetic(), map[*term]bool{}
-	for _, t := range st.counted {
-		counted[t] = true
-	}
-	for _, t := range st.open {
-		if !t.defined && len(t.sources) > 0 {
+	arithmetic := c.gatherArithmetic()
+	for _, t := range c.open {
+		if !t.defined && slices.ContainsFunc(t.sources, func(cell *term) bool { return cell.key.root().kind != constant }) {
 			continue // it depends on a key that a probe left open
 		}
-		linked := slices.ContainsFunc(t.differs, func(d *term) bool { return d.root().kind != constant })
-		c.classes = append(c.classes, colourable{t, counted[t], linked || arithmetic[t], arithmetic[t]})
+		sorts := []*sort{nil}
+		if t.countedAt == s.surveys && len(t.countedAs) > 0 {
+			sorts = t.countedAs
+		}
+		linked := len(sorts) > 1 || slices.ContainsFunc(t.differs, func(d *term) bool { return d.root().kind != constant })
+		for _, as := range sorts {
+			c.classes = append(c.classes, colourable{typedTerm{t, as}, linked || arithmetic[t], arithmetic[t]})
+		}
 	}
 	slices.SortStableFunc(c.classes, func(a, b colourable) int {
 		switch {
@@ -84,24 +100,24 @@ func (s *search) newColouring(st *stock, most int) *colouring {
 			return 1
 		}
 	})
-	s.steps += 4 * len(st.open)
+	s.steps += 4 * len(c.open)
 	return c
 }
 
-// gatherArithmetic finds the sums and orders of the sort, and returns their roots.
+// gatherArithmetic finds the sums and orders of the family, and returns their roots.
 func (c *colouring) gatherArithmetic() map[*term]bool {
-	if !c.stock.Numeric() {
+	if !c.first.Numeric() && !c.first.ordered {
 		return nil
 	}
 	roots := map[*term]bool{}
 	for _, f := range c.orders {
-		if f.a.sort == c.stock.sort {
+		if f.a.sort.family() == c.first {
 			c.ordered = append(c.ordered, f)
 			roots[f.a.root()], roots[f.b.root()] = true, true
 		}
 	}
 	for _, t := range c.terms {
-		if t.kind == sum && t.sort == c.stock.sort {
+		if t.kind == sum && t.sort.family() == c.first {
 			c.sums, roots[t.root()] = append(c.sums, t), true
 			for _, a := range t.addends {
 				roots[a.term.root()] = true
@@ -113,7 +129,7 @@ func (c *colouring) gatherArithmetic() map[*term]bool {
 
 // colour searches for labels, unless the constraints fail without any groups.
 func (c *colouring) colour() outcome {
-	if c.stock.Kind != dab.Opaque {
+	if c.first.Kind != dab.Opaque {
 		if _, result := c.solve(); result != satisfied {
 			return result
 		}
@@ -153,13 +169,16 @@ func (c *colouring) extend(i int) outcome {
 // place puts the i-th class, which is defined, in a group.
 func (c *colouring) place(i int) outcome {
 	class := c.classes[i]
-	if !class.grouped {
+	if class.as == nil {
 		return c.extend(i + 1)
 	}
 	// To try a group takes an arithmetic check, which can wait until it matters.
 	if c.thorough || !class.arithmetic {
 		for _, group := range c.groups {
-			if result, settled := c.try(i, group, class.harmlessIn(group.root())); result != refuted || settled {
+			if group.as != class.as {
+				continue
+			}
+			if result, settled := c.try(i, group.term, class.harmlessIn(group.root())); result != refuted || settled {
 				return result
 			}
 			if len(c.groups) > c.most {
@@ -167,7 +186,7 @@ func (c *colouring) place(i int) outcome {
 			}
 		}
 	}
-	c.groups = append(c.groups, class.term)
+	c.groups = append(c.groups, class.typedTerm)
 	result := c.extend(i + 1)
 	c.groups = c.groups[:len(c.groups)-1]
 	return result
@@ -194,7 +213,7 @@ func (c *colouring) try(i int, with *term, harmless bool) (result outcome, settl
 	if !c.merge(c.classes[i].term, with) {
 		return refuted, false
 	}
-	if c.stock.Numeric() && !harmless {
+	if c.first.Numeric() && !harmless {
 		if _, result := c.solve(); result != satisfied {
 			return result, false
 		}
@@ -214,38 +233,42 @@ func (c *colouring) complete() outcome {
 		}
 		return dab.Value(values[t])
 	}
-	for _, t := range c.stock.open {
+	for _, t := range c.open {
 		t.label = valueOf(t)
 	}
-	distinct := map[dab.Value]bool{}
-	for _, group := range c.groups {
-		distinct[valueOf(group)] = true
+	type typedValue struct {
+		as    *sort
+		value dab.Value
 	}
-	c.best = max(len(distinct), c.stock.least)
+	distinct := map[typedValue]bool{}
+	for _, group := range c.groups {
+		distinct[typedValue{group.as, valueOf(group.term)}] = true
+	}
+	c.best = max(len(distinct), c.least)
 	c.most = c.best - 1
-	if !c.thorough || c.best == c.stock.least {
+	if !c.thorough || c.best == c.least {
 		return satisfied
 	}
 	return refuted
 }
 
-// solve finds values for the defined roots of the sort.
+// solve finds values for the defined roots of the family.
 func (c *colouring) solve() (map[*term]int64, outcome) {
 	var roots []*term
 	values := map[*term]int64{}
-	for _, t := range c.stock.open {
+	for _, t := range c.open {
 		if t = t.root(); t.kind != constant && t.defined {
 			if _, seen := values[t]; !seen {
 				values[t], roots = int64(len(roots)), append(roots, t)
 			}
 		}
 	}
-	c.steps += 2 * len(c.stock.open)
-	if c.stock.Kind != dab.Opaque {
+	c.steps += 2 * len(c.open)
+	if c.first.Kind != dab.Opaque {
 		return values, c.solveIntegers(roots, c.sums, c.ordered, values)
 	}
 	for _, t := range roots {
-		values[t] += int64(c.fresh(c.stock.sort))
+		values[t] += int64(c.fresh(c.first))
 	}
 	return values, satisfied
 }

@@ -64,7 +64,7 @@ func (s *search) chooseRow(f *firing, n int, to *position) outcome {
 	touched := s.touched[table.Index]
 	// Rows that were never chosen are interchangeable, so the first will do.
 	var rows []int
-	for row := range min(touched+1, s.bound) {
+	for row := range min(touched+1, s.rowsOf(table)) {
 		if !slices.ContainsFunc(rows, func(other int) bool { return s.twins(f, n, table, row, other) }) {
 			rows = append(rows, row)
 		}
