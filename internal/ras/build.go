@@ -69,7 +69,7 @@ func Conjuncts(f Formula) []Formula {
 }
 
 // Relate returns the comparison of two terms, folded if both are constants and
-// with a single constant on the right.
+// with a single constant on the right, in the type of the left.
 func Relate(op dab.Op, left, right Term) Formula {
 	l, leftConst := left.(Const)
 	r, rightConst := right.(Const)
@@ -77,11 +77,19 @@ func Relate(op dab.Op, left, right Term) Formula {
 	case leftConst && rightConst:
 		return Truth(op.Holds(l.Value, r.Value))
 	case leftConst:
-		return Compare{Mirror(op), right, left}
+		return Relate(Mirror(op), right, left)
+	case rightConst && r.Type != TypeOf(left) && r.Type.Numeric():
+		r.Type = TypeOf(left)
+		if !orders(op) && !r.fits() {
+			return Truth(op == dab.Ne)
+		}
+		return Compare{op, left, r}
 	default:
 		return Compare{op, left, right}
 	}
 }
+
+func orders(op dab.Op) bool { return op != dab.Eq && op != dab.Ne }
 
 // Mirror returns the comparison that holds with its sides swapped.
 func Mirror(op dab.Op) dab.Op {
@@ -119,75 +127,53 @@ func negateEach(parts []Formula) []Formula {
 
 func negateCompare(c Compare) Formula {
 	opposite := Compare{[...]dab.Op{dab.Ne, dab.Eq, dab.Ge, dab.Gt, dab.Le, dab.Lt}[c.Op], c.Left, c.Right}
-	if c.Op == dab.Eq || c.Op == dab.Ne || TypeOf(c.Left).Total {
+	if !orders(c.Op) || TypeOf(c.Left).Total && TypeOf(c.Right).Total {
 		return opposite
 	}
 	// An order comparison also fails when a side is undefined.
-	return Any(opposite, Is(c.Left, dab.Undef), Is(c.Right, dab.Undef))
+	return Any(opposite, Undefined(c.Left), Undefined(c.Right))
 }
 
-// Walk calls visit on every term of f, outer ones first.
-func Walk(f Formula, visit func(Term)) {
-	WalkAtoms(f, func(c Compare) {
-		walkOperands(c.Left, visit)
-		walkOperands(c.Right, visit)
-	})
-}
-
-// WalkTerm calls visit on t and on every term in it, outer ones first.
-func WalkTerm(t Term, visit func(Term)) {
-	walkOperands(t, func(t Term) {
-		visit(t)
-		if ite, ok := t.(Ite); ok {
-			Walk(ite.If, visit)
+// Undefined returns the formula that t is dab.Undef, without arithmetic in it.
+func Undefined(t Term) Formula {
+	switch t := t.(type) {
+	case Fold:
+		return Truth(false)
+	case Sum:
+		var parts []Formula
+		for _, a := range t.Addends {
+			if input, ok := a.Term.(*Input); !TypeOf(a.Term).Total && (!ok || input.Optional) {
+				parts = append(parts, Undefined(a.Term))
+			}
 		}
-	})
-}
-
-// WalkAtoms calls visit on every comparison of f, those in the conditions of
-// its terms included.
-func WalkAtoms(f Formula, visit func(Compare)) {
-	switch f := f.(type) {
-	case And:
-		for _, p := range f {
-			WalkAtoms(p, visit)
-		}
-	case Or:
-		for _, p := range f {
-			WalkAtoms(p, visit)
-		}
-	case Exists:
-		WalkAtoms(f.Body, visit)
-	case Forall:
-		WalkAtoms(f.Body, visit)
-	case Compare:
-		visit(f)
-		WalkConditions(f.Left, visit)
-		WalkConditions(f.Right, visit)
+		return Any(parts...)
+	default:
+		return Is(t, dab.Undef)
 	}
 }
 
-// WalkConditions calls visit on every comparison in the conditions of t.
-func WalkConditions(t Term, visit func(Compare)) {
-	walkOperands(t, func(t Term) {
-		if ite, ok := t.(Ite); ok {
-			WalkAtoms(ite.If, visit)
-		}
-	})
+// Choose returns an Ite, unless that would be needless.
+func Choose(condition Formula, then, otherwise Term) Term {
+	switch {
+	case IsTrue(condition):
+		return then
+	case IsFalse(condition) || Identical(then, otherwise):
+		return otherwise
+	default:
+		return Ite{condition, then, otherwise}
+	}
 }
 
-// walkOperands is WalkTerm without the conditions.
-func walkOperands(t Term, visit func(Term)) {
-	visit(t)
-	switch t := t.(type) {
+// Identical reports whether two terms are the same, and have no Ite, Sum or Fold.
+// Those may hold slices, on which == panics.
+func Identical(a, b Term) bool {
+	switch a := a.(type) {
+	case Ite, Sum, Fold:
+		return false
 	case Apply:
-		walkOperands(t.Arg, visit)
-	case Ite:
-		walkOperands(t.Then, visit)
-		walkOperands(t.Else, visit)
-	case Sum:
-		for _, a := range t.Addends {
-			walkOperands(a.Term, visit)
-		}
+		b, ok := b.(Apply)
+		return ok && a.Column == b.Column && Identical(a.Arg, b.Arg)
+	default:
+		return a == b
 	}
 }

@@ -2,8 +2,6 @@ package ras
 
 import (
 	"fmt"
-	"maps"
-	"slices"
 
 	"dabx/dab"
 )
@@ -14,6 +12,11 @@ type scope struct {
 	locals map[*dab.Local]Term
 	inputs []*Input
 	rows   int
+	// negations and folds count those around what is being translated.
+	negations, folds int
+	alternatives     int // that bindMore has made
+	// counted lists the sets that a Fold has read, and that may hold a row twice.
+	counted []*Table
 }
 
 func (l *lowering) newScope(locals ...*dab.Local) *scope {
@@ -50,6 +53,17 @@ func (s *scope) term(t dab.Term) Term {
 			return s.term(t.Row)
 		}
 		return Apply{t.Column, s.term(t.Row)}
+	case dab.Sum:
+		addends := make([]Addend, len(t.Addends))
+		for i, a := range t.Addends {
+			addends[i] = Addend{a.Factor, s.term(a.Term)}
+		}
+		return Add(t.Type, t.Constant, addends...)
+	case dab.Aggregate:
+		return s.fold(t)
+	case dab.Self, dab.VarOf:
+		s.refuse("several cases are not supported yet")
+		return Const{dab.TypeOf(t), dab.Undef}
 	default:
 		return nil // the wildcard
 	}
@@ -70,9 +84,16 @@ func (s *scope) formula(f dab.Formula) Formula {
 	case dab.Or:
 		return Any(s.formulas(f)...)
 	case dab.Not:
+		s.negations++
+		defer func() { s.negations-- }()
 		return Not(s.formula(f.Formula))
+	case dab.Exists:
+		return s.exists(f.Locals, conjuncts(f.Formula))
+	case dab.Once:
+		s.refuse("once is not supported yet")
+		return Truth(false)
 	case dab.Compare:
-		return Relate(f.Op, s.term(f.Left), s.term(f.Right))
+		return compare(f.Op, s.term(f.Left), s.term(f.Right))
 	case dab.Is:
 		return s.phases.is(f.Node, f.Phase)
 	case dab.Atom:
@@ -102,7 +123,7 @@ func (s *scope) catalogAtom(atom dab.Atom) Formula {
 	parts := []Formula{Not(Is(key, dab.Undef))}
 	for _, col := range atom.Relation.Columns[1:] {
 		if arg := atom.Args[col.Index]; arg != nil {
-			parts = append(parts, Relate(dab.Eq, Apply{col, key}, s.term(arg)))
+			parts = append(parts, compare(dab.Eq, Apply{col, key}, s.term(arg)))
 		}
 	}
 	return All(parts...)
@@ -113,14 +134,48 @@ func used(row *Row) Formula { return Is(Cell{row.Table.Used, row}, dab.True) }
 func unused(row *Row) Formula { return Is(Cell{row.Table.Used, row}, dab.False) }
 
 // agrees holds when the cells of row equal the terms that are not nil.
-func agrees(row *Row, terms []Term) Formula {
+func agrees(row *Row, terms []Term) Formula { return matches(cells(row), terms) }
+
+func matches(cells, terms []Term) Formula {
 	var parts []Formula
 	for i, t := range terms {
 		if t != nil {
-			parts = append(parts, Relate(dab.Eq, Cell{row.Table.Arrays[i], row}, t))
+			parts = append(parts, compare(dab.Eq, cells[i], t))
 		}
 	}
 	return All(parts...)
+}
+
+// compare is Relate for the lowering, which spares the engines an Ite as a side
+// of a comparison, and arithmetic that is only tested for being undefined.
+func compare(op dab.Op, left, right Term) Formula {
+	if ite, ok := left.(Ite); ok {
+		then, otherwise := compare(op, ite.Then, right), compare(op, ite.Else, right)
+		switch {
+		case IsTrue(then):
+			return Any(ite.If, otherwise)
+		case IsTrue(otherwise):
+			return Any(Not(ite.If), then)
+		default:
+			return Any(All(ite.If, then), All(Not(ite.If), otherwise))
+		}
+	}
+	if _, ok := right.(Ite); ok {
+		return compare(Mirror(op), right, left)
+	}
+	f := Relate(op, left, right)
+	c, ok := f.(Compare)
+	if k, constant := c.Right.(Const); !ok || !constant || k.Value != dab.Undef {
+		return f
+	}
+	switch op {
+	case dab.Eq:
+		return Undefined(c.Left)
+	case dab.Ne:
+		return Not(Undefined(c.Left))
+	default:
+		return Truth(false)
+	}
 }
 
 func stores(row *Row, terms []Term) Formula { return All(used(row), agrees(row, terms)) }
@@ -131,135 +186,4 @@ func cells(row *Row) []Term {
 		terms = append(terms, Cell{a, row})
 	}
 	return terms
-}
-
-// A change is one way to carry out a spec's effect on the repository.
-type change struct {
-	rows   []*Row
-	guard  Formula
-	writes []Write
-}
-
-// changes returns the ways to carry out c, and the formula that the bound
-// allows none of them.
-func (s *scope) changes(c dab.Change) (ways []change, refused Formula) {
-	switch c := c.(type) {
-	case dab.Insert:
-		return s.insert(c)
-	case dab.Delete:
-		x, each := s.rowPair(c.Relation)
-		row := s.terms(c.Row)
-		doomed := Formula(Same{A: each, B: x})
-		if s.mayRepeat[c.Relation] {
-			doomed = stores(each, row)
-		}
-		return []change{{[]*Row{x}, stores(x, row), writeRows(each, Truth(false), nil, doomed)}}, Truth(false)
-	case dab.Update:
-		return []change{{guard: Truth(true), writes: s.update(c)}}, Truth(false)
-	default:
-		return []change{{guard: Truth(true)}}, Truth(false)
-	}
-}
-
-func (s *scope) rowPair(r *dab.Relation) (x, each *Row) {
-	return s.newRow(s.table(r)), s.newRow(s.table(r))
-}
-
-// insert needs no universal guard, which backward search could only
-// approximate: a new row that takes a free place also frees the one it replaces.
-func (s *scope) insert(c dab.Insert) (ways []change, refused Formula) {
-	x, each := s.rowPair(c.Relation)
-	row, here := s.terms(c.Row), Same{A: each, B: x}
-	if len(c.Relation.Unique) == 0 {
-		return []change{{[]*Row{x}, unused(x), writeRows(each, here, row, Truth(false))}}, Forall{each, used(each)}
-	}
-	key := make([]Term, len(row))
-	for _, col := range c.Relation.Unique {
-		key[col.Index] = row[col.Index]
-	}
-	refused = Forall{each, All(used(each), Not(agrees(each, key)))}
-	if s.mayRepeat[c.Relation] {
-		refused = All(refused, Forall{each, Forall{x, Any(here, Not(agrees(x, cells(each))))}})
-	}
-	return []change{
-		{[]*Row{x}, unused(x), writeRows(each, here, row, stores(each, key))},
-		{[]*Row{x}, stores(x, key), writeRows(each, here, row, Truth(false))},
-	}, refused
-}
-
-// writeRows stores row where filled holds, and else frees where freed does.
-func writeRows(each *Row, filled Formula, row []Term, freed Formula) []Write {
-	var writes []Write
-	for _, a := range each.Table.Arrays {
-		term := choose(freed, *a.Init, Cell{a, each})
-		if a == a.Table.Used {
-			term = choose(filled, Const{a.Type, dab.True}, term)
-		} else if row != nil {
-			term = choose(filled, row[a.Index], term)
-		}
-		writes = append(writes, Write{a, each, term})
-	}
-	return writes
-}
-
-// choose returns an Ite, unless that would be needless.
-func choose(condition Formula, then, otherwise Term) Term {
-	_, nested := then.(Ite)
-	switch {
-	case IsTrue(condition):
-		return then
-	case IsFalse(condition) || !nested && then == otherwise:
-		return otherwise
-	default:
-		return Ite{condition, then, otherwise}
-	}
-}
-
-func (s *scope) update(c dab.Update) []Write {
-	each := s.newRow(s.table(c.Relation))
-	old := cells(each)
-	inner := *s
-	inner.locals = maps.Clone(s.locals)
-	for i, name := range c.Names {
-		inner.locals[name] = old[i]
-	}
-	var writes []Write
-	for i, cell := range old {
-		term := cell
-		for _, rewrite := range slices.Backward(c.Cases) {
-			term = choose(inner.formula(rewrite.If), inner.term(rewrite.To[i]), term)
-		}
-		if term = choose(used(each), term, cell); term != cell {
-			writes = append(writes, Write{each.Table.Arrays[i], each, term})
-		}
-	}
-	return writes
-}
-
-// merge returns the silent transition that drops one of two equal rows. An
-// update may leave such rows in a set; nothing but the bound can tell, since a
-// delete takes them all.
-func (s *scope) merge(r *dab.Relation) *Transition {
-	x, each := s.rowPair(r)
-	y := s.newRow(x.Table)
-	return &Transition{
-		Name:   r.Name + "_merge",
-		Silent: true,
-		Rows:   []*Row{x, y},
-		Guard:  All(Not(s.sys.Collided), Same{x, y, true}, used(x), stores(y, cells(x))),
-		Writes: writeRows(each, Truth(false), nil, Same{A: each, B: y}),
-	}
-}
-
-// guard translates the guard of a spec, without an atom that its delete repeats.
-func (s *scope) guard(spec *dab.Spec) Formula {
-	deletion, deletes := spec.Change.(dab.Delete)
-	parts, isAnd := spec.Where.(dab.And)
-	if !isAnd {
-		parts = dab.And{spec.Where}
-	}
-	return s.formula(slices.DeleteFunc(slices.Clone(parts), func(f dab.Formula) bool {
-		atom, ok := f.(dab.Atom)
-		return ok && deletes && atom.Relation == deletion.Relation && slices.Equal(atom.Args, deletion.Row)
-	}))
 }

@@ -40,14 +40,16 @@ type Apply struct {
 	Arg    Term
 }
 
-// Ite is Then where If holds, and Else elsewhere. If has no quantifier.
+// Ite is Then where If holds, and Else elsewhere. If has no quantifier. The two
+// have one type, or one of them has an Integer type, which is then the Ite's.
 type Ite struct {
 	If         Formula
 	Then, Else Term
 }
 
 // Sum is linear arithmetic over numbers of any types, and is Undef when an addend
-// is. Type is an Integer type. Stored in a Range, it has been guarded to fit.
+// is, even one whose Factor is 0. Type is an Integer type. Stored in a Range, it
+// has been guarded to fit.
 type Sum struct {
 	Type     *dab.Type
 	Addends  []Addend
@@ -74,12 +76,18 @@ func (v *Var) termType() *dab.Type   { return v.Type }
 func (i *Input) termType() *dab.Type { return i.Type }
 func (c Cell) termType() *dab.Type   { return c.Array.Type }
 func (a Apply) termType() *dab.Type  { return a.Column.Type }
-func (i Ite) termType() *dab.Type    { return i.Then.termType() }
 func (s Sum) termType() *dab.Type    { return s.Type }
 
+func (i Ite) termType() *dab.Type {
+	then := i.Then.termType()
+	if then.Kind == dab.Range {
+		return i.Else.termType()
+	}
+	return then
+}
+
 // Formula is an And, Or, Compare, Same, Exists or Forall. Formulas are in
-// negation normal form, and only System.Refusals and the goals that describe a
-// stuck state nest quantifiers.
+// negation normal form, and quantifiers may nest.
 type Formula interface{ formula() }
 
 // And holds when all of its parts do. The empty And is true.

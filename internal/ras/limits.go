@@ -18,6 +18,10 @@ const (
 	maxOrderedFlows = 500
 	// A chain of forks and joins with nothing between them has exponentially many paths.
 	maxLookThrough = 1_000_000
+	// Each change of a step may double its ways, and each "or" under a name's atoms.
+	maxWays = 1_024
+	// Each update of a step reads the terms that those before it have made.
+	maxRowSize = 20_000
 	// maxSize bounds what those can add up to, in comparisons and effects.
 	maxSize = 2_000_000
 )
@@ -44,4 +48,11 @@ func tooMany(node *dab.Node, what string, count, limit int) error {
 func tooLarge(node *dab.Node) error {
 	return &LimitError{node.Pos, fmt.Sprintf(
 		"with %s, the ways to move a token take more than %d comparisons and effects, which is the limit", subject(node), maxSize)}
+}
+
+// refuse records that what is being lowered is beyond a limit.
+func (l *lowering) refuse(format string, args ...any) {
+	if l.err == nil {
+		l.err = &LimitError{l.at, fmt.Sprintf(format, args...)}
+	}
 }

@@ -17,6 +17,9 @@ type lowering struct {
 	saved map[*dab.Local]*Var
 	names map[string]bool
 	size  int // the comparisons and effects of all transitions
+	// at is the place of what is being lowered, and err the first limit that it met.
+	at  dab.Pos
+	err error
 }
 
 // Lower translates a model. Its tokens become control variables, and each way
@@ -44,6 +47,12 @@ func Lower(m *dab.Model) (*System, error) {
 			return nil, tooLarge(a.move.Node)
 		}
 	}
+	if m.Initially != nil || m.Cases != 0 && m.Cases != 1 {
+		l.refuse("initially and several cases are not supported yet")
+	}
+	if len(l.sys.Overflows) == 0 && storesNumbers(m) {
+		l.sys.Overflows = []*Goal{{Name: "none", Formula: Truth(false)}}
+	}
 	l.sys.Finished = l.control.anyMarked([]place{n.completed[m.Process.Root.Index], n.failed})
 	l.sys.Collided = l.control.marked(n.collided)
 	for _, r := range m.Repository {
@@ -53,19 +62,29 @@ func Lower(m *dab.Model) (*System, error) {
 	}
 	for _, p := range m.Properties {
 		s := l.newScope(p.Locals...)
-		formula := All(s.formula(p.Formula), Not(l.sys.Collided))
+		if l.at = p.Pos; p.Response != nil || len(p.Cases) > 0 {
+			l.refuse("leads to and several cases are not supported yet")
+		}
+		formula := All(s.formula(p.Formula), s.merged(), Not(l.sys.Collided))
 		if l.phases.flows > maxLookThrough {
 			return nil, &LimitError{p.Pos, fmt.Sprintf(
 				"with %s, the properties look through more than %d flows to tell what is enabled", p.Name, maxLookThrough)}
 		}
 		l.sys.Goals = append(l.sys.Goals, &Goal{Name: p.Name, Label: p.Label, Never: p.Never, Inputs: s.inputs, Formula: formula})
 	}
+	if l.err != nil {
+		return nil, l.err
+	}
 	return l.sys, nil
 }
 
 func (l *lowering) declare(m *dab.Model) {
 	for _, v := range m.Vars {
-		l.addVar(dataVar(v.Name, v.Type))
+		variable := dataVar(v.Name, v.Type)
+		if v.Init != nil {
+			variable.Init.Value = v.Init.Value
+		}
+		l.addVar(variable)
 	}
 	for _, v := range l.control.vars {
 		l.addVar(v)
@@ -86,12 +105,11 @@ func (l *lowering) declare(m *dab.Model) {
 		l.tables[r] = t
 		l.sys.Tables = append(l.sys.Tables, t)
 	}
-	for _, node := range m.Process.Nodes {
-		if node.Spec == nil {
-			continue
-		}
-		if update, ok := node.Spec.Change.(dab.Update); ok && update.Relation.Set {
-			l.mayRepeat[update.Relation] = true
+	for _, node := range withSpecs(m) {
+		for _, c := range node.Spec.Changes() {
+			if update, ok := c.(dab.Update); ok && update.Relation.Set {
+				l.mayRepeat[update.Relation] = true
+			}
 		}
 		if node.Nonatomic {
 			l.declareSaved(node)
@@ -99,16 +117,22 @@ func (l *lowering) declare(m *dab.Model) {
 	}
 }
 
+// withSpecs returns the nodes that have a spec.
+func withSpecs(m *dab.Model) []*dab.Node {
+	nodes := append(slices.Clone(m.Process.Nodes), m.Initially)
+	return slices.DeleteFunc(nodes, func(n *dab.Node) bool { return n == nil || n.Spec == nil })
+}
+
 func (l *lowering) declareSaved(node *dab.Node) {
-	for _, assignment := range node.Spec.Set {
-		term := assignment.Term
-		for field, ok := term.(dab.Field); ok; field, ok = term.(dab.Field) {
-			term = field.Row
-		}
-		if local, ok := term.(*dab.Local); ok && l.saved[local] == nil {
+	chosen := slices.Concat(node.Spec.Inputs, node.Spec.Bound)
+	save := dab.Visitor{Term: func(t dab.Term) {
+		if local, ok := t.(*dab.Local); ok && l.saved[local] == nil && slices.Contains(chosen, local) {
 			l.saved[local] = dataVar(nodeName(node)+"_"+local.Name, local.Type)
 			l.addVar(l.saved[local])
 		}
+	}}
+	for _, assignment := range node.Spec.Set {
+		save.WalkTerms(assignment.Term)
 	}
 }
 
@@ -135,63 +159,4 @@ func (l *lowering) uniqueName(name string) string {
 	}
 	l.names[unique] = true
 	return unique
-}
-
-// addArc adds the transitions of an arc: one for each way to change the
-// repository, and one more of each kind if tokens can meet.
-func (l *lowering) addArc(a *arc) {
-	spec := &dab.Spec{}
-	if a.move.Step() && a.move.Node.Spec != nil {
-		spec = a.move.Node.Spec
-	}
-	s, where, assigns := l.spec(spec, a.move.Kind)
-	guard := All(l.control.guard(a), s.formula(a.condition), where)
-	if IsFalse(guard) {
-		return
-	}
-	ways, refused := s.changes(spec.Change)
-	name := nodeName(a.move.Node) + [...]string{"", "_begin", "_finish", "_enter", "_complete", "_leave", "_route"}[a.move.Kind]
-	if !IsFalse(refused) {
-		l.sys.Refusals = append(l.sys.Refusals, &Goal{Name: name, Inputs: s.inputs, Formula: All(guard, refused)})
-	}
-	add := func(name string, marking Formula, tokens []Assign) {
-		for _, way := range ways {
-			l.addTransition(&Transition{
-				Name: name, Silent: !a.move.Step(), Move: &a.move, Inputs: s.inputs, Rows: way.rows,
-				Guard: All(guard, marking, way.guard), Assigns: slices.Concat(tokens, assigns), Writes: way.writes,
-			})
-		}
-	}
-	tokens, empty := l.control.effect(a)
-	add(name, empty, tokens)
-	if places := l.control.collisions(a); len(places) > 0 {
-		add(name+"_collide", l.control.anyMarked(places), l.control.collide())
-	}
-}
-
-// spec translates the guard and the assignments of one step of a spec.
-func (l *lowering) spec(spec *dab.Spec, kind dab.MoveKind) (s *scope, where Formula, assigns []Assign) {
-	locals := slices.Concat(spec.Inputs, spec.Bound)
-	if kind == dab.Finish {
-		s, where = l.newScope(), Truth(true)
-	} else {
-		s = l.newScope(locals...)
-		where = s.guard(spec)
-	}
-	for _, local := range locals {
-		switch v := l.saved[local]; {
-		case v == nil:
-		case kind == dab.Begin:
-			assigns = append(assigns, Assign{v, s.locals[local]})
-		default:
-			s.locals[local] = v
-			assigns = append(assigns, Assign{v, *v.Init})
-		}
-	}
-	if kind != dab.Begin {
-		for _, a := range spec.Set {
-			assigns = append(assigns, Assign{l.sys.Vars[a.Var.Index], s.term(a.Term)})
-		}
-	}
-	return s, where, assigns
 }

@@ -29,6 +29,8 @@ type System struct {
 	// Finished holds when the process is completed or failed, and Collided
 	// when two tokens have met. No transition follows the latter.
 	Finished, Collided Formula
+	// Started is nil, or fails just in the state before Model.Initially fires.
+	Started Formula
 	// Refusals hold in the states where only the repository bound stops a step.
 	Refusals []*Goal
 	// Overflows hold in the states where a step would store a number outside the
@@ -48,8 +50,16 @@ type Cases struct {
 	// Type, if not nil, stands for the model's type of cases. With Vars it is an
 	// enumeration whose value k is case k.
 	Type *dab.Type
-	// Table, in place of Vars, has a row for each case. No bound applies to it.
+	// Fixed counts the first cases, which the goal tells apart. They are never exchanged.
+	Fixed int
+	// Table has a row for each further case, of any number. It is the last of the
+	// system's, has no Used, and no bound applies to it. A transition whose Move.Case is
+	// len(Vars) is a move of the case at its last row.
 	Table *Table
+	// ID is the array of Table that holds each case's value of Type, which is then
+	// Opaque, and names the cases of Vars. ID never changes, and System.Initially says
+	// that its cells are defined, unnamed and all different. It is nil if Type is.
+	ID *Array
 }
 
 // Of returns the system that one of s's goals is about.
@@ -109,10 +119,25 @@ type Transition struct {
 	// the same names. Any further ones are the lowering's own.
 	Inputs []*Input
 	// Rows need not differ unless Guard says so.
-	Rows    []*Row
-	Guard   Formula
+	Rows  []*Row
+	Guard Formula
+	// Wanted is what the move asks for short of the repository bound and the ranges:
+	// it holds with Guard, a Refusal or an Overflow. It reads Inputs, but no Rows. It
+	// is nil where neither can refuse the move.
+	Wanted  Formula
 	Assigns []Assign
 	Writes  []Write
+
+	twins []*Transition // by case
+}
+
+// ForCase returns the transition by which case k does what t does, or t if that is
+// no move of one of s.Cases.Vars. The system is not a Monitored one.
+func (s *System) ForCase(t *Transition, k int) *Transition {
+	if t.twins == nil {
+		return t
+	}
+	return t.twins[k]
 }
 
 // Assign gives a variable a new value.
@@ -141,4 +166,9 @@ type Goal struct {
 	// variables after its own that remember what the property needs of the past, and
 	// perhaps silent transitions without a Move. This is its only goal.
 	Monitored *System
+	// Pinned, if set, asks the same of the first cases alone. By symmetry it has the
+	// same verdict and shortest runs. Its Monitored differs only in Cases.Fixed.
+	Pinned *Goal
+	// Unfit, if set, says why the property cannot be checked with this number of cases.
+	Unfit *LimitError
 }
