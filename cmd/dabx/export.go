@@ -36,6 +36,8 @@ func (a *app) export(args []string) error {
 	if a.to == "" {
 		return driver.Refuse("export needs --to mcmt or --to bpmn")
 	}
+	// A diagram is written as it was drawn, without what stands for its execution.
+	a.loader.Drawn = a.loader.Drawn || a.to == "bpmn"
 	f, err := a.load(args[0])
 	if err != nil {
 		return err

@@ -8,11 +8,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"dabx/cmd/dabx/internal/output"
 	"dabx/internal/driver"
 	"dabx/internal/gallery"
-	"dabx/internal/report"
 	"dabx/internal/run/trace"
 )
 
@@ -72,14 +72,6 @@ func sameFile(one, other string) bool {
 	return errA == nil && errB == nil && a.Mode().IsRegular() && os.SameFile(a, b)
 }
 
-// within reports whether path is dir or lies in it, by their names.
-func within(dir, path string) bool {
-	dir, errDir := filepath.Abs(dir)
-	path, errPath := filepath.Abs(path)
-	rel, errRel := filepath.Rel(dir, path)
-	return errors.Join(errDir, errPath, errRel) == nil && filepath.IsLocal(rel)
-}
-
 // tryDestinations refuses now what would otherwise fail after a long search.
 func (a *app) tryDestinations() error {
 	for _, dir := range []string{a.traceDir, a.certificateDir} {
@@ -96,25 +88,45 @@ func (a *app) tryDestinations() error {
 	return nil
 }
 
-// save writes the files that were asked for. One that fails does not stop the rest.
-func (a *app) save(r *driver.Report) {
+// save writes the runs and proofs that were asked for, into a folder of that name in
+// their destinations. One that fails does not stop the rest.
+func (a *app) save(r *driver.Report, folder string) {
 	traces, certificates := output.Names{}, output.Names{}
-	write := func(path string, fill func(io.Writer) error) {
-		if err := output.Write(path, fill); err != nil {
+	write := func(dir, name string, fill func(io.Writer) error) {
+		if err := output.TryFolder(filepath.Join(dir, folder)); err != nil {
 			a.fail(err)
 		} else {
-			a.note("saved %s", path)
+			a.saveFile(filepath.Join(dir, folder, name), fill)
 		}
 	}
 	for _, result := range r.Results {
-		if a.traceDir != "" && result.Trace != nil {
-			write(filepath.Join(a.traceDir, traces.Next(cmp.Or(result.Property, "run"), ".json")), func(w io.Writer) error { return trace.Write(w, result.Trace) })
+		runs := []*trace.Trace{result.Trace}
+		for _, f := range result.Findings {
+			if f.Story != nil && !slices.Contains(runs, f.Story.Trace) {
+				runs = append(runs, f.Story.Trace)
+			}
+		}
+		for _, run := range runs {
+			if a.traceDir != "" && run != nil {
+				write(a.traceDir, traces.Next(cmp.Or(result.Property, "run"), ".json"), func(w io.Writer) error { return trace.Write(w, run) })
+			}
 		}
 		if result.Certificate != "" {
-			write(filepath.Join(a.certificateDir, certificates.Next(result.Property, ".smt2")), output.Bytes([]byte(result.Certificate)))
+			write(a.certificateDir, certificates.Next(result.Property, ".smt2"), output.Bytes([]byte(result.Certificate)))
 		}
 	}
+}
+
+func (a *app) savePage(fill func(io.Writer) error) {
 	if a.htmlFile != "" {
-		write(a.htmlFile, func(w io.Writer) error { return report.HTML(w, r, version()) })
+		a.saveFile(a.htmlFile, fill)
+	}
+}
+
+func (a *app) saveFile(path string, fill func(io.Writer) error) {
+	if err := output.Write(path, fill); err != nil {
+		a.fail(err)
+	} else {
+		a.note("saved %s", path)
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"dabx/dab"
 	"dabx/explorer"
 	"dabx/internal/driver"
+	"dabx/internal/project"
 	"dabx/internal/run/trace"
 	"dabx/internal/source"
 )
@@ -29,12 +30,14 @@ type settings struct {
 	count   bool
 	to      string
 	mcmt    string
+	shard   project.Shard
 
-	traceDir, htmlFile, certificateDir, saveDir string
+	traceDir, htmlFile, certificateDir, saveDir, baselineFile string
 }
 
 func defaults() settings { return settings{Options: driver.Options{Reduce: explorer.AllReductions}} }
 
+func (s *settings) wantsText() bool { return s.format == "" || s.format == "text" }
 func (s *settings) wantsJSON() bool { return s.format == "json" }
 
 // maxWorkers is far above any number of cores, and keeps a slip from exhausting memory.
@@ -79,6 +82,8 @@ func (s *settings) flags() map[string]flag {
 		"certificate":   {usage: "save each proof as NAME.smt2 in this folder", value: parsed("DIR", &s.certificateDir, parsePath), complete: folders},
 		"runs":          {usage: "also tell the runs that were expected", on: &s.runs},
 		"format":        {usage: "text (default) or json", value: parsed("FORMAT", &s.format, oneOf("text", "json")), complete: words("text", "json")},
+		"baseline":      {usage: "an earlier JSON or SARIF report; only new findings fail", value: parsed("FILE", &s.baselineFile, parsePath), complete: files},
+		"shard":         {usage: "only the I-th of N shares of the files", value: parsed("I/N", &s.shard, parseShard)},
 		"count":         {usage: "print only their number", on: &s.count},
 		"to":            {usage: "mcmt or bpmn", value: parsed("FORMAT", &s.to, oneOf("mcmt", "bpmn")), complete: words("mcmt", "bpmn")},
 		"mcmt":          {usage: "the MCMT program (default: mcmt, if it is on PATH)", value: parsed("PROGRAM", &s.mcmt, parsePath), complete: files},
@@ -100,6 +105,10 @@ type usages map[string]string
 // withFlags gives a command the flags that a list names, in that order.
 func (s *settings) withFlags(cmd *cobra.Command, names string, reworded usages) *cobra.Command {
 	all := s.flags()
+	if strings.Contains(names, "shard") { // the commands for pipelines have their formats too
+		formats := []string{"text", "json", "sarif", "junit"}
+		all["format"] = flag{usage: "text (default), json, sarif or junit", value: parsed("FORMAT", &s.format, oneOf(formats...)), complete: words(formats...)}
+	}
 	cmd.Flags().SortFlags = false
 	for name := range strings.FieldsSeq(names) {
 		f := all[name]
@@ -138,7 +147,7 @@ func (s *settings) conflict() error {
 		return errors.New("an MCMT file holds one property, so give --property once")
 	}
 	for _, path := range []string{s.traceDir, s.htmlFile} {
-		if path != "" && s.Store != "" && within(s.Store, path) {
+		if path != "" && s.Store != "" && project.Within(s.Store, path) {
 			return fmt.Errorf("%s lies in the folder of --store, which may hold nothing else", path)
 		}
 	}

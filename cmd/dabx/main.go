@@ -16,8 +16,8 @@ import (
 
 	"dabx/cmd/dabx/internal/output"
 	"dabx/cmd/dabx/internal/terminal"
-	"dabx/internal/driver"
 	"dabx/internal/fault"
+	"dabx/internal/project"
 	"dabx/internal/report"
 	"dabx/internal/source"
 )
@@ -54,6 +54,8 @@ type app struct {
 	stdout io.Writer
 	style  report.Style
 	stderr *terminal.Status
+	// interactive says that standard output is a terminal.
+	interactive bool
 
 	code        exitCode
 	usedStdin   bool
@@ -68,7 +70,7 @@ func main() {
 func newApp() *app {
 	return &app{
 		settings: defaults(), stdout: standardOutput{}, style: report.Style{Colour: terminal.Colour(os.Stdout)},
-		stderr: terminal.NewStatus(os.Stderr),
+		stderr: terminal.NewStatus(os.Stderr), interactive: terminal.Interactive(os.Stdout),
 	}
 }
 
@@ -120,18 +122,30 @@ func is[E error](err error) bool {
 
 // fail reports an error, if there is one, and raises its exit code.
 func (a *app) fail(err error) {
-	switch diagnostics, placed := errors.AsType[source.Diagnostics](err); {
-	case err == nil:
-	case placed:
+	if err != nil {
+		a.explain(err, "")
+		a.raise(codeOf(err))
+	}
+}
+
+func codeOf(err error) exitCode {
+	if project.BadInput(err) || is[*output.Error](err) && !is[*fault.Panic](err) {
+		return exitBadInput
+	}
+	return exitFault
+}
+
+// explain shows an error, and the file that it is about if it does not name that.
+func (a *app) explain(err error, file string) {
+	if diagnostics, placed := errors.AsType[source.Diagnostics](err); placed {
 		a.diagnose(diagnostics...)
-		a.raise(exitBadInput)
-	case !is[*fault.Panic](err) && (is[*driver.InputError](err) || is[*output.Error](err)):
-		a.complain(err)
-		a.raise(exitBadInput)
-	default:
-		a.complain(err)
+		return
+	}
+	if !strings.Contains(err.Error(), file) {
+		err = fmt.Errorf("%s: %w", file, err)
+	}
+	if a.complain(err); codeOf(err) == exitFault {
 		a.stderr.Note("This is a fault of dabx, not of the model. Please report it, with the model and the command.")
-		a.raise(exitFault)
 	}
 }
 
@@ -187,6 +201,8 @@ Exit codes:
 	)
 	return root
 }
+
+const somePaths = "one model or more, or folders of them"
 
 // takes checks the number of a command's arguments, and says what they should be.
 func takes(least, most int, what string) cobra.PositionalArgs {

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"dabx/internal/driver"
+	"dabx/internal/project"
 	"dabx/internal/report"
 	"dabx/internal/run/trace"
 	"dabx/internal/source"
@@ -83,7 +84,7 @@ func (a *app) follow(job driver.Engine, modelPath, tracePath string) error {
 		a.raise(exitUndecided)
 	}
 	if a.wantsJSON() {
-		return report.JSON(a.stdout, r)
+		return report.JSON(a.stdout, &project.Single(r).Models[0])
 	}
 	return report.RunText(a.stdout, r, a.style)
 }

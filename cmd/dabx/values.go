@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"regexp"
 	"slices"
 	"strconv"
@@ -13,6 +12,7 @@ import (
 
 	"dabx/dab"
 	"dabx/explorer"
+	"dabx/internal/project"
 	"dabx/internal/verdict"
 )
 
@@ -91,9 +91,19 @@ func parseSeverity(text string) (verdict.Severity, error) {
 	return verdict.Severity(max(0, slices.Index(severities, name))), err
 }
 
+func parseShard(text string) (project.Shard, error) {
+	index, count, _ := strings.Cut(text, "/")
+	n, errCount := between(1, math.MaxInt32)(count)
+	i, errIndex := between(1, n)(index)
+	if errCount != nil || errIndex != nil {
+		return project.Shard{}, errors.New("write I/N with I from 1 to N, such as 2/4")
+	}
+	return project.Shard{Index: i, Count: n}, nil
+}
+
 // parseFolder takes a folder that exists.
 func parseFolder(text string) (string, error) {
-	if info, err := os.Stat(text); err != nil || !info.IsDir() {
+	if !project.IsFolder(text) {
 		return "", errors.New("there is no such folder")
 	}
 	return text, nil

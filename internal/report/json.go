@@ -2,98 +2,16 @@ package report
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
+	"time"
 
 	"dabx/dab"
 	"dabx/internal/driver"
+	"dabx/internal/project"
 	"dabx/internal/run/trace"
 	"dabx/internal/verdict"
 )
-
-// Format is the version of all JSON output. Scripts rely on the members below:
-// add to them, and rename none.
-const Format = 1
-
-type jsonReport struct {
-	Format  int           `json:"format"`
-	Command driver.Engine `json:"command"`
-	Model   string        `json:"model"`
-	Results []jsonResult  `json:"results"`
-	Stats   jsonStats     `json:"stats"`
-	Failure *jsonFailure  `json:"failure,omitempty"`
-}
-
-type jsonResult struct {
-	Property    string       `json:"property"`
-	Label       string       `json:"label,omitempty"`
-	Kind        string       `json:"kind,omitempty"`
-	Process     string       `json:"process,omitempty"`
-	AtFault     []string     `json:"processes_at_fault,omitempty"`
-	Verdict     string       `json:"verdict"`
-	OK          bool         `json:"ok"`
-	Reason      string       `json:"reason,omitempty"`
-	Coverage    jsonCoverage `json:"coverage"`
-	DeadTasks   []jsonNode   `json:"dead_tasks,omitempty"`
-	Explanation []jsonReason `json:"explanation,omitempty"`
-	Before      *jsonSize    `json:"size_before,omitempty"`
-	Size        *jsonSize    `json:"size,omitempty"`
-	Minimal     *jsonMinimal `json:"minimal,omitempty"`
-	Trace       *trace.Trace `json:"trace,omitempty"`
-}
-
-type jsonCoverage struct {
-	Bound        *int   `json:"bound"`
-	BoundReached bool   `json:"bound_reached"`
-	EveryBound   bool   `json:"every_bound"`
-	Catalogs     string `json:"catalogs"`
-	CatalogBound *int   `json:"catalog_bound,omitempty"`
-	Catalog      string `json:"catalog,omitempty"`
-}
-
-type jsonNode struct {
-	Name    string `json:"name,omitempty"`
-	ID      string `json:"id"`
-	Label   string `json:"label,omitempty"`
-	Line    int    `json:"line,omitempty"`
-	Process string `json:"process"`
-}
-
-type jsonReason struct {
-	Text     string     `json:"text"`
-	Elements []jsonNode `json:"elements,omitempty"`
-	Flow     string     `json:"flow,omitempty"`
-}
-
-// jsonSize is trace.Size with tags.
-type jsonSize struct {
-	Steps          int `json:"steps"`
-	RepositoryRows int `json:"repository_rows"`
-	CatalogRows    int `json:"catalog_rows"`
-	Values         int `json:"values"`
-}
-
-type jsonMinimal struct {
-	Steps          bool `json:"steps"`
-	RepositoryRows bool `json:"repository_rows"`
-	CatalogRows    bool `json:"catalog_rows"`
-	Values         bool `json:"values"`
-}
-
-type jsonStats struct {
-	States      int64   `json:"states"`
-	Transitions int64   `json:"transitions"`
-	Depth       int     `json:"depth"`
-	Catalogs    int64   `json:"catalogs"`
-	Spilled     bool    `json:"spilled"`
-	Seconds     float64 `json:"seconds"`
-}
-
-type jsonFailure struct {
-	Step      int    `json:"step,omitempty"`
-	Name      string `json:"name,omitempty"`
-	Reason    string `json:"reason"`
-	Undecided bool   `json:"undecided"`
-}
 
 // Encode writes a value as indented JSON.
 func Encode(out io.Writer, value any) error {
@@ -103,17 +21,55 @@ func Encode(out io.Writer, value any) error {
 	return encoder.Encode(value)
 }
 
-// JSON writes a report for scripts.
-func JSON(out io.Writer, r *driver.Report) error {
-	s := r.Stats
-	report := jsonReport{
-		Format: Format, Command: r.Engine, Model: r.File.Name, Results: make([]jsonResult, len(r.Results)),
-		Stats: jsonStats{s.States, s.Transitions, s.Depth, s.Catalogs, s.Spilled, r.Elapsed.Seconds()},
-	}
-	for i := range r.Results {
-		report.Results[i] = resultJSON(r, &r.Results[i])
+// JSON writes the report of one model for scripts.
+func JSON(out io.Writer, m *project.Model) error {
+	report := jsonReport{Format: Format, Command: m.Report.Engine, Model: m.Name, Results: []jsonResult{}, Stats: statsJSON(m.Report.Stats, m.Report.Elapsed)}
+	for _, r := range m.Results() {
+		report.Results = append(report.Results, resultJSON(m, r))
 	}
 	return Encode(out, report)
+}
+
+// ProjectJSON is JSON for several models, or ModelJSON if they were only read.
+func ProjectJSON(out io.Writer, p *project.Report) error {
+	if p.Engine == "" {
+		return Encode(out, modelsJSON(p))
+	}
+	report := jsonReport{
+		Format: Format, Command: p.Engine, Model: p.Name, Results: []jsonResult{},
+		Stats: statsJSON(p.Tally().Stats, p.Elapsed), jsonProject: projectJSON(p),
+	}
+	for i := range p.Models {
+		m := &p.Models[i]
+		for _, r := range m.Results() {
+			j := resultJSON(m, r)
+			j.Model = m.Name
+			report.Results = append(report.Results, j)
+		}
+	}
+	return Encode(out, report)
+}
+
+func projectJSON(p *project.Report) *jsonProject {
+	j := &jsonProject{Paths: p.Paths, Models: []string{}, Errors: []jsonError{}, Skipped: []jsonError{}, Summary: Summary(p)}
+	if p.Shard.Count > 0 {
+		j.Shard = fmt.Sprintf("%d/%d", p.Shard.Index, p.Shard.Count)
+	}
+	for _, m := range p.Models {
+		switch {
+		case m.Err != nil:
+			j.Errors = append(j.Errors, jsonError{m.Name, m.Err.Error(), m.KnownRefused(), diagnosticsJSON(m.Diagnostics())})
+		case m.Skipped != "":
+			j.Skipped = append(j.Skipped, jsonError{Model: m.Name, Message: m.Skipped})
+		default:
+			j.Models = append(j.Models, m.Name)
+		}
+	}
+	return j
+}
+
+func statsJSON(s verdict.Stats, elapsed time.Duration) jsonStats {
+	return jsonStats{s.States, s.Transitions, s.Depth, s.Catalogs, s.Spilled, elapsed.Seconds()}
 }
 
 // FailureJSON writes a report without results, for a run that does not replay.
@@ -124,11 +80,19 @@ func FailureJSON(out io.Writer, f *driver.File, engine driver.Engine, e *trace.S
 	})
 }
 
-func resultJSON(report *driver.Report, r *driver.Result) jsonResult {
+func resultJSON(m *project.Model, r *driver.Result) jsonResult {
+	report := m.Report
 	j := jsonResult{
 		Property: r.Property, Label: r.Label, Kind: kind(r), Verdict: r.Verdict.String(), OK: r.OK(), Reason: r.Reason,
-		Coverage: coverageJSON(report.Coverage, r), DeadTasks: nodesJSON(report.File, r.DeadTasks),
+		Coverage: coverageJSON(report, r), DeadTasks: nodesJSON(report.File, r.DeadTasks),
 		Before: (*jsonSize)(r.Before), Trace: r.Trace,
+		Known: m.Standing(r) == project.Accepted, Remarks: wording{report}.allRemarks(r), Warnings: r.Warnings,
+	}
+	if r.Check && r.Verdict == verdict.Reachable {
+		j.Severity = r.Severity.String()
+		for _, f := range m.Findings(r) {
+			j.Findings = append(j.Findings, findingJSON(report, r, f))
+		}
 	}
 	if r.Process != nil {
 		j.Process = r.Process.Name()
@@ -139,13 +103,13 @@ func resultJSON(report *driver.Report, r *driver.Result) jsonResult {
 	if r.Story == nil {
 		return j
 	}
-	j.Size = (*jsonSize)(&r.Story.Size)
+	j.Size, j.Obligation, j.Reads = (*jsonSize)(&r.Story.Size), r.Story.Obligation, readsJSON(r.Story)
 	j.Minimal = &jsonMinimal{
 		r.Minimal >= verdict.FewestSteps, r.Minimal >= verdict.FewestRepositoryRows,
 		r.Minimal >= verdict.FewestCatalogRows, r.Minimal >= verdict.FewestValues,
 	}
 	for _, reason := range r.Story.Reasons {
-		sentence := jsonReason{Text: reason.Text, Elements: nodesJSON(report.File, reason.Nodes)}
+		sentence := jsonReason{Text: reason.Text, Case: reason.Case, Elements: nodesJSON(report.File, reason.Nodes)}
 		if reason.Flow != nil {
 			sentence.Flow = reason.Flow.ID
 		}
@@ -157,12 +121,47 @@ func resultJSON(report *driver.Report, r *driver.Result) jsonResult {
 	return j
 }
 
+func findingJSON(report *driver.Report, r *driver.Result, f project.Finding) jsonFinding {
+	j := jsonFinding{
+		Severity: f.Severity.String(), Text: f.Text, Needs: f.Needs,
+		ID: f.ID, Process: project.ProcessName(f.Process), Line: f.Pos.Line, Known: f.Known,
+	}
+	if f.Text == "" {
+		j.Text = wording{report}.describe(r, f)
+	}
+	if f.Element != nil {
+		j.Element = &nodesJSON(report.File, []*dab.Node{f.Element})[0]
+	}
+	if f.Flow != nil {
+		j.Flow = f.Flow.ID
+	}
+	if f.Story != nil && len(r.Findings) > 0 && f.Severity != verdict.Note {
+		j.Trace = f.Story.Trace
+	}
+	return j
+}
+
+func readsJSON(s *trace.Story) (reads []jsonRead) {
+	add := func(step int, scene trace.Scene) {
+		for _, read := range scene.Reads {
+			reads = append(reads, jsonRead{step, read.Relation, read.Cells, read.Removed, read.Case, read.Step})
+		}
+	}
+	for i, scene := range s.Steps {
+		add(i+1, scene)
+	}
+	add(0, s.End)
+	return reads
+}
+
 func kind(r *driver.Result) string {
 	switch {
 	case r.Property == "": // a replayed run that reaches none
 		return ""
 	case r.Check:
 		return "soundness"
+	case always(r):
+		return "always"
 	case r.Never:
 		return "never"
 	default:
@@ -170,10 +169,12 @@ func kind(r *driver.Result) string {
 	}
 }
 
-func coverageJSON(c driver.Coverage, r *driver.Result) jsonCoverage {
+func coverageJSON(report *driver.Report, r *driver.Result) jsonCoverage {
+	c := report.Coverage
 	j := jsonCoverage{
 		Bound: c.Bound, BoundReached: r.BoundReached, EveryBound: r.EveryBound(),
 		Catalogs: "every", CatalogBound: c.CatalogBound, Catalog: c.CatalogDir,
+		Cases: jsonCases(Cases(report.File, r)), HoldsUpTo: r.HoldsUpTo, RangeReached: r.RangeReached, Assumes: r.Assumes,
 	}
 	if c.CatalogBound != nil {
 		j.Catalogs = "bounded"
@@ -186,7 +187,7 @@ func coverageJSON(c driver.Coverage, r *driver.Result) jsonCoverage {
 func nodesJSON(f *driver.File, nodes []*dab.Node) []jsonNode {
 	var all []jsonNode
 	for _, n := range nodes {
-		all = append(all, jsonNode{n.Name, n.ID, n.Label, n.Pos.Line, f.ProcessOf(n).Name()})
+		all = append(all, jsonNode{n.Name, n.ID, n.Label, n.Pos.Line, project.ProcessName(project.ProcessOf(f, n, nil))})
 	}
 	return all
 }

@@ -3,9 +3,11 @@ package report
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"dabx/internal/driver"
+	"dabx/internal/project"
 	"dabx/internal/source"
 	"dabx/internal/termination"
 )
@@ -13,13 +15,8 @@ import (
 // ModelText says what a file without errors holds, and whether verify is sure to
 // terminate on it, with its repository bounded or not.
 func ModelText(out io.Writer, f *driver.File, bounded bool, style Style) error {
-	t, warnings := &text{Style: style}, 0
-	for _, note := range f.Notes {
-		if note.Severity == source.Warning {
-			warnings++
-		}
-	}
-	t.line(Green, f.Name+": no errors, "+Count(warnings, "warning"))
+	t := &text{Style: style}
+	t.line(Green, f.Name+": no errors, "+Count(warnings(f.Notes), "warning"))
 	for _, p := range f.Processes {
 		ending := termination.CheckSystem(p.System, bounded)
 		t.blank()
@@ -37,6 +34,17 @@ func ModelText(out io.Writer, f *driver.File, bounded bool, style Style) error {
 		}
 	}
 	return t.writeTo(out)
+}
+
+// ending is what a line about a whole model says of termination.
+func ending(m *project.Model, bounded bool) string {
+	unsure := func(p *driver.Process) bool {
+		return len(p.Goals) > 0 && termination.CheckSystem(p.System, bounded).Theorem == termination.None
+	}
+	if slices.ContainsFunc(m.File.Processes, unsure) {
+		return "; verify is not sure to terminate"
+	}
+	return ""
 }
 
 func onlyProperties(violations []termination.Violation) bool {
@@ -70,6 +78,9 @@ type jsonModel struct {
 	OK          bool             `json:"ok"`
 	Diagnostics []jsonDiagnostic `json:"diagnostics"`
 	Processes   []jsonProcess    `json:"processes"`
+	// Results has one of these for each model of a project.
+	Results []jsonModel `json:"results,omitzero"`
+	*jsonProject
 }
 
 type jsonDiagnostic struct {
@@ -82,6 +93,7 @@ type jsonDiagnostic struct {
 }
 
 type jsonProcess struct {
+	Model         string          `json:"model,omitempty"`
 	Name          string          `json:"name,omitempty"`
 	Properties    []string        `json:"properties"`
 	Terminates    bool            `json:"sure_to_terminate"`
@@ -99,13 +111,37 @@ type jsonViolation struct {
 // ModelJSON is ModelText for scripts. It also takes a file that has errors, and so
 // no processes.
 func ModelJSON(out io.Writer, f *driver.File, bounded bool) error {
-	m := jsonModel{Format, "check", f.Name, f.Notes.Err() == nil, []jsonDiagnostic{}, []jsonProcess{}}
-	for _, d := range f.Notes {
-		m.Diagnostics = append(m.Diagnostics, jsonDiagnostic{d.Severity.String(), d.File, d.Pos.Line, d.Pos.Column, d.Message, d.Hint})
+	return Encode(out, modelJSON(f.Name, f.Processes, f.Notes, bounded))
+}
+
+// modelsJSON has the diagnostics and processes of all the models together, and each
+// model by itself among the results.
+func modelsJSON(p *project.Report) jsonModel {
+	all := modelJSON(p.Name, nil, nil, false)
+	all.Results, all.jsonProject = []jsonModel{}, projectJSON(p)
+	for _, m := range p.Models {
+		if m.Skipped != "" {
+			continue
+		}
+		var processes []*driver.Process
+		if m.Err == nil {
+			processes = m.File.Processes
+		}
+		one := modelJSON(m.Name, processes, m.Diagnostics(), p.Bound != nil)
+		all.OK, all.Diagnostics, all.Results = all.OK && one.OK, append(all.Diagnostics, one.Diagnostics...), append(all.Results, one)
+		for _, process := range one.Processes {
+			process.Model = m.Name
+			all.Processes = append(all.Processes, process)
+		}
 	}
-	for _, p := range f.Processes {
+	return all
+}
+
+func modelJSON(name string, processes []*driver.Process, notes source.Diagnostics, bounded bool) jsonModel {
+	m := jsonModel{Format: Format, Command: "check", Model: name, OK: notes.Err() == nil, Diagnostics: diagnosticsJSON(notes), Processes: []jsonProcess{}}
+	for _, p := range processes {
 		ending := termination.CheckSystem(p.System, bounded)
-		j := jsonProcess{p.Name(), []string{}, ending.Theorem != termination.None, ending.Theorem.String(), ending.BoundSuffices, []jsonViolation{}}
+		j := jsonProcess{"", p.Name(), []string{}, ending.Theorem != termination.None, ending.Theorem.String(), ending.BoundSuffices, []jsonViolation{}}
 		for _, g := range p.Goals {
 			j.Properties = append(j.Properties, g.Name)
 		}
@@ -114,5 +150,13 @@ func ModelJSON(out io.Writer, f *driver.File, bounded bool) error {
 		}
 		m.Processes = append(m.Processes, j)
 	}
-	return Encode(out, m)
+	return m
+}
+
+func diagnosticsJSON(notes source.Diagnostics) []jsonDiagnostic {
+	all := []jsonDiagnostic{}
+	for _, d := range notes {
+		all = append(all, jsonDiagnostic{d.Severity.String(), d.File, d.Pos.Line, d.Pos.Column, d.Message, d.Hint})
+	}
+	return all
 }

@@ -8,20 +8,18 @@ import (
 	"unicode"
 
 	"dabx/internal/driver"
+	"dabx/internal/project"
 	"dabx/internal/run/trace"
 )
 
 // story tells a run: the catalog rows that it needs, each step with its inputs and
-// what it changed, and how it ends.
-func (t *text) story(r *driver.Result) {
-	s := r.Story
+// what it changed, and how it ends, less what has been said.
+func (t *text) story(r *driver.Result, s *trace.Story, said ...string) {
 	if len(s.Catalog) > 0 {
 		t.line(Plain, "  With these rows in the catalog:")
 	}
-	for _, table := range s.Catalog {
-		for _, row := range table.Rows {
-			t.line(Plain, "    "+table.Name+"("+assignments(row)+")")
-		}
+	for _, row := range catalogRows(s) {
+		t.line(Plain, "    "+row)
 	}
 	if len(s.Trace.AtUndef) > 0 {
 		t.line(Plain, "  With these values for undef: "+assignments(s.Trace.AtUndef))
@@ -30,24 +28,101 @@ func (t *text) story(r *driver.Result) {
 
 	digits := len(strconv.Itoa(len(s.Steps)))
 	indent := strings.Repeat(" ", digits+6)
+	if s.Obligation != nil && *s.Obligation == 0 {
+		t.line(Yellow, "  The obligation arises at the start.")
+	}
 	for i, scene := range s.Steps {
-		fmt.Fprintf(&t.out, "  %*d. %s%s\n", digits, i+1, t.Paint(Bold, stepTitle(scene)), Safe(stepInputs(scene)))
-		for _, change := range changes(scene) {
-			t.line(Plain, indent+change)
+		fmt.Fprintf(&t.out, "  %*d. %s%s%s\n", digits, i+1, caseLabel(scene.Case), t.Paint(Bold, stepTitle(scene)), Safe(stepInputs(scene)))
+		for _, line := range slices.Concat(readings(scene), changes(scene)) {
+			t.line(Plain, indent+line)
+		}
+		if s.Obligation != nil && *s.Obligation == i+1 {
+			t.line(Yellow, indent+obligation)
 		}
 	}
 	if len(s.Steps) == 0 {
 		t.line(Plain, "  No step is needed.")
 	}
-	if len(s.Witness)+len(s.Trace.WitnessRows) > 0 {
-		t.line(Plain, "  Now "+r.Property+" is reached"+stepInputs(trace.Scene{Inputs: s.Witness, Rows: s.Trace.WitnessRows})+".")
+	if end := conclusion(r, s); end != "" {
+		t.line(Plain, "  "+end)
+	}
+	for _, line := range readings(s.End) {
+		t.line(Plain, "  The end "+line+".")
 	}
 	for _, reason := range s.Reasons {
-		t.line(Yellow, "  "+reason.Text)
+		if !slices.ContainsFunc(said, func(text string) bool { return strings.Contains(text, reason.Text) }) {
+			t.line(Yellow, "  "+reasonText(reason))
+		}
 	}
 	if s.Partial {
 		t.line(Faint, "  "+partialFuture)
 	}
+}
+
+func catalogRows(s *trace.Story) (rows []string) {
+	for _, table := range s.Catalog {
+		for _, row := range table.Rows {
+			rows = append(rows, table.Name+"("+assignments(row)+")")
+		}
+	}
+	return rows
+}
+
+const obligation = "the obligation arises here"
+
+func caseLabel(number int) string {
+	if number == 0 {
+		return ""
+	}
+	return fmt.Sprintf("case %d: ", number)
+}
+
+func reasonText(reason trace.Reason) string { return caseLabel(reason.Case) + reason.Text }
+
+// conclusion says for which cases and values the property is reached, if that is news.
+func conclusion(r *driver.Result, s *trace.Story) string {
+	var subjects []string
+	p := project.PropertyOf(r)
+	for i, number := range s.Subjects {
+		subject := fmt.Sprint("case ", number)
+		if p != nil && i < len(p.Cases) {
+			subject = p.Cases[i] + " = " + subject
+		}
+		subjects = append(subjects, subject)
+	}
+	how := stepInputs(trace.Scene{Inputs: s.Witness, Rows: s.Trace.WitnessRows})
+	if len(subjects) > 0 {
+		how = " for " + list(subjects) + how
+	}
+	switch {
+	case p != nil && p.Response != nil && len(s.End.Cases) > 0:
+		return "Now every case has finished, and " + r.Property + " is broken" + how + ": the obligation was never met."
+	case p != nil && p.Response != nil:
+		return "Now the case has finished, and " + r.Property + " is broken" + how + ": the obligation was never met."
+	case always(r):
+		return "Now " + r.Property + " is broken" + how + "."
+	case how != "":
+		return "Now " + r.Property + " is reached" + how + "."
+	default:
+		return ""
+	}
+}
+
+// readings returns a line for each row that a step read as another case had left it.
+func readings(scene trace.Scene) []string {
+	var lines []string
+	for _, read := range scene.Reads {
+		row := read.Relation
+		if i := slices.IndexFunc(scene.Repository, func(r trace.Relation) bool { return r.Name == read.Relation }); i >= 0 {
+			row += "(" + assignments(cells(scene.Repository[i], trace.Row{Cells: read.Cells}, nil)) + ")"
+		}
+		format := "reads %s, which case %d wrote in step %d"
+		if read.Removed {
+			format = "finds no %s, which case %d removed in step %d"
+		}
+		lines = append(lines, fmt.Sprintf(format, row, read.Case, read.Step))
+	}
+	return lines
 }
 
 // start tells the first values that an MCMT file leaves open.

@@ -7,53 +7,34 @@ import (
 	"strings"
 
 	"dabx/internal/driver"
+	"dabx/internal/project"
+	"dabx/internal/verdict"
 )
 
 // Text writes the verdicts of a search, then the story of each failure, and with
 // allRuns also that of each run that was expected.
-func Text(out io.Writer, r *driver.Report, style Style, allRuns bool) error {
-	t := &text{wording: wording{r}, Style: style}
-	t.line(Bold, join(": ", r.File.Name, t.scope()))
-	t.blank()
-	t.verdicts()
-	untold := 0
-	for i := range r.Results {
-		switch result := &r.Results[i]; {
-		case result.Story != nil && (allRuns || result.Failed()):
-			t.blank()
-			t.heading(result)
-			t.story(result)
-			t.line(Faint, "  "+t.minimality(result))
-		case result.Story != nil:
-			untold++
-		case len(result.DeadTasks) > 0:
-			t.blank()
-			t.heading(result)
-			t.deadTasks(result)
-		}
-	}
-	t.blank()
-	t.line(Bold, fmt.Sprintf("%s (%s, %s)", t.summary(), Effort(r.Engine, r.Stats), Duration(r.Elapsed)))
-	if untold > 0 {
-		t.line(Faint, "To see how a reachable property is reached, name it with --property, or add --runs.")
-	}
+func Text(out io.Writer, m *project.Model, style Style, allRuns bool) error {
+	t := newText(m, style)
+	t.header()
+	t.out.WriteString(t.Table("  ", t.verdicts(m.Results())))
+	t.rest(allRuns)
 	return t.writeTo(out)
 }
 
 // RunText writes the one run of a report of Replay or Minimize.
 func RunText(out io.Writer, r *driver.Report, style Style) error {
-	t, result := &text{wording: wording{r}, Style: style}, &r.Results[0]
+	t, result := newText(&project.Model{Report: r}, style), &r.Results[0]
 	switch {
 	case result.Before != nil:
 		t.heading(result)
 	case result.Decided():
-		t.line(Green, "The run replays, and reaches "+result.Property+".")
+		t.line(Green, "The run replays, and "+reaches(result)+" "+result.Property+".")
 		t.blank()
 		t.heading(result)
 	default:
 		t.line(Green, "The run replays, and reaches no property.")
 	}
-	t.story(result)
+	t.story(result, result.Story)
 	t.blank()
 	if result.Before == nil {
 		t.line(Plain, "Size: "+size(result.Story.Size))
@@ -68,11 +49,23 @@ func RunText(out io.Writer, r *driver.Report, style Style) error {
 	return t.writeTo(out)
 }
 
+func reaches(r *driver.Result) string {
+	if always(r) {
+		return "breaks"
+	}
+	return "reaches"
+}
+
 // text collects a report, so that it is written at once.
 type text struct {
 	wording
 	Style
-	out strings.Builder
+	model *project.Model
+	out   strings.Builder
+}
+
+func newText(m *project.Model, style Style) *text {
+	return &text{wording: wording{m.Report}, Style: style, model: m}
 }
 
 func (t *text) line(ink Ink, content string) { t.out.WriteString(t.Paint(ink, content) + "\n") }
@@ -83,39 +76,132 @@ func (t *text) writeTo(out io.Writer) error {
 	return err
 }
 
-func status(r *driver.Result) Cell {
-	switch {
-	case r.OK():
-		return Cell{Green, "ok"}
-	case r.Failed():
-		return Cell{Red, "FAILED"}
-	default:
-		return Cell{Yellow, "unknown"}
-	}
+var standings = [...]Cell{
+	project.OK: {Green, "ok"}, project.Noted: {Faint, "note"}, project.Warned: {Yellow, "warning"},
+	project.Accepted: {Faint, "known"}, project.Undecided: {Yellow, "unknown"}, project.Failed: {Red, "FAILED"},
 }
+
+var severityInks = [...]Ink{verdict.Error: Red, verdict.Warning: Yellow, verdict.Note: Faint}
+
+func (t *text) status(r *driver.Result) Cell { return standings[t.model.Standing(r)] }
 
 // join joins the parts that are not empty.
 func join(separator string, parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), separator)
 }
 
-func (t *text) verdicts() {
-	var rows [][]Cell
-	for i := range t.Results {
-		r := &t.Results[i]
-		words := join("; ", join(" ", t.finding(r), t.where(r)), t.covers(r))
-		doubt := sentence(r.Reason)
-		if !r.Decided() {
-			words, doubt = join(", ", t.where(r), r.Reason), ""
-		}
-		rows = append(rows, []Cell{status(r), {Bold, r.Property}, {Plain, words}})
-		for _, more := range []string{r.Label, t.caveat(r), doubt} {
-			if more != "" {
-				rows = append(rows, []Cell{{}, {}, {Faint, more}})
+func (t *text) header() {
+	t.line(Bold, join(": ", t.File.Name, t.scope()))
+	t.blank()
+}
+
+// verdicts returns the rows of some results. What several of them assume is told once.
+func (t *text) verdicts(results []*driver.Result) (rows [][]Cell) {
+	assumed := map[string]string{}
+	for _, r := range results {
+		rows = append(rows, t.verdict(r, assumed)...)
+	}
+	return rows
+}
+
+// verdict returns the rows of one result. Assumed maps each list of assumptions that
+// has been told to the result that has it.
+func (t *text) verdict(r *driver.Result, assumed map[string]string) [][]Cell {
+	words := join("; ", join(" ", t.finding(r), t.where(r)), t.covers(r))
+	doubt := sentence(r.Reason)
+	if !r.Decided() {
+		words, doubt = join(", ", t.where(r), r.Reason), ""
+	}
+	rows := [][]Cell{{t.status(r), {Bold, r.Property}, {Plain, words}}}
+	more := func(ink Ink, prefix string, lines ...string) {
+		for _, line := range lines {
+			if line != "" {
+				rows = append(rows, []Cell{{}, {}, {ink, prefix + line}})
 			}
 		}
 	}
-	t.out.WriteString(t.Table("  ", rows))
+	more(Faint, "", slices.Concat([]string{r.Label}, t.remarks(r), []string{doubt})...)
+	if key := strings.Join(r.Assumes, "\n"); assumed[key] != "" && len(r.Assumes) > 1 {
+		more(Faint, "assumes: ", "the same as "+assumed[key])
+	} else {
+		more(Faint, "assumes: ", r.Assumes...)
+		assumed[key] = r.Property
+	}
+	more(Yellow, "warning: ", r.Warnings...)
+	for _, f := range t.model.Findings(r) {
+		if f.Severity == verdict.Note {
+			more(Faint, "", t.findingLine(r, f))
+		}
+	}
+	return rows
+}
+
+// rest writes all that follows the verdicts.
+func (t *text) rest(allRuns bool) {
+	if slices.ContainsFunc(t.model.Results(), t.missesRaces) {
+		t.line(Faint, "  "+oneCase)
+	}
+	untold := t.details(allRuns)
+	t.blank()
+	t.line(Bold, fmt.Sprintf("%s (%s, %s)", tallied(t.tally()), Effort(t.Engine, t.Stats), Duration(t.Elapsed)))
+	if untold {
+		t.line(Faint, "To see how a reachable property is reached, name it with --property, or add --runs.")
+	}
+}
+
+func (t *text) tally() project.Tally {
+	return (&project.Report{Models: []project.Model{*t.model}}).Tally()
+}
+
+// details tells the findings and their runs. It reports whether it left out the run of
+// a property that holds.
+func (t *text) details(allRuns bool) (untold bool) {
+	for _, r := range t.model.Results() {
+		findings := slices.DeleteFunc(t.model.Findings(r), func(f project.Finding) bool {
+			return f.Severity == verdict.Note || f.Known && !allRuns
+		})
+		if expected := r.Story != nil && r.OK() && !r.Check; len(findings) > 0 || expected && allRuns {
+			t.blank()
+			t.detail(r, findings)
+		} else if expected {
+			untold = true
+		}
+	}
+	return untold
+}
+
+// detail tells some findings of a result, or with none its run.
+func (t *text) detail(r *driver.Result, findings []project.Finding) {
+	t.heading(r)
+	switch {
+	case len(r.DeadTasks) > 0 && !slices.ContainsFunc(findings, func(f project.Finding) bool { return f.Element == nil || f.Severity != verdict.Error }):
+		for _, f := range findings {
+			t.deadTask(f)
+		}
+	case len(r.Findings) > 0:
+		for i, f := range findings {
+			if i > 0 && findings[i-1].Story != nil {
+				t.blank()
+			}
+			if t.line(severityInks[f.Severity], "  "+t.findingLine(r, f)); f.Story != nil {
+				t.story(r, f.Story, f.Text)
+			}
+		}
+	case r.Story != nil:
+		t.story(r, r.Story)
+		t.line(Faint, "  "+t.minimality(r))
+	}
+}
+
+func (t *text) findingLine(r *driver.Result, f project.Finding) string {
+	var line, known string
+	if f.Pos.Line > 0 {
+		line = fmt.Sprint("line ", f.Pos.Line)
+	}
+	if f.Known {
+		known = "known"
+	}
+	return join(", ", join(" ", known, f.Severity.String()), line) + ": " + t.describe(r, f)
 }
 
 func (t *text) heading(r *driver.Result) {
@@ -123,18 +209,16 @@ func (t *text) heading(r *driver.Result) {
 	if r.Label != "" {
 		name += " (" + r.Label + ")"
 	}
-	t.line(status(r).Ink, name+": "+join(" ", t.finding(r), t.where(r)))
+	t.line(t.status(r).Ink, name+": "+join(" ", t.finding(r), t.where(r)))
 }
 
-func (t *text) deadTasks(r *driver.Result) {
-	for _, n := range r.DeadTasks {
-		line := "  " + title(n)
-		if n.Pos.Line > 0 {
-			line += fmt.Sprintf(", line %d", n.Pos.Line)
-		}
-		if t.severalProcesses() {
-			line += ", in process " + title(t.File.ProcessOf(n).Model.Process.Root)
-		}
-		t.line(Plain, line)
+func (t *text) deadTask(f project.Finding) {
+	line := "  " + title(f.Element)
+	if f.Pos.Line > 0 {
+		line += fmt.Sprintf(", line %d", f.Pos.Line)
 	}
+	if t.severalProcesses() && f.Process != nil {
+		line += ", in process " + title(f.Process.Model.Process.Root)
+	}
+	t.line(Plain, line)
 }

@@ -8,6 +8,7 @@ import (
 
 	"dabx/dab"
 	"dabx/internal/driver"
+	"dabx/internal/project"
 	"dabx/internal/run/trace"
 	"dabx/internal/verdict"
 )
@@ -28,7 +29,7 @@ func (w wording) scope() string {
 	default:
 		repository = fmt.Sprintf("bound %d", *w.Bound)
 	}
-	return join(", ", repository, w.catalogs())
+	return join(", ", repository, w.catalogs(), w.cases(nil))
 }
 
 // catalogs is empty for a model without a catalog.
@@ -45,26 +46,17 @@ func (w wording) catalogs() string {
 	}
 }
 
-// soundnessWords holds what each check asks of a process, and what it says when it
-// finds nothing, and something.
-var soundnessWords = map[string]struct{ claim, sound, unsound string }{
-	verdict.Deadlock:    {"A case that has not finished can always move.", "no case gets stuck", "a case can get stuck"},
-	verdict.Livelock:    {"A case that can move can also come to an end.", "no case is caught in an endless loop", "a case can be caught in an endless loop"},
-	verdict.DeadTask:    {"Each task and event fires in some run.", "every task and event can fire", "can never fire"},
-	verdict.DoubleToken: {"No two tokens meet on a flow or in an activity.", "no two tokens meet", "two tokens can meet"},
-}
-
 // finding returns the verdict in a few words.
 func (w wording) finding(r *driver.Result) string {
 	switch {
 	case !r.Decided():
 		return "unknown"
-	case r.Check && r.OK():
-		return soundnessWords[r.Property].sound
-	case len(r.DeadTasks) > 0:
-		return firings(len(r.DeadTasks)) + " " + soundnessWords[r.Property].unsound
 	case r.Check:
-		return soundnessWords[r.Property].unsound + " after " + Count(r.Story.Size.Steps, "step")
+		return checkFinding(r)
+	case always(r) && r.Story != nil:
+		return "must always hold, but is broken in " + Count(r.Story.Size.Steps, "step")
+	case always(r):
+		return "no run breaks it"
 	case r.Story != nil && r.OK():
 		return "reachable in " + Count(r.Story.Size.Steps, "step")
 	case r.Story != nil:
@@ -76,11 +68,10 @@ func (w wording) finding(r *driver.Result) string {
 	}
 }
 
-func firings(n int) string {
-	if n == 1 {
-		return "1 task or event"
-	}
-	return Count(n, "task") + " and events"
+// always reports whether a property says what must hold, rather than what must not.
+func always(r *driver.Result) bool {
+	p := project.PropertyOf(r)
+	return p != nil && (p.Always || p.Response != nil)
 }
 
 // covers says how far a verdict of absence holds. A run speaks for itself.
@@ -94,29 +85,15 @@ func (w wording) covers(r *driver.Result) string {
 	default:
 		return ""
 	}
-	if r.OK() {
+	if r.OK() && r.Verdict == verdict.Unreachable {
 		text = "holds " + text
 	}
-	return join(" and ", text, w.catalogs())
-}
-
-// caveat warns of what the repository bound can do to a soundness check.
-func (w wording) caveat(r *driver.Result) string {
-	switch {
-	case !r.Check || !r.BoundReached:
-		return ""
-	case len(r.DeadTasks) > 0:
-		return "The search ran into the bound, so with a higher --bound they may fire."
-	case r.Property == verdict.Livelock && r.OK():
-		return "The search ran into the bound, which can hide a livelock."
-	default:
-		return ""
-	}
+	return join(", with ", join(" and ", text, w.catalogs()), w.cases(r))
 }
 
 // where names the processes that a result is about, if there is a choice.
 func (w wording) where(r *driver.Result) string {
-	if !w.severalProcesses() || r.Process == nil {
+	if !w.severalProcesses() || r.Process == nil || r.Process.Model == nil {
 		return ""
 	}
 	text := "in process " + title(r.Process.Model.Process.Root)
@@ -176,17 +153,7 @@ func size(s trace.Size) string {
 
 const partialFuture = "Replay could not go through all that can follow this run, and saw no way out in the part that it did."
 
-func (w wording) summary() string {
-	ok, failed, unknown := w.Tally()
-	parts := []string{fmt.Sprintf("%d ok", ok)}
-	if failed > 0 {
-		parts = append(parts, fmt.Sprintf("%d failed", failed))
-	}
-	if unknown > 0 {
-		parts = append(parts, fmt.Sprintf("%d unknown", unknown))
-	}
-	return strings.Join(parts, ", ")
-}
+func (w wording) summary() string { return tallied(project.Single(w.Report).Tally()) }
 
 // Effort says how much an engine has searched.
 func Effort(engine driver.Engine, s verdict.Stats) string {

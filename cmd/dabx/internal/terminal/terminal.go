@@ -11,13 +11,13 @@ import (
 	"golang.org/x/term"
 )
 
-// interactive reports whether f is a terminal that takes escape sequences.
-func interactive(f *os.File) bool {
+// Interactive reports whether f is a terminal that takes escape sequences.
+func Interactive(f *os.File) bool {
 	return term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" && enableEscapes(f)
 }
 
 // Colour reports whether what is written to f should be coloured.
-func Colour(f *os.File) bool { return os.Getenv("NO_COLOR") == "" && interactive(f) }
+func Colour(f *os.File) bool { return os.Getenv("NO_COLOR") == "" && Interactive(f) }
 
 // interval is the time before a progress line is first drawn, and then redrawn.
 const interval = 250 * time.Millisecond
@@ -38,11 +38,14 @@ type Status struct {
 func NewStatus(f *os.File) *Status { return &Status{file: f} }
 
 // Note writes a line, above the progress. If it cannot, there is nowhere to say so.
-func (s *Status) Note(line string) {
+func (s *Status) Note(line string) { s.Beside(func() { _, _ = fmt.Fprintln(s.file, line) }) }
+
+// Beside calls a function that writes whole lines to the same terminal.
+func (s *Status) Beside(write func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.erase()
-	_, _ = fmt.Fprintln(s.file, line)
+	write()
 }
 
 // Begin shows text and the time that has passed, until End.
@@ -50,7 +53,7 @@ func (s *Status) Begin(text string) {
 	s.End()
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.text, s.began = text, time.Now(); interactive(s.file) {
+	if s.text, s.began = text, time.Now(); Interactive(s.file) {
 		s.timer = time.AfterFunc(interval, s.draw)
 	}
 }
