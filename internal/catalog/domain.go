@@ -60,11 +60,13 @@ func (in Interval) member(i int) dab.Value {
 }
 
 // anyValue returns a valid value for a cell that nothing reads.
-func anyValue(t *dab.Type) dab.Value {
-	switch t.Kind {
-	case dab.Opaque:
+func anyValue(c *dab.Column) dab.Value {
+	switch t := c.Type; {
+	case c.Optional:
+		return dab.Undef
+	case t.Kind == dab.Opaque:
 		return dab.Value(len(t.Names))
-	case dab.Range:
+	case t.Kind == dab.Range:
 		return Interval{t.Min, t.Max}.member(0)
 	default:
 		return 0

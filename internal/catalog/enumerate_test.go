@@ -93,7 +93,9 @@ func (b bruteForce) spell(c *dab.Catalog, order map[*dab.Relation][]dab.Value) s
 		for _, key := range append([]dab.Value{dab.Undef}, order[r]...) {
 			text = append(text, ';')
 			for _, col := range r.Columns[1:] {
-				if v := c.Cell(col, key); b.reads(col) && v != dab.Undef {
+				if v := c.Cell(col, key); b.reads(col) && v == dab.Undef {
+					text = append(text, " -"...)
+				} else if b.reads(col) {
 					class := b.class(col.Type, v)
 					if class != "" {
 						if !slices.Contains(met[class], v) {
@@ -132,6 +134,10 @@ func (b bruteForce) forms(limit int) map[string]bool {
 		case dab.Opaque:
 			hi = dab.Value(len(t.Names)) + opaque
 			opaque++
+		}
+		if places[0].column.Optional && limit > 0 {
+			places[0].set(dab.Undef)
+			fill(places[1:], opaque)
 		}
 		for v := lo; v <= hi && limit > 0; v++ {
 			places[0].set(v)
@@ -186,6 +192,11 @@ func randomSpace(t *testing.T, r *rand.Rand) (Space, string) {
 		}
 		typ.Total = typ.Kind == dab.Range && r.IntN(3) == 0
 	}
+	for _, relation := range m.Catalog {
+		for _, c := range relation.Columns[1:] {
+			c.Optional = !c.Type.Total && r.IntN(3) == 0
+		}
+	}
 	if r.IntN(3) == 0 {
 		s.Read = func(c *dab.Column) bool { return c.Index != 1 }
 	}
@@ -206,7 +217,7 @@ func wantValid(t *testing.T, c *dab.Catalog) (rows int) {
 				if typ.Kind == dab.Key {
 					hi, finite = dab.Value(len(c.Rows[typ.Relation])-1), true
 				}
-				if v == dab.Undef || finite && (v < lo || v > hi) || row[0] != dab.Value(key) || len(row) != len(r.Columns) {
+				if v == dab.Undef && !r.Columns[i].Optional || v != dab.Undef && finite && (v < lo || v > hi) || row[0] != dab.Value(key) || len(row) != len(r.Columns) {
 					t.Fatalf("%s has the row %v at %d", r.Name, row, key)
 				}
 			}
@@ -308,7 +319,7 @@ func TestPrinter(t *testing.T) {
 	user := m.Catalog[0]
 	user.Key.Names = append(user.Key.Names, "a\t\"b")
 	c := &dab.Catalog{
-		Rows:    map[*dab.Relation][]dab.Row{user: {{0, 2, 5, 1}, {1, 0, 9, 0}, {2, 2, 1, 0}}},
+		Rows:    map[*dab.Relation][]dab.Row{user: {{0, 2, 5, 1}, {1, 0, 9, 0}, {2, dab.Undef, 1, 0}}},
 		AtUndef: map[*dab.Column]dab.Value{user.Columns[2]: 3},
 	}
 	p := NewPrinter(m.Types, m.Catalog)
@@ -317,7 +328,7 @@ func TestPrinter(t *testing.T) {
   id        boss   n  ok
   User1     User2  5  true
   "a\t\"b"  User1  9  false
-  User2     User2  1  false
+  User2     undef  1  false
   n(undef) = 3
 None: no rows
 `
@@ -325,7 +336,7 @@ None: no rows
 		t.Errorf("%v:\n%s", err, &text)
 	}
 	const wantJSON = `{"User":[{"id":"User1","boss":"User2","n":5,"ok":true},{"id":"a\t\"b","boss":"User1","n":9,"ok":false},` +
-		`{"id":"User2","boss":"User2","n":1,"ok":false},{"id":null,"n":3}],"None":[]}`
+		`{"id":"User2","boss":null,"n":1,"ok":false},{"id":null,"n":3}],"None":[]}`
 	if got := string(p.JSON(c)); got != wantJSON {
 		t.Error(got)
 	}

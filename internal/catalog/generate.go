@@ -31,7 +31,8 @@ type table struct {
 type cell struct {
 	column int
 	domain *domain
-	option int64
+	// option is one of the domain's, or in an Optional column one more, for Undef.
+	option, options int64
 }
 
 // slot is a row to fill.
@@ -129,9 +130,13 @@ func isTotal(c *dab.Column) bool { return c.Index > 0 && c.Type.Total }
 func (g *generator) addSlot(t *table, key dab.Value) {
 	s := slot{table: t, row: dab.Row{key}, anonymous: key >= dab.Value(len(t.Key.Names))}
 	for _, c := range t.Columns[1:] {
-		s.row = append(s.row, anyValue(c.Type))
+		s.row = append(s.row, anyValue(c))
 		if d := g.domains[c]; d != nil && (key != dab.Undef || isTotal(c)) {
-			s.cells = append(s.cells, cell{column: c.Index, domain: d})
+			read := cell{column: c.Index, domain: d, options: d.options()}
+			if c.Optional {
+				read.options++
+			}
+			s.cells = append(s.cells, read)
 		}
 	}
 	g.slots = append(g.slots, s)
@@ -172,7 +177,7 @@ func (g *generator) fill(i int) {
 func (s *slot) nextPattern() bool {
 	for j := len(s.cells) - 1; j >= 0; j-- {
 		c := &s.cells[j]
-		if c.option++; c.option < c.domain.options() {
+		if c.option++; c.option < c.options {
 			return true
 		}
 		c.option = 0
@@ -205,6 +210,10 @@ func (g *generator) chooseCells(i int, rest []cell) {
 		d := c.domain
 		if c.option < d.literals {
 			s.row[c.column] = d.first + dab.Value(c.option)
+			continue
+		}
+		if c.option == d.options() {
+			s.row[c.column] = dab.Undef
 			continue
 		}
 		p := d.pools[c.option-d.literals]

@@ -35,6 +35,8 @@ func NewPrinter(types []*dab.Type, relations []*dab.Relation) *Printer {
 
 func (p *Printer) spell(c *dab.Catalog, t *dab.Type, v dab.Value) string {
 	switch {
+	case v == dab.Undef:
+		return "undef"
 	case t.Numeric():
 		return strconv.FormatInt(int64(v), 10)
 	case int(v) < len(c.Labels[t]):
@@ -123,7 +125,9 @@ func (p *Printer) JSON(c *dab.Catalog) json.RawMessage {
 
 func (p *Printer) member(c *dab.Catalog, col *dab.Column, v dab.Value) string {
 	text := p.spell(c, col.Type, v)
-	if !col.Type.Numeric() && col.Type.Kind != dab.Boolean {
+	if v == dab.Undef {
+		text = "null"
+	} else if !col.Type.Numeric() && col.Type.Kind != dab.Boolean {
 		text = quote(text)
 	}
 	return quote(col.Name) + ":" + text

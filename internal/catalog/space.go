@@ -1,6 +1,6 @@
-// Package catalog supplies the read-only databases that a search runs on: one
-// for each isomorphism class up to a size, or the user's own from CSV files. It
-// also prints them.
+// Package catalog supplies the read-only databases that a search runs on, one for
+// each isomorphism class up to a size, and prints them. Package spreadsheet reads the
+// user's own.
 package catalog
 
 import (
@@ -118,12 +118,12 @@ func (s Space) sizes() iter.Seq[[]int] {
 	}
 }
 
-// resolvable reports whether, with these sizes, every foreign key has a row to
-// refer to.
+// resolvable reports whether, with these sizes, every foreign key that needs one
+// has a row to refer to.
 func (s Space) resolvable(rows []int) bool {
 	for i, r := range s.Relations {
 		for _, c := range r.Columns[1:] {
-			if rows[i] > 0 && c.Type.Kind == dab.Key && rows[slices.Index(s.Relations, c.Type.Relation)] == 0 {
+			if rows[i] > 0 && c.Type.Kind == dab.Key && !c.Optional && rows[slices.Index(s.Relations, c.Type.Relation)] == 0 {
 				return false
 			}
 		}

@@ -1,8 +1,11 @@
-package catalog
+package spreadsheet
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -26,10 +29,11 @@ func readBool(text string) (dab.Value, *problem) {
 	return dab.Undef, &problem{excerpt(text) + " is not a Bool", "write true or false"}
 }
 
-func readNumber(t *dab.Type, text string) (dab.Value, *problem) {
+// readNumber asks for the decimal mark only if the number depends on it.
+func readNumber(t *dab.Type, text string, decimal func() mark) (dab.Value, *problem) {
 	n, err := strconv.ParseInt(text, 10, 64)
 	if err != nil {
-		digits, p := plainDigits(text)
+		digits, p := plainDigits(text, decimal)
 		if p != nil {
 			return dab.Undef, p
 		}
@@ -56,14 +60,20 @@ var (
 )
 
 // plainDigits rewrites a whole number, as a spreadsheet shows it, in digits.
-func plainDigits(text string) (string, *problem) {
+func plainDigits(text string, decimal func() mark) (string, *problem) {
 	sign, number := cutSign(width.Fold.String(text))
-	if ambiguous.MatchString(number) {
-		cause := fmt.Sprintf("%s is ambiguous: %q may mark thousands or decimals", excerpt(text), number[len(number)-4])
-		return "", &problem{cause, "write the number in digits alone"}
-	}
 	var whole, fraction string
-	if m := pointed.FindStringSubmatch(number); m != nil {
+	if ambiguous.MatchString(number) {
+		at := len(number) - 4
+		switch decimal() {
+		case unsettled:
+			return "", &problem{fmt.Sprintf("%s is ambiguous: %q may mark thousands or decimals", excerpt(text), number[at]), "write the number in digits alone"}
+		case mark(number[at]):
+			whole, fraction = number[:at], number[at+1:]
+		default:
+			whole = number
+		}
+	} else if m := pointed.FindStringSubmatch(number); m != nil {
 		whole, fraction = m[1], m[2]
 	} else if m := commaed.FindStringSubmatch(number); m != nil {
 		whole, fraction = m[1], m[2]
@@ -95,4 +105,70 @@ func cutSign(text string) (sign, number string) {
 		return "-", text[1 : len(text)-1]
 	}
 	return "", strings.TrimPrefix(text, "+")
+}
+
+// A mark is what stands before a fraction. The other one groups thousands.
+type mark byte
+
+const (
+	point     mark = '.'
+	comma     mark = ','
+	unsettled mark = '?'
+)
+
+// decimalMark settles, once for a column, what a cell such as 12,000 means.
+func (s *sheet) decimalMark(c *column, cell string) mark {
+	if c.decimal != 0 {
+		return c.decimal
+	}
+	var why string
+	if c.decimal, why = s.settle(c.Column); c.decimal != unsettled {
+		role := "groups thousands"
+		if strings.ContainsRune(cell, rune(c.decimal)) {
+			role = "starts decimals"
+		}
+		s.note("in the column %s, the mark in %s %s, %s", c.Name, excerpt(cell), role, why)
+	}
+	return c.decimal
+}
+
+// settle goes by the cells that can be read in one way only, and else by the delimiter:
+// spreadsheets write commas between cells where decimals follow a point, and semicolons
+// where they follow a comma.
+func (s *sheet) settle(c *dab.Column) (m mark, why string) {
+	shown, doubtful, bare := map[mark]string{}, map[mark]bool{}, false
+	for row := range s.rows {
+		text := clean(s.field(row, c).text)
+		_, number := cutSign(width.Fold.String(text))
+		switch {
+		case !strings.ContainsAny(number, ".,"):
+			bare = bare || number != ""
+		case ambiguous.MatchString(number):
+			doubtful[mark(number[len(number)-4])] = true
+		case pointed.MatchString(number):
+			shown[point] = cmp.Or(shown[point], text)
+		case commaed.MatchString(number):
+			shown[comma] = cmp.Or(shown[comma], text)
+		}
+	}
+	switch {
+	case len(shown) == 2, s.inWorkbook && doubtful[point]: // A workbook stores its own fractions with a point.
+		return unsettled, ""
+	case len(shown) == 1:
+		m = slices.Collect(maps.Keys(shown))[0]
+		return m, "going by " + excerpt(shown[m])
+	case s.inWorkbook:
+		return unsettled, ""
+	case s.delimiter == ',':
+		m, why = point, "as commas separate the cells"
+	case s.delimiter == ';':
+		m, why = comma, "as semicolons separate the cells"
+	default:
+		return unsettled, ""
+	}
+	// A format that shows three decimals would show them in every cell.
+	if doubtful[m] && (bare || len(doubtful) == 2) {
+		return unsettled, ""
+	}
+	return m, why
 }

@@ -1,4 +1,4 @@
-package catalog
+package spreadsheet
 
 import (
 	"fmt"
@@ -10,7 +10,7 @@ import (
 	"dabx/internal/source"
 )
 
-// Limits on a CSV file, beside source.MaxSize.
+// Limits on a table, beside source.MaxSize.
 const (
 	maxRowsAbove = 100 // that are not blank, above the header
 	maxColumns   = 20_000
@@ -20,13 +20,17 @@ const (
 
 const delimiters = ",;\t|"
 
-// sheet is the file of one relation, cut down to the relation's columns.
+// sheet is the table of one relation, cut down to the relation's columns.
 type sheet struct {
 	*reader
 	relation *dab.Relation
 	file     source.File
-	rows     []int   // the number of each row in the file
-	fields   []field // by row and column
+	// inWorkbook says that the text was made of a workbook's cells, so that its lines
+	// and its delimiter are not the user's.
+	inWorkbook bool
+	delimiter  byte
+	rows       []int32 // the number of each row in the file
+	offsets    []int32 // of the cells in the text, by row and column
 }
 
 // header is a row that names some of a relation's columns.
@@ -53,10 +57,13 @@ func (s *sheet) split() {
 	if !s.checkHeader(h) {
 		return
 	}
-	lines := strings.Count(s.file.Text, "\n")
-	s.fields = slices.Grow(s.fields, min(lines*len(h.places), len(s.file.Text)/2, maxCells))
+	lines := min(1+strings.Count(s.file.Text, "\n"), len(s.file.Text)/2, maxCells/len(h.places))
+	if !s.reserve(s.file.Name, int64(len(s.file.Text))+int64(lines)*rowCost(s.relation)) {
+		return
+	}
+	s.delimiter, s.rows, s.offsets = h.delimiter, make([]int32, 0, lines), make([]int32, 0, lines*len(h.places))
 	for rows := h.scanner; !s.full() && rows.scan(); {
-		if len(s.fields)+len(h.places) > maxCells {
+		if len(s.offsets)+len(h.places) > maxCells {
 			s.fail(rows.fields[0].offset, "", "row %d: the table has more than the limit of %d cells", rows.row, maxCells)
 			return
 		}
@@ -70,6 +77,9 @@ func (s *sheet) findHeader() (best *header) {
 	first, _, _ := strings.Cut(text, "\n")
 	if line := strings.TrimLeft(first, `" `); len(line) > 4 && strings.EqualFold(line[:4], "sep=") && line[4] < utf8.RuneSelf && line[4] != '"' {
 		start, candidates = len(first)+1, line[4:5]
+	}
+	if s.inWorkbook {
+		start, candidates = 0, ","
 	}
 	for _, delimiter := range []byte(candidates) {
 		rows := scanner{text: text, delimiter: delimiter, offset: start}
@@ -158,7 +168,7 @@ func (s *sheet) take(row *scanner, h *header) {
 		return
 	}
 	for _, f := range row.fields[min(len(h.names), len(row.fields)):] {
-		if trim(f.text) != "" {
+		if trim(f.text) != "" && !s.inWorkbook { // There, no delimiter can have split a cell.
 			hint := fmt.Sprintf("put a cell that contains %q in double quotes", row.delimiter)
 			s.fail(f.offset, hint, "row %d has %d cells, but the header has %d", row.row, len(row.fields), len(h.names))
 			return
@@ -170,17 +180,19 @@ func (s *sheet) take(row *scanner, h *header) {
 		if places[0] < len(row.fields) {
 			f = row.fields[places[0]]
 		}
-		s.fields = append(s.fields, f)
+		s.offsets = append(s.offsets, int32(f.offset))
 		repeats = repeats && strings.EqualFold(clean(f.text), h.names[places[0]])
 	}
-	s.rows = append(s.rows, row.row)
+	s.rows = append(s.rows, int32(row.row))
 	if repeats {
 		s.fail(row.fields[0].offset, "remove one of the two", "row %d repeats the header in row %d", row.row, h.row)
 	}
 }
 
+// field scans a cell again, which takes a sixth of the memory of keeping its text.
 func (s *sheet) field(row int, c *dab.Column) field {
-	return s.fields[row*len(s.relation.Columns)+c.Index]
+	at := scanner{text: s.file.Text, delimiter: s.delimiter, offset: int(s.offsets[row*len(s.relation.Columns)+c.Index])}
+	return at.field()
 }
 
 func (s *sheet) at(severity source.Severity, offset int, hint, format string, args ...any) {
@@ -189,7 +201,11 @@ func (s *sheet) at(severity source.Severity, offset int, hint, format string, ar
 	}
 	before := s.file.Text[:offset]
 	line := before[strings.LastIndexByte(before, '\n')+1:]
-	d := s.file.At(severity, dab.Pos{Line: 1 + strings.Count(before, "\n"), Column: 1 + utf8.RuneCountInString(line)}, format, args...)
+	var pos dab.Pos
+	if !s.inWorkbook {
+		pos = dab.Pos{Line: 1 + strings.Count(before, "\n"), Column: 1 + utf8.RuneCountInString(line)}
+	}
+	d := s.file.At(severity, pos, format, args...)
 	d.Hint = hint
 	s.report(d)
 }

@@ -1,7 +1,8 @@
-package catalog
+package spreadsheet
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -11,16 +12,23 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"dabx/dab"
+	"dabx/internal/ras"
 	"dabx/internal/source"
+	"dabx/internal/testkit/fixture/load"
 )
 
 const staff = `type Name type Score = -5..2000 type Level = {Junior, Senior}
 	catalog User(id, full_name: Name, boss: User, score: Score, level: Level, paid: Bool)
-	var u: User never N: u = "root" and u.full_name = "Zoë Li"`
+	var u: User never N: u = "root" and u.full_name = "Zoë Li" and u.paid = true`
+
+func schema(t testing.TB, declarations string) *ras.System {
+	t.Helper()
+	return load.System(t, declarations+" process P { }")
+}
 
 const staffHeader = "id,full_name,boss,score,level,paid\n"
 
-func readFiles(t testing.TB, m *dab.Model, files map[string]string) (*dab.Catalog, source.Diagnostics) {
+func readFiles(t testing.TB, m *ras.System, files map[string]string) (*dab.Catalog, source.Diagnostics) {
 	t.Helper()
 	dir := t.TempDir()
 	for name, text := range files {
@@ -28,7 +36,7 @@ func readFiles(t testing.TB, m *dab.Model, files map[string]string) (*dab.Catalo
 			t.Fatal(err)
 		}
 	}
-	return ReadCSV(dir, m.Catalog)
+	return Read(dir, m)
 }
 
 func TestFormsOfOneTable(t *testing.T) {
@@ -103,15 +111,15 @@ func TestDiagnostics(t *testing.T) {
 func TestFindingFiles(t *testing.T) {
 	m := schema(t, "catalog Tag(id, on: TAG) catalog TAG(id)")
 	for want, files := range map[string]map[string]string{
-		`save "TAG.xlsx" as TAG.csv`:   {"Tag.csv": "id,on", "TAG.xlsx": ""},
+		`save "TAG.ods" as TAG.csv`:    {"Tag.csv": "id,on", "TAG.ods": ""},
 		`both "TAG.tsv" and "TAG.txt"`: {"Tag.csv": "id,on", "TAG.tsv": "id", "TAG.txt": "id"},
-		`ignored: "Other.csv"`:         {"Tag.csv": "id,on\na,b", "TAG.txt": "id\nb", "Other.csv": "", "._Tag.csv": "", "README": ""},
+		`ignored: "Other.csv"`:         {"Tag.csv": "id,on\na,b", "Tag.xlsx": "not opened", "TAG.txt": "id\nb", "Other.csv": "", "._Tag.csv": "", "README": ""},
 	} {
 		if _, notes := readFiles(t, m, files); !strings.Contains(notes.Error(), want) {
 			t.Errorf("%v:\n%v\nwant %s", files, notes, want)
 		}
 	}
-	if _, notes := ReadCSV(filepath.Join(t.TempDir(), "absent"), m.Catalog); notes.Err() == nil {
+	if _, notes := Read(filepath.Join(t.TempDir(), "absent"), m); notes.Err() == nil {
 		t.Error("an absent folder was read")
 	}
 }
@@ -123,7 +131,7 @@ func TestNumbers(t *testing.T) {
 		"1 234": 1234, "1'234": 1234, "1,234.00": 1234, "1.234,00": 1234, "1,234,567": 1234567, "1.234.567": 1234567,
 		"12,34,567": 1234567, "1.234E+03": 1234, "8.100000000000000000e+01": 81,
 	} {
-		if got, p := readNumber(integer, text); got != want || p != nil {
+		if got, p := readNumber(integer, text, func() mark { return unsettled }); got != want || p != nil {
 			t.Errorf("%s is %d (%v), want %d", text, got, p, want)
 		}
 	}
@@ -131,8 +139,69 @@ func TestNumbers(t *testing.T) {
 		"1,000": "ambiguous", "-12.345": "ambiguous", "1.23E+11": "rounded", "7.5": "whole", "1,23": "whole", "1 23": "whole",
 		"1,234,56": "whole", "7%": "whole", "--7": "whole", "()": "whole", "1000000000000000001": "limit", "-99999999999999999999": "limit",
 	} {
-		if got, p := readNumber(integer, text); got != dab.Undef || !strings.Contains(p.cause, want) {
+		if got, p := readNumber(integer, text, func() mark { return unsettled }); got != dab.Undef || !strings.Contains(p.cause, want) {
 			t.Errorf("%s is %d (%v), want %q", text, got, p, want)
+		}
+	}
+}
+
+func TestThousandsAreSettledByColumnAndDelimiter(t *testing.T) {
+	m := schema(t, "catalog R(id, n: Int)")
+	for text, want := range map[string]string{
+		"id\tn\na\t12,000\nb\t1,250,000": "12000",
+		"id\tn\na\t12.000\nb\t1.250.000": "12000",
+		"id;n\na;12,000\nb;1,250,000":    "12000",
+		"id,n\na,12.000\nb,\"7,00\"":     "12000",
+		"id\tn\na\t12,000\nb\t1.250,000": "12",
+		"id,n\na,\"-12,000\"\nb,500":     "-12000",
+		"id;n\na;12.000\nb;500":          "12000",
+		"id,n\na,12.000\nb,500.000":      "12",
+		"id;n\na;12,000":                 "12",
+		"id;n\na;1,500":                  "not a whole number",
+		"id;n\na;12,000\nb;500":          "ambiguous",
+		"id,n\na,12.000\nb,\"1,500\"":    "ambiguous",
+		"id|n\na|12,000":                 "ambiguous",
+		"id;n\na;12,000\nb;7.00\nc;7,00": "ambiguous",
+	} {
+		c, notes := readFiles(t, m, map[string]string{"R.csv": text})
+		if c == nil && !strings.Contains(notes.Error(), "is "+want) {
+			t.Errorf("%q: %v, want %s", text, notes, want)
+		} else if c != nil && (fmt.Sprint(c.Rows[m.Catalog[0]][0][1]) != want || !strings.Contains(notes.Error(), "note: in the column n, the mark")) {
+			t.Errorf("%q: %v with %v, want %s and a note", text, c.Rows, notes, want)
+		}
+	}
+}
+
+func TestEmptyCells(t *testing.T) {
+	m := schema(t, staff)
+	user, undef := m.Catalog[0], dab.Undef
+	c, notes := readFiles(t, m, map[string]string{"User.csv": staffHeader + "root,Zoë Li,,,,true"})
+	if want := []dab.Row{{0, 0, undef, undef, undef, 1}}; c == nil || !reflect.DeepEqual(c.Rows[user], want) || len(notes) != 3 {
+		t.Errorf("in columns that nothing reads: %v, %v", c, notes)
+	}
+	user.Columns[5].Optional = true
+	c, notes = readFiles(t, m, map[string]string{"User.csv": staffHeader + "root,Zoë Li,root,1,Junior"})
+	if want := []dab.Row{{0, 0, 0, 1, 0, undef}}; c == nil || !reflect.DeepEqual(c.Rows[user], want) || notes != nil {
+		t.Errorf("in an optional column: %v, %v", c, notes)
+	}
+	if _, notes = readFiles(t, m, map[string]string{"User.csv": staffHeader + "root,Zoë Li,root,1,Junior,NULL"}); !strings.Contains(notes.Error(), "leave the cell empty") {
+		t.Errorf("a placeholder: %v", notes)
+	}
+}
+
+func TestWhatDoesNotFitInMemoryIsRefused(t *testing.T) {
+	m, path := schema(t, "catalog R(id)"), filepath.Join(t.TempDir(), "R.csv")
+	var text strings.Builder
+	for i := range 20_000 {
+		fmt.Fprintln(&text, i)
+	}
+	if err := os.WriteFile(path, []byte("id\n"+text.String()), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	for room, fits := range map[int64]bool{1 << 10: false, 1 << 20: false, 1 << 23: true} {
+		r := &reader{room: room}
+		if c, notes := r.read(r.openSheets(path, m.Catalog)); (c != nil) != fits || strings.Contains(notes.Error(), "MiB of memory") == fits {
+			t.Errorf("in %d bytes: %v", room, notes)
 		}
 	}
 }
@@ -146,13 +215,18 @@ func FuzzReadCSV(f *testing.F) {
 		if err != nil {
 			return
 		}
-		r := new(reader)
+		r := &reader{room: math.MaxInt64}
 		c, notes := r.read([]*sheet{{reader: r, relation: relation, file: source.File{Text: text}}})
 		if (c == nil) != (notes.Err() != nil) {
 			t.Fatalf("catalog %v with %s", c, notes.Error())
 		}
-		if c != nil {
-			wantValid(t, c)
+		if c == nil {
+			return
+		}
+		for key, row := range c.Rows[relation] {
+			if row[0] != dab.Value(key) || row[2] >= dab.Value(len(c.Rows[relation])) {
+				t.Fatalf("the row %v is at %d", row, key)
+			}
 		}
 	})
 }
@@ -168,7 +242,7 @@ func BenchmarkReadCSV(b *testing.B) {
 		b.Fatal(err)
 	}
 	for b.Loop() {
-		if _, notes := ReadCSV(dir, m.Catalog); notes != nil {
+		if _, notes := Read(dir, m); notes != nil {
 			b.Fatal(notes)
 		}
 	}
