@@ -102,7 +102,7 @@ func (c *census) drop(r *dab.Relation) {
 		uses[t] = c.countUses(t)
 	}
 	private := func(t *dab.Type, v dab.Value) bool {
-		return uses[t] != nil && int(v) >= len(t.Names) && uses[t][v] == 1
+		return uses[t] != nil && v != dab.Undef && int(v) >= len(t.Names) && uses[t][v] == 1
 	}
 	seen := map[string]int{}
 	var signature []byte
@@ -130,6 +130,9 @@ func (c *census) countUses(t *dab.Type) []int {
 	var uses []int
 	for _, col := range columns {
 		for _, row := range c.catalog.Rows[col.Relation] {
+			if row[col.Index] == dab.Undef {
+				continue
+			}
 			v := int(row[col.Index])
 			uses = append(uses, make([]int, max(0, v+1-len(uses)))...)
 			uses[v]++
@@ -189,7 +192,7 @@ func (d *domain) sign(signature []byte, row dab.Row, private func(*dab.Type, dab
 		case !to.identity:
 			signature = binary.AppendVarint(signature, int64(to.code(v)))
 		case private != nil && private(to.Type, v):
-			signature = binary.AppendVarint(signature, int64(dab.Undef))
+			signature = binary.AppendVarint(signature, -1) // which no value of an Opaque type is
 		default:
 			signature = binary.AppendVarint(signature, int64(v))
 		}

@@ -31,8 +31,9 @@ type test struct {
 }
 
 type pick struct {
-	domain   *domain
-	optional bool
+	domain *domain
+	// The input comes from the first span, or with further rows from the second.
+	spans [2]span
 }
 
 type assign struct {
@@ -54,6 +55,8 @@ type compiler struct {
 	*Program
 	inputs map[*ras.Input]int
 	rows   map[*ras.Row]int
+	// nested says that the code in hand runs within a loop over rows.
+	nested bool
 }
 
 func (p *Program) compileRules(sources []*plan.Rule) []*rule {
@@ -66,11 +69,12 @@ func (p *Program) compileRules(sources []*plan.Rule) []*rule {
 }
 
 func (p *Program) compileRule(source *plan.Rule) *rule {
-	c := &compiler{p, map[*ras.Input]int{}, map[*ras.Row]int{}}
+	c := &compiler{Program: p, inputs: map[*ras.Input]int{}, rows: map[*ras.Row]int{}}
 	r := &rule{silent: source.Origin != nil && source.Silent()}
 	for i, in := range source.Inputs {
 		c.inputs[in] = i
-		r.inputs = append(r.inputs, pick{p.domainOf(in), in.Optional})
+		d := p.domainOf(in)
+		r.inputs = append(r.inputs, pick{d, [2]span{d.anyOf(in.Type, in.Optional, false), d.anyOf(in.Type, in.Optional, true)}})
 	}
 	for _, row := range source.Rows {
 		c.row(row)
@@ -92,6 +96,7 @@ func (p *Program) compileRule(source *plan.Rule) *rule {
 	for _, a := range source.Assigns {
 		r.assigns = append(r.assigns, assign{p.slotOf[a.Var.Index], c.term(a.Term, p.domainOf(a.Var))})
 	}
+	c.nested = true
 	for _, w := range source.Writes {
 		r.writes = append(r.writes, c.write(w))
 	}
@@ -113,7 +118,7 @@ func (c *compiler) test(f ras.Formula) (test, bool) {
 	compare, _ := f.(ras.Compare)
 	v, isVar := compare.Left.(*ras.Var)
 	k, isConst := compare.Right.(ras.Const)
-	if !isVar || !isConst {
+	if !isVar || !isConst || c.domainOf(v).linear && compare.Op != dab.Eq && compare.Op != dab.Ne {
 		return test{}, false
 	}
 	lo, hi, not := c.domainOf(v).passing(compare.Op, k.Value)
@@ -162,6 +167,8 @@ func (c *compiler) term(t ras.Term, d *domain) term {
 		return &apply{keys, c.term(t.Arg, keys), keys.Link(t.Column)}
 	case ras.Ite:
 		return &ite{c.formula(t.If), c.formula(ras.Not(t.If)), c.term(t.Then, d), c.term(t.Else, d)}
+	case ras.Fold:
+		return c.fold(t, d)
 	default:
 		return c.sum(t.(ras.Sum), d)
 	}
@@ -172,16 +179,19 @@ func (c *compiler) sum(source ras.Sum, d *domain) term {
 	for _, a := range source.Addends {
 		sum.addends = append(sum.addends, addend{a.Factor, c.term(a.Term, d)})
 	}
+	if d.linear {
+		return c.linearSum(sum)
+	}
 	if !d.raw {
 		return &blurredSum{sum}
 	}
-	quick := &linear{rawSum: sum}
+	quick := &quickSum{rawSum: sum}
 	for _, a := range sum.addends {
 		if slot, ok := a.term.(variable); ok && max(a.factor, -a.factor) < small {
 			quick.parts = append(quick.parts, part{int(slot), value(a.factor)})
 		}
 	}
-	if n := len(quick.parts); d.Open || n != len(sum.addends) || n == 0 || n >= small || max(sum.constant, -sum.constant) > dab.MaxInteger {
+	if n := len(quick.parts); n != len(sum.addends) || n == 0 || n >= small || max(sum.constant, -sum.constant) > dab.MaxInteger {
 		return &sum
 	}
 	return quick
@@ -198,12 +208,25 @@ func (c *compiler) formula(f ras.Formula) formula {
 	case ras.Same:
 		return &sameRow{c.row(f.A), c.row(f.B), f.Not}
 	case ras.Exists:
-		return &exists{quantifier{c.row(f.Row), c.tables[f.Row.Table.Index], c.formula(f.Body)}}
+		return &exists{c.quantifier(f.Row, f.Body)}
 	case ras.Forall:
-		return &forall{quantifier{c.row(f.Row), c.tables[f.Row.Table.Index], c.formula(f.Body)}}
+		return &forall{c.quantifier(f.Row, f.Body)}
 	default:
 		return c.compare(f.(ras.Compare))
 	}
+}
+
+func (c *compiler) quantifier(row *ras.Row, body ras.Formula) quantifier {
+	defer func(was bool) { c.nested = was }(c.nested)
+	c.nested = true
+	return quantifier{c.row(row), c.tables[row.Table.Index], c.formula(body)}
+}
+
+func (c *compiler) fold(f ras.Fold, d *domain) term {
+	outermost := !c.nested
+	c.nested = true
+	defer func() { c.nested = !outermost }()
+	return &fold{d, c.tables[f.Row.Table.Index], c.row(f.Row), c.term(f.Term, d), outermost}
 }
 
 func (c *compiler) formulas(fs []ras.Formula) []formula {
@@ -235,6 +258,9 @@ func branching(f ras.Formula) int {
 
 func (c *compiler) compare(f ras.Compare) formula {
 	d := c.domainOf(f.Left, f.Right)
+	if d.linear {
+		return c.inequality(f, d)
+	}
 	left := c.term(f.Left, d)
 	if k, ok := f.Right.(ras.Const); ok {
 		lo, hi, not := d.passing(f.Op, k.Value)

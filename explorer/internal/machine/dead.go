@@ -96,7 +96,7 @@ type mode struct {
 func (p *Program) newModeLiveness() liveness {
 	var modes modeLiveness
 	for place, slot := range p.slotOf {
-		if slot < 0 || p.varSlots[slot].wide || p.varSlots[slot].raw {
+		if slot < 0 || p.varSlots[slot].wide || p.varSlots[slot].raw || p.varSlots[slot].linear {
 			continue
 		}
 		md := p.followMode(place, slot)

@@ -1,5 +1,7 @@
 package machine
 
+import "dabx/dab"
+
 // The most rows of cyclic relations that a state may hold by way of cells alone.
 // Choosing all cells at once makes many more states of each size.
 const (
@@ -31,12 +33,16 @@ func (m *Machine) decide() {
 		}
 	}
 	for cell, d := range m.fixedCells {
-		m.decideCell(d, cell)
+		m.decideCell(d, m.fixedColumns[cell], cell)
 	}
 }
 
 func (m *Machine) decideValue(d *domain, v value) {
 	if v = m.find(v); !v.vague() || m.failed {
+		return
+	}
+	if d.linear {
+		m.decideNumber(d, v)
 		return
 	}
 	if !d.identity {
@@ -55,17 +61,17 @@ func (m *Machine) decideValue(d *domain, v value) {
 	m.decider.done = append(m.decider.done, v)
 	if class, _ := d.ends(m.object(v).span); d.classes[class].row == nil {
 		for i, to := range d.links {
-			m.decideCell(to, int(m.object(v).cells)+i)
+			m.decideCell(to, d.Links[i].Column, int(m.object(v).cells)+i)
 		}
 	}
 }
 
-func (m *Machine) decideCell(d *domain, cell int) {
+func (m *Machine) decideCell(d *domain, col *dab.Column, cell int) {
 	if m.cells[cell] == unread {
 		if m.Decide != WithRows || m.failed {
 			return
 		}
-		v := m.fresh(d, d.all(false, m.further))
+		v := m.fresh(d, d.cell(col, m.further))
 		m.setCell(cell, v)
 		if d.Cyclic && m.settle(d, v) == v && v.vague() {
 			if m.decider.chain++; m.decider.chain > maxChainWithRows {

@@ -2,8 +2,10 @@ package machine
 
 import (
 	"fmt"
+	"slices"
 
 	"dabx/dab"
+	lin "dabx/explorer/internal/linear"
 	"dabx/internal/bitset"
 	"dabx/internal/ras"
 )
@@ -13,6 +15,7 @@ import (
 func (m *Machine) Describe(name string) *ras.Goal {
 	d := &describer{Machine: m, first: map[value]ras.Term{}}
 	goal := &ras.Goal{Name: name, Never: true}
+	defer m.undo(m.mark())
 	live := m.plan.Kept
 	if m.liveness != nil {
 		live = bitset.New(m.plan.Places())
@@ -33,6 +36,7 @@ func (m *Machine) Describe(name string) *ras.Goal {
 			d.cells(dom, ras.Const{Type: dom.Type, Value: dom.classes[c].lo}, dom.classes[c].cells)
 		}
 	}
+	goal.Inputs = d.facts()
 	goal.Formula = ras.All(d.parts...)
 	return goal
 }
@@ -40,6 +44,8 @@ func (m *Machine) Describe(name string) *ras.Goal {
 type describer struct {
 	*Machine
 	parts []ras.Formula
+	// region narrows the instances.
+	region []lin.Constraint
 	// first holds the first term that denotes each object, and met those objects.
 	first map[value]ras.Term
 	met   []value
@@ -72,6 +78,10 @@ func (d *describer) table(t *table, live bitset.Set) []*ras.Row {
 }
 
 func (d *describer) value(dom *domain, t ras.Term, v value) {
+	if !v.vague() && dom.linear && v != 0 {
+		d.add(ras.Is(t, dab.Value(numberOf(v))))
+		return
+	}
 	if !v.vague() {
 		d.add(dom.membership(t, int(v)))
 		return
@@ -82,6 +92,10 @@ func (d *describer) value(dom *domain, t ras.Term, v value) {
 	}
 	o := d.object(v)
 	class, _ := dom.ends(o.span)
+	if dom.linear {
+		class = anyNumber // the facts and the type of the first place say the rest
+		d.tie(int(v - firstObject))
+	}
 	d.add(dom.membership(t, class))
 	for _, other := range d.met {
 		if peer := d.object(other); o.settled && peer.domain == o.domain && peer.span == o.span {
@@ -92,6 +106,34 @@ func (d *describer) value(dom *domain, t ras.Term, v value) {
 	if dom.kinds == nil {
 		d.cells(dom, t, int(o.cells))
 	}
+}
+
+// facts adds what is known of the numbers, and returns the inputs that stand for
+// the unknowns that no term denotes.
+func (d *describer) facts() []*ras.Input {
+	var inputs []*ras.Input
+	integer := &dab.Type{Name: "Int", Kind: dab.Integer}
+	terms := map[int]ras.Term{}
+	for _, c := range slices.Concat(d.Machine.facts, d.region) {
+		sum := ras.Sum{Type: integer}
+		for _, t := range c.Terms {
+			if terms[t.Unknown] == nil && !hidden(t) {
+				terms[t.Unknown] = d.first[firstObject+value(t.Unknown)]
+			}
+			if terms[t.Unknown] == nil {
+				inputs = append(inputs, &ras.Input{Name: fmt.Sprint("_", len(inputs)+1), Type: integer})
+				terms[t.Unknown] = inputs[len(inputs)-1]
+			}
+			sum.Addends = append(sum.Addends, ras.Addend{Factor: t.Factor, Term: terms[t.Unknown]})
+		}
+		if c.Lo != lin.NoLo {
+			d.add(ras.Relate(dab.Ge, sum, ras.Const{Type: integer, Value: dab.Value(c.Lo)}))
+		}
+		if c.Hi != lin.NoHi {
+			d.add(ras.Relate(dab.Le, sum, ras.Const{Type: integer, Value: dab.Value(c.Hi)}))
+		}
+	}
+	return inputs
 }
 
 func (d *describer) cells(dom *domain, key ras.Term, first int) {

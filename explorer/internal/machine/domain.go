@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"dabx/dab"
+	lin "dabx/explorer/internal/linear"
 	"dabx/explorer/internal/plan"
 )
 
@@ -13,6 +14,8 @@ import (
 // classes whose members no test against a constant tells apart. Class 0 is undef.
 type domain struct {
 	*plan.Group
+	// Open says that states can hold objects of the domain.
+	Open    bool
 	classes []class
 	count   int // of classes
 	wide    bool
@@ -21,8 +24,17 @@ type domain struct {
 	identity bool
 	// enumerated domains have a class for each value, and do not list them.
 	enumerated bool
-	// raw domains store integers themselves. Their classes are the samples.
+	// raw domains store integers themselves, and have no objects.
 	raw bool
+	// linear domains store a number by its numberCode, or as an object that is an
+	// unknown of the machine's facts. Their classes overlap: see numberClasses.
+	linear bool
+	// few says that all of its types are small ranges.
+	few bool
+	// rounded linear domains loosen the facts to a grid of their constants and factors.
+	rounded            bool
+	grid               *lin.Grid
+	constants, factors []int64
 	// blurred domains let a comparison go both ways where the classes do not
 	// decide it. That adds runs, and loses none.
 	blurred bool
@@ -37,6 +49,8 @@ type domain struct {
 	// then that of the further rows that a soundness check imagines.
 	kinds []int32
 	links []*domain // by Group.Links
+	// columns lists the catalog columns whose cells are in the domain.
+	columns []*dab.Column
 }
 
 type class struct {
@@ -90,7 +104,8 @@ func (d *domain) divide(pinned []dab.Value) {
 		d.setCount(int(hi-lo) + 2)
 		return
 	case d.raw:
-		d.sample()
+	case d.linear:
+		d.numberClasses()
 	case d.symbolic():
 		d.named = map[dab.Value]int{}
 		for _, v := range pinned {
@@ -156,18 +171,6 @@ func Cuts(tests []plan.Test) []dab.Value {
 	return cuts
 }
 
-// sample picks the integers to try: those next to a constant, and a few small ones.
-func (d *domain) sample() {
-	samples := []dab.Value{-1, 0, 1, 2}
-	for _, v := range slices.Concat(Cuts(d.Tests), d.Stored) {
-		samples = append(samples, v-1, v)
-	}
-	slices.Sort(samples)
-	for _, v := range slices.Compact(samples) {
-		d.addClass(v, v, 1)
-	}
-}
-
 func (d *domain) class(c int) class {
 	if d.enumerated && c > 0 {
 		lo, _ := d.limits()
@@ -208,18 +211,14 @@ func (d *domain) overlapping(lo, hi dab.Value) (first, last int) {
 
 // code returns how a state stores a constant.
 func (d *domain) code(v dab.Value) value {
-	if d.raw {
+	switch {
+	case d.raw:
 		return value(v)
+	case d.linear && v != dab.Undef:
+		return numberCode(int64(v))
+	default:
+		return value(d.classOf(v))
 	}
-	return value(d.classOf(v))
-}
-
-// classCode returns how a state stores a member of a plain class.
-func (d *domain) classCode(c int) value {
-	if d.raw {
-		return value(d.classes[c].lo)
-	}
-	return value(c)
 }
 
 // passing returns the codes that satisfy a test: those from lo to hi, or with
@@ -247,10 +246,14 @@ func (d *domain) passing(op dab.Op, v dab.Value) (lo, hi value, not bool) {
 	return value(first), value(last), false
 }
 
-// all returns the classes from which an input or an unread cell may come.
-func (d *domain) all(optional, further bool) span {
+// anyOf returns the classes from which an input or an unread cell of a type may come.
+func (d *domain) anyOf(t *dab.Type, optional, further bool) span {
+	optional = optional && !t.Total
+	if d.linear {
+		return d.numbersOf(t, optional)
+	}
 	first, last := 1, d.count-1
-	if optional && !d.Type.Total {
+	if optional {
 		first = 0
 	}
 	if d.kinds != nil && !further {
@@ -258,3 +261,21 @@ func (d *domain) all(optional, further bool) span {
 	}
 	return d.run(first, last)
 }
+
+// cell returns the classes from which an unread cell of a column may come.
+func (d *domain) cell(col *dab.Column, further bool) span {
+	return d.anyOf(col.Type, col.Optional, further)
+}
+
+// unread returns the classes of any unread cell, or none if the columns differ in that.
+func (d *domain) unread(further bool) span {
+	s := d.cell(d.columns[0], further)
+	for _, col := range d.columns[1:] {
+		if d.cell(col, further) != s {
+			return 0
+		}
+	}
+	return s
+}
+
+func (d *domain) all(_, further bool) span { return d.unread(further) }

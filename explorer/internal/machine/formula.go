@@ -177,7 +177,7 @@ func (f *member) peek(m *Machine) truth {
 	switch {
 	case !v.vague():
 		return truthOf(f.has(v))
-	case v == unread || f.domain.raw:
+	case v == unread:
 		return maybe
 	}
 	s := m.object(v).span
@@ -193,9 +193,6 @@ func (f *member) peek(m *Machine) truth {
 
 func (f *member) assume(m *Machine) bool {
 	v := f.term.eval(m)
-	if f.domain.raw {
-		v, _ = m.classify(f.domain, v)
-	}
 	switch {
 	case !v.vague():
 		return f.has(v)
@@ -237,7 +234,6 @@ func (f *comparison) assume(m *Machine) bool {
 	case m.failed:
 		return false
 	case d.raw:
-		a, b = m.numbers(d, a, b)
 		return f.op.Holds(dab.Value(a), dab.Value(b))
 	case f.op == dab.Eq:
 		return m.unify(d, a, b)

@@ -3,6 +3,7 @@ package machine
 import (
 	"slices"
 
+	"dabx/dab"
 	"dabx/internal/bitset"
 	"dabx/internal/ras"
 )
@@ -18,7 +19,14 @@ const (
 	Capped
 	// Overflow: an integer grew too large.
 	Overflow
+	// OutOfRange: a step would have stored a number outside its range.
+	OutOfRange
+	// Unsolved: some constraints were too hard, or had too many solutions to try.
+	Unsolved
 )
+
+// Incomplete reports whether a successor that the system has was left out.
+func (g Gap) Incomplete() bool { return g&^(Refused|OutOfRange) != 0 }
 
 // Sink receives a successor, which is valid only during the call, and the index
 // in the plan of the rule that led to it.
@@ -42,6 +50,7 @@ type Machine struct {
 	inputs        []value
 	rows          []int // the first slot of the row that each index variable names
 	loaded        int   // the number of objects in the state itself
+	shared        int   // how many of those, the first, have several references
 	// further lets choices go beyond the given catalog.
 	further bool
 
@@ -52,6 +61,8 @@ type Machine struct {
 	failed      bool
 	runs        uint
 
+	constraints
+	twins
 	enabled []*rule
 	peers   []value
 	live    bitset.Set
@@ -70,6 +81,7 @@ func (p *Program) NewMachine() *Machine {
 	const padding = cacheLine / 8
 	return &Machine{
 		Program: p,
+		shared:  1 << 30,
 		slots:   make([]value, p.slots, p.slots+padding),
 		next:    make([]value, p.slots, p.slots+padding),
 		inputs:  make([]value, p.maxInputs, p.maxInputs+padding),
@@ -86,11 +98,18 @@ func (m *Machine) choose(options int) int {
 	if options == 1 || m.failed {
 		return 0
 	}
-	if m.made == len(m.choices) {
-		m.choices = append(m.choices, choice{0, options})
+	least := 0
+	if m.floor.from < m.floor.to {
+		least = m.choices[m.floor.from].taken
 	}
-	m.made++
-	return m.choices[m.made-1].taken
+	if m.made == len(m.choices) {
+		m.choices = append(m.choices, choice{least, options})
+	}
+	taken := m.choices[m.made].taken
+	if m.made, m.floor.from = m.made+1, m.floor.from+1; taken != least {
+		m.floor.to = 0
+	}
+	return taken
 }
 
 // fail abandons this run of the rule, which then goes on harmlessly to its end.
@@ -132,9 +151,13 @@ func (m *Machine) passes(r *rule) bool {
 // whether the guard can hold.
 func (m *Machine) fire(r *rule, sink Sink) bool {
 	before := m.mark()
-	m.failed = false
+	m.failed, m.named = false, len(r.rows)
 	for i, in := range r.inputs {
-		m.inputs[i] = m.fresh(in.domain, in.domain.all(in.optional, m.further))
+		if m.further {
+			m.inputs[i] = m.fresh(in.domain, in.spans[1])
+		} else {
+			m.inputs[i] = m.fresh(in.domain, in.spans[0])
+		}
 	}
 	fired := !m.failed && m.fireRows(r, 0, sink)
 	m.undo(before)
@@ -148,8 +171,8 @@ func (m *Machine) fireRows(r *rule, bound int, sink Sink) bool {
 	fired, t := false, r.rows[bound]
 	for i := 0; i < m.Bound && (!fired || sink != nil); i++ {
 		start := t.start(i)
-		// Of equal rows, the first that no other index names stands for all.
-		if i > 0 && m.Symmetry && slices.Equal(m.slots[start-t.width:start], m.slots[start:start+t.width]) &&
+		// Of twins, the first that no other index names stands for all.
+		if i > 0 && m.Symmetry && m.alike(m.slots, start-t.width, t.width) &&
 			!slices.Contains(m.rows[:bound], start-t.width) && !slices.Contains(m.rows[:bound], start) {
 			continue
 		}
@@ -197,9 +220,17 @@ func (m *Machine) apply(r *rule) {
 			m.next[m.rows[w.row]+w.column] = w.term.eval(m)
 			continue
 		}
+		var last lead
 		for row := range m.Bound {
-			m.rows[w.row] = w.table.start(row)
-			m.next[m.rows[w.row]+w.column] = w.term.eval(m)
+			start := w.table.start(row)
+			m.rows[w.row] = start
+			v := w.term.peek(m)
+			if v == unread {
+				m.enter(&last, w.table, row, true)
+				v = w.term.eval(m)
+				m.leave(&last)
+			}
+			m.next[start+w.column] = v
 		}
 	}
 }
@@ -212,6 +243,9 @@ func (m *Machine) emit(rule int, sink Sink) {
 	if m.Decide != WhenTested && len(m.objects) > m.loaded {
 		m.decide()
 	}
+	if m.constrained && !m.failed {
+		m.project()
+	}
 	if m.failed {
 		return
 	}
@@ -223,25 +257,26 @@ func (m *Machine) emit(rule int, sink Sink) {
 // Start sends each first state to sink.
 func (m *Machine) Start(sink func(state []byte)) {
 	m.objects, m.cells, m.loaded, m.failed = m.objects[:0], m.cells[:0], -1, false
+	m.facts, m.factTerms, m.loadedFacts, m.shared = m.facts[:0], m.factTerms[:0], 0, 1<<30
 	for range m.fixedCells {
 		m.cells = append(m.cells, unread)
 	}
-	first := func(d *domain, init *ras.Const) value {
+	first := func(d *domain, t *dab.Type, init *ras.Const) value {
 		if init != nil {
 			return d.code(init.Value)
 		}
-		return m.fresh(d, d.all(true, false))
+		return m.fresh(d, d.anyOf(t, true, false))
 	}
 	for _, v := range m.plan.System.Vars {
 		if slot := m.slotOf[v.Index]; slot >= 0 {
-			m.slots[slot] = first(m.varSlots[slot], v.Init)
+			m.slots[slot] = first(m.varSlots[slot], v.Type, v.Init)
 		}
 	}
 	for _, t := range m.tables {
 		for _, a := range t.Arrays {
 			column := t.columnOf[a.Index]
 			for row := 0; row < m.Bound && column >= 0; row++ {
-				m.slots[t.start(row)+column] = first(t.domains[column], a.Init)
+				m.slots[t.start(row)+column] = first(t.domains[column], a.Type, a.Init)
 			}
 		}
 	}
@@ -267,3 +302,6 @@ func (m *Machine) can(r *rule) bool {
 
 // Refuses reports whether only the repository bound stops some step.
 func (m *Machine) Refuses() bool { return slices.ContainsFunc(m.refusals, m.can) }
+
+// Overflows reports whether some step would store a number outside its range.
+func (m *Machine) Overflows() bool { return slices.ContainsFunc(m.overflows, m.can) }

@@ -23,10 +23,14 @@ func (v value) vague() bool { return v < -maxRaw }
 type object struct {
 	span    span
 	same    value // what it turned out to be, or unread
-	rank    int64 // orders the settled objects of a class of a ranked domain
+	rank    int64 // orders the settled objects of a class of a ranked domain, or colours a tied one
 	domain  int32
 	cells   int32 // where its cells start in Machine.cells
 	settled bool
+	// tied says that the machine's facts speak of it, and hold its bounds.
+	tied bool
+	// joined says that another object has turned out to be this one.
+	joined bool
 }
 
 type objectChange struct {
@@ -35,10 +39,10 @@ type objectChange struct {
 }
 
 // A mark is a point to which changes to objects and cells can be undone.
-type mark struct{ objects, cells, objectTrail, cellTrail int }
+type mark struct{ objects, cells, objectTrail, cellTrail, facts, factTerms int }
 
 func (m *Machine) mark() mark {
-	return mark{len(m.objects), len(m.cells), len(m.objectTrail), len(m.cellTrail)}
+	return mark{len(m.objects), len(m.cells), len(m.objectTrail), len(m.cellTrail), len(m.facts), len(m.factTerms)}
 }
 
 func (m *Machine) undo(to mark) {
@@ -50,6 +54,7 @@ func (m *Machine) undo(to mark) {
 	}
 	m.objects, m.cells = m.objects[:to.objects], m.cells[:to.cells]
 	m.objectTrail, m.cellTrail = m.objectTrail[:to.objectTrail], m.cellTrail[:to.cellTrail]
+	m.facts, m.factTerms = m.facts[:to.facts], m.factTerms[:to.factTerms]
 }
 
 func (m *Machine) object(v value) *object { return &m.objects[v-firstObject] }
@@ -80,7 +85,7 @@ func (m *Machine) fresh(d *domain, s span) value {
 		return 0
 	}
 	if first, last := d.ends(s); first == last && d.plain(first) {
-		return d.classCode(first)
+		return value(first)
 	}
 	m.objects = append(m.objects, m.newObject(d, s))
 	return firstObject + value(len(m.objects)-1)
@@ -105,7 +110,7 @@ func (m *Machine) narrow(d *domain, v value, s span) bool {
 	o := m.change(v)
 	o.span = s
 	if first, last := d.ends(s); first == last && d.plain(first) {
-		o.same = d.classCode(first)
+		o.same = value(first)
 	}
 	return true
 }
@@ -126,7 +131,7 @@ func (m *Machine) exclude(d *domain, v value, class int) bool {
 	return m.narrow(d, v, d.run(class+1, last))
 }
 
-// classify chooses the class of a value. The class of a raw integer is meaningless.
+// classify chooses the class of a value.
 func (m *Machine) classify(d *domain, v value) (value, int) {
 	if !v.vague() {
 		return v, int(v)
@@ -135,13 +140,6 @@ func (m *Machine) classify(d *domain, v value) (value, int) {
 	class := d.nth(s, m.choose(d.size(s)))
 	m.narrow(d, v, d.only(class))
 	return m.find(v), class
-}
-
-// numbers chooses two integers of a raw domain, whose codes are no classes.
-func (m *Machine) numbers(d *domain, a, b value) (value, value) {
-	a, _ = m.classify(d, a)
-	b, _ = m.classify(d, m.find(b))
-	return a, b
 }
 
 // settle chooses which value an object is: a constant, a settled object, or a
@@ -180,11 +178,11 @@ func (m *Machine) settle(d *domain, v value) value {
 
 // unify makes two values equal, if they can be.
 func (m *Machine) unify(d *domain, a, b value) bool {
-	if d.raw {
-		a, b = m.numbers(d, a, b)
-	}
 	if a == b {
 		return true
+	}
+	if d.linear {
+		return m.equate(d, a, b)
 	}
 	if !b.vague() || a.vague() && m.object(b).settled {
 		a, b = b, a
@@ -197,7 +195,9 @@ func (m *Machine) unify(d *domain, a, b value) bool {
 	case m.object(b).settled || !m.narrow(d, a, m.object(b).span):
 		return false
 	}
-	m.change(b).same = a
+	if m.change(b).same = a; !m.object(a).joined {
+		m.change(a).joined = true
+	}
 	for i, to := range d.links {
 		ours, theirs := int(m.object(a).cells)+i, m.cells[int(m.object(b).cells)+i]
 		if a := m.find(a); a.vague() {
@@ -255,8 +255,6 @@ func (m *Machine) equal(d *domain, a, b value) truth {
 		return maybe
 	case !a.vague() && !b.vague():
 		return no
-	case d.raw:
-		return maybe
 	case a.vague() && b.vague() && m.object(a).settled && m.object(b).settled,
 		d.intersect(m.spanOf(d, a), m.spanOf(d, b)) == 0:
 		return no
@@ -299,7 +297,7 @@ func (m *Machine) read(d *domain, key value, link int) value {
 	}
 	if m.cells[cell] == unread {
 		to := d.links[link]
-		m.setCell(cell, m.fresh(to, to.all(false, m.further)))
+		m.setCell(cell, m.fresh(to, to.cell(d.Links[link].Column, m.further)))
 	}
 	return m.find(m.cells[cell])
 }

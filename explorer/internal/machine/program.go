@@ -44,13 +44,20 @@ type Numbers uint8
 
 // The ways to treat them.
 const (
-	// Exact enumerates a range whose values are ordered against each other. It
-	// blurs arithmetic on inputs, for which nothing finite is exact.
+	// Exact enumerates a range whose values are ordered against each other, and
+	// blurs an MCMT file's arithmetic on inputs. A model's arithmetic is as under
+	// Constrained, but WithRows enumerates its numbers too.
 	Exact Numbers = iota
-	// Rank keeps just the order of such integers, and of a wide range's values.
+	// Rank is Exact, but keeps just the order of a wide range's values.
 	Rank
-	// Sample tries only some integers where Exact would blur.
-	Sample
+	// Rounded is Constrained, but loosens the constraints to those that the system's
+	// constants can express, of which there are finitely many.
+	Rounded
+	// Constrained keeps linear constraints on the numbers of arithmetic and of wide
+	// ordered ranges. It is exact.
+	Constrained
+	// Sample is Constrained.
+	Sample = Constrained
 )
 
 // Program is a compiled plan. It is read-only, and shared by its Machines.
@@ -65,18 +72,24 @@ type Program struct {
 	tables   []*table
 	slots    int
 	// The first fixedCells cells belong to named rows and the undefined key.
-	fixedCells []*domain
-	atUndef    map[*dab.Column]int
+	fixedCells   []*domain
+	fixedColumns []*dab.Column
+	atUndef      map[*dab.Column]int
 	// open says that states can hold objects, flat that they hold only variables
 	// and no objects.
 	open, flat bool
+	// constrained says that states can hold constraints. numberSlots lists the slots
+	// of the domains that have a grid, and probes the comparisons that those keep.
+	constrained bool
+	numberSlots []numberSlot
+	probes      []*inequality
 
-	rules, goals, refusals []*rule
-	initially              *rule
-	agenda                 agenda
-	liveness               liveness
-	blocks                 []block
-	maxInputs, maxRows     int
+	rules, goals, refusals, overflows []*rule
+	initially                         *rule
+	agenda                            agenda
+	liveness                          liveness
+	blocks                            []block
+	maxInputs, maxRows                int
 }
 
 type table struct {
@@ -98,7 +111,8 @@ func Compile(pl *plan.Plan, opts Options) (*Program, error) {
 	}
 	p.layOut()
 	p.rules, p.goals, p.refusals = p.compileRules(pl.Rules), p.compileRules(pl.Goals), p.compileRules(pl.Refusals)
-	p.initially = p.compileRule(pl.Initially)
+	p.overflows, p.initially = p.compileRules(pl.Overflows), p.compileRule(pl.Initially)
+	p.makeGrids()
 	p.agenda = p.newAgenda()
 	p.liveness = p.newLiveness()
 	p.blocks = p.newBlocks()
@@ -110,39 +124,74 @@ func Wide(pl *plan.Plan) bool {
 	return slices.ContainsFunc(pl.Groups, wideRange)
 }
 
-// Inexact reports whether even Exact has to blur some integers of the plan.
+// Enumerable reports whether Exact can take on a plan's ordered ranges.
+func Enumerable(pl *plan.Plan) bool { return !slices.ContainsFunc(pl.Groups, tooWide) }
+
+func tooWide(g *plan.Group) bool { return wideRange(g) && g.Type.Max-g.Type.Min >= maxClasses-2 }
+
+// Inexact reports whether Exact blurs some integers of the plan.
 func Inexact(pl *plan.Plan) bool {
-	return slices.ContainsFunc(pl.Groups, func(g *plan.Group) bool { return g.Arithmetic() && g.Open })
+	return slices.ContainsFunc(pl.Groups, func(g *plan.Group) bool { return native(pl, g) && g.Open })
 }
+
+// Endless reports whether a plan has arithmetic on so many numbers that Rounded
+// may end where Constrained does not.
+func Endless(pl *plan.Plan) bool {
+	return slices.ContainsFunc(pl.Groups, func(g *plan.Group) bool {
+		return g.Arithmetic() && (g.Open || !native(pl, g)) && vast(g)
+	})
+}
+
+// native reports whether a group is arithmetic on an MCMT file's integers.
+func native(pl *plan.Plan, g *plan.Group) bool {
+	return g.Arithmetic() && pl.System.Model == nil && g.Type.Kind == dab.Integer && g.Type.Total && len(g.Types) == 1 && !g.Folded
+}
+
+// vast reports whether a group's places hold too many numbers to count through.
+func vast(g *plan.Group) bool {
+	return g.Vars+g.Arrays > 0 && slices.ContainsFunc(g.Types, vastType)
+}
+
+func vastType(t *dab.Type) bool { return t.Kind == dab.Integer || t.Max-t.Min > maxCounted }
 
 // maxEnumerated is the size of a range up to which ranks would save little.
 const maxEnumerated = 8
 
+// maxCounted is the size of a range up to which rounding would save little.
+const maxCounted = 32
+
 func wideRange(g *plan.Group) bool {
-	return g.Ordered && g.Open && g.Type.Kind == dab.Range && g.Type.Max-g.Type.Min >= maxEnumerated
+	return g.Ordered && g.Open && !g.Computed && g.Type.Kind == dab.Range && g.Type.Max-g.Type.Min >= maxEnumerated
 }
 
 func (p *Program) makeDomains() error {
 	for _, g := range p.plan.Groups {
-		d := &domain{Group: g}
+		d := &domain{Group: g, Open: g.Open}
 		switch {
-		case g.Arithmetic():
-			d.raw = !g.Open || p.Numbers == Sample
-			d.blurred, d.ranked = g.Open && p.Numbers == Exact, g.Open && p.Numbers == Rank
+		case native(p.plan, g) && (!g.Open || p.Numbers < Rounded):
+			d.raw, d.blurred = !g.Open, g.Open
+		case g.Arithmetic() || wideRange(g) && p.Numbers >= Rounded:
+			d.linear, d.rounded = true, p.Numbers == Rounded && vast(g)
+			d.Open, d.few = g.Open || d.rounded, !slices.ContainsFunc(g.Types, vastType)
+			p.constrained = p.constrained || d.Open
+			if len(g.Types) > maxNarrow-2 {
+				return fmt.Errorf("the numbers of %d types meet, and the limit is %d", len(g.Types), maxNarrow-2)
+			}
 		case wideRange(g) && p.Numbers == Rank:
 			d.ranked = true
-		case g.Ordered && g.Open && g.Type.Max-g.Type.Min >= maxClasses-2:
+		case tooWide(g):
 			return fmt.Errorf("values of %s are ordered against each other, and there are too many to enumerate", g.Type.Name)
 		default:
 			d.enumerated = g.Ordered && g.Open || g.Type.Kind == dab.Boolean || g.Type.Kind == dab.Enum && g.Type.Total
 		}
-		d.identity = (g.Equated || g.Ordered || g.Cyclic || d.ranked) && !d.blurred
+		d.identity = (g.Equated || g.Ordered || g.Cyclic || d.ranked || d.linear) && !d.blurred
 		p.domains = append(p.domains, d)
-		p.open = p.open || g.Open
+		p.open = p.open || d.Open
 	}
 	for _, d := range p.domains {
 		for _, link := range d.Links {
-			d.links = append(d.links, p.domains[link.To.Index])
+			to := p.domains[link.To.Index]
+			d.links, to.columns = append(d.links, to), append(to.columns, link.Column)
 		}
 	}
 	if p.Catalog != nil {
@@ -162,14 +211,20 @@ func (p *Program) addFixedCells(d *domain) {
 	}
 	for c := 1; c < d.count-1; c++ {
 		d.classes[c].cells = len(p.fixedCells)
-		p.fixedCells = append(p.fixedCells, d.links...)
+		for i := range d.links {
+			p.addFixedCell(d, i)
+		}
 	}
 	for i, link := range d.Links {
 		if _, known := p.atUndef[link.Column]; !known && link.Column.Type.Total {
 			p.atUndef[link.Column] = len(p.fixedCells)
-			p.fixedCells = append(p.fixedCells, d.links[i])
+			p.addFixedCell(d, i)
 		}
 	}
+}
+
+func (p *Program) addFixedCell(keys *domain, link int) {
+	p.fixedCells, p.fixedColumns = append(p.fixedCells, keys.links[link]), append(p.fixedColumns, keys.Links[link].Column)
 }
 
 func (p *Program) domainOf(terms ...ras.Term) *domain {
@@ -215,10 +270,8 @@ func (t *table) addColumn(d *domain, init *ras.Const) int {
 
 // Loose reports whether the program has runs that the system lacks.
 func (p *Program) Loose() bool {
-	return slices.ContainsFunc(p.domains, func(d *domain) bool { return d.blurred || d.ranked })
+	return slices.ContainsFunc(p.domains, func(d *domain) bool { return d.blurred || d.ranked || d.rounded })
 }
 
 // Sampled reports whether the system has runs that the program lacks.
-func (p *Program) Sampled() bool {
-	return slices.ContainsFunc(p.domains, func(d *domain) bool { return d.raw && d.Open })
-}
+func (p *Program) Sampled() bool { return false }

@@ -19,7 +19,7 @@ type Focus struct {
 	Goals []int
 	// Deadlocks keeps the states in which no rule can fire.
 	Deadlocks bool
-	// Refusals keeps a way to the states in which the bound refuses a step.
+	// Refusals keeps a way to the states in which the bound or a range refuses a step.
 	Refusals bool
 }
 
@@ -86,7 +86,7 @@ const maxKeys = 4
 
 // stubborn returns the candidates that are in a stubborn set.
 func (m *Machine) stubborn(candidates []*rule, focus *Focus) []*rule {
-	if focus.Refusals && m.Refuses() {
+	if focus.Refusals && (m.Refuses() || m.Overflows()) {
 		return candidates
 	}
 	var best *rule
@@ -138,6 +138,9 @@ func (m *Machine) close(focus *Focus, key *rule) {
 	}
 	for i := 0; focus.Refusals && i < len(m.refusals); i++ {
 		m.includeEnablers(m.refusals[i].cause)
+	}
+	for i := 0; focus.Refusals && i < len(m.overflows); i++ {
+		m.includeEnablers(m.overflows[i].cause)
 	}
 	for len(s.pending) > 0 {
 		r := m.rules[s.pending[len(s.pending)-1]]

@@ -73,7 +73,10 @@ func (i *ite) peek(m *Machine) value {
 	}
 }
 
-func (i *ite) eval(m *Machine) value {
+func (i *ite) eval(m *Machine) value { return i.branch(m).eval(m) }
+
+// branch chooses whether the condition holds.
+func (i *ite) branch(m *Machine) term {
 	outcome := i.holds.peek(m)
 	if outcome == maybe {
 		assumed := i.holds
@@ -85,9 +88,9 @@ func (i *ite) eval(m *Machine) value {
 		}
 	}
 	if outcome == yes {
-		return i.then.eval(m)
+		return i.then
 	}
-	return i.otherwise.eval(m)
+	return i.otherwise
 }
 
 type addend struct {
@@ -119,8 +122,7 @@ func (s *rawSum) peek(m *Machine) value {
 func (s *rawSum) eval(m *Machine) value {
 	total := s.constant
 	for _, a := range s.addends {
-		v, _ := m.classify(s.domain, a.term.eval(m))
-		if total = addProduct(total, a.factor, int64(v)); total == lowest || total == highest {
+		if total = addProduct(total, a.factor, int64(a.term.eval(m))); total == lowest || total == highest {
 			m.giveUp(Overflow)
 			return 0
 		}
@@ -128,9 +130,9 @@ func (s *rawSum) eval(m *Machine) value {
 	return value(total)
 }
 
-// A linear term is a sum of variables of a closed raw domain, with small factors.
+// A quickSum is a sum of variables of a raw domain, with small factors.
 // While the variables are small too, it needs no check for overflow.
-type linear struct {
+type quickSum struct {
 	rawSum
 	parts []part
 }
@@ -140,10 +142,10 @@ type part struct {
 	factor value
 }
 
-// small bounds the factors, the number of parts and, squared, the values of a linear term.
+// small bounds the factors, the number of parts and, squared, the values of a quickSum.
 const small = 1 << 14
 
-func (l *linear) peek(m *Machine) value {
+func (l *quickSum) peek(m *Machine) value {
 	total, spread := value(l.constant), value(0)
 	for _, p := range l.parts {
 		v := m.slots[p.slot]
@@ -155,7 +157,7 @@ func (l *linear) peek(m *Machine) value {
 	return total
 }
 
-func (l *linear) eval(m *Machine) value {
+func (l *quickSum) eval(m *Machine) value {
 	if v := l.peek(m); v != unread {
 		return v
 	}
@@ -206,3 +208,5 @@ func (s *blurredSum) eval(m *Machine) value {
 	}
 	return m.fresh(s.domain, s.domain.run(s.domain.overlapping(dab.Value(lo), dab.Value(hi))))
 }
+
+type linear = quickSum

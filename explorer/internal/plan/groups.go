@@ -7,12 +7,14 @@ import (
 	"dabx/internal/ras"
 )
 
-// Group is a set of places and inputs, all of one type, among which values can
-// flow or be compared. Values of different groups never meet, so each group can
-// have an abstraction of its own.
+// Group is a set of places and inputs among which values can flow or be compared.
+// Values of different groups never meet, so each group can have an abstraction of
+// its own.
 type Group struct {
 	Index int
+	// Type is the first of Types. Only numbers can have several.
 	Type  *dab.Type
+	Types []*dab.Type
 	// Tests lists the comparisons with a constant, and Stored the constants
 	// that are assigned or tested for equality.
 	Tests  []Test
@@ -22,7 +24,8 @@ type Group struct {
 
 	Equated  bool // two values are compared for equality
 	Ordered  bool // two values are compared for order
-	Computed bool // arithmetic makes or uses values
+	Computed bool // arithmetic makes or uses values, or they pass between types
+	Folded   bool // it has a sum over rows
 	Open     bool // it can hold values that the system does not name
 	Cyclic   bool // Links lead back to it
 	// Referenced says that some group's Links lead to it.
@@ -47,7 +50,7 @@ type Link struct {
 }
 
 // Arithmetic reports whether no finite set of intervals captures the group.
-func (g *Group) Arithmetic() bool { return g.Type.Kind == dab.Integer && (g.Computed || g.Ordered) }
+func (g *Group) Arithmetic() bool { return g.Computed || g.Type.Kind == dab.Integer && g.Ordered }
 
 // Link returns the index in Links of a column, or -1.
 func (g *Group) Link(col *dab.Column) int {
@@ -105,8 +108,14 @@ func (p *Plan) group() {
 		}
 	}
 	for _, g := range p.Groups {
-		g.Cyclic = leadsTo(g, g, map[*Group]bool{})
+		g.Cyclic = len(g.Links) > 0 && leadsTo(g, g, map[*Group]bool{})
+		g.Computed = g.Computed || len(g.Types) > 1 || slices.ContainsFunc(g.Stored, g.outside)
 	}
+}
+
+// outside reports whether a constant of another type lies outside the group's range.
+func (g *Group) outside(v dab.Value) bool {
+	return g.Type.Kind == dab.Range && v != dab.Undef && (v < g.Type.Min || v > g.Type.Max)
 }
 
 // GroupOf returns the group that some terms share. A Cell needs no row.
@@ -185,6 +194,9 @@ func (u *grouping) join(g *Group, t ras.Term) {
 		for _, a := range t.Addends {
 			u.join(g, a.Term)
 		}
+	case ras.Fold:
+		g.find().Computed, g.find().Folded = true, true
+		u.join(g, t.Term)
 	}
 	if own := u.own(t); own != nil {
 		unify(g, own)
@@ -225,6 +237,8 @@ func (u *grouping) own(t ras.Term) *Group {
 			}
 		}
 		return nil
+	case ras.Fold:
+		return u.own(t.Term)
 	}
 	return u.place(t)
 }
@@ -255,7 +269,7 @@ func (u *grouping) typeGroup(t *dab.Type) *Group {
 }
 
 func (u *grouping) add(t *dab.Type) *Group {
-	g := &Group{Type: t}
+	g := &Group{Type: t, Types: []*dab.Type{t}}
 	u.all = append(u.all, g)
 	return g
 }
@@ -286,7 +300,12 @@ func unify(a, b *Group) {
 	b.merged = a
 	a.Tests, a.Stored = append(a.Tests, b.Tests...), append(a.Stored, b.Stored...)
 	a.Equated, a.Ordered = a.Equated || b.Equated, a.Ordered || b.Ordered
-	a.Computed, a.Open = a.Computed || b.Computed, a.Open || b.Open
+	a.Computed, a.Folded, a.Open = a.Computed || b.Computed, a.Folded || b.Folded, a.Open || b.Open
+	for _, t := range b.Types {
+		if !slices.Contains(a.Types, t) {
+			a.Types = append(a.Types, t)
+		}
+	}
 	a.Vars, a.Arrays = a.Vars+b.Vars, a.Arrays+b.Arrays
 	for _, l := range b.Links {
 		a = a.find()

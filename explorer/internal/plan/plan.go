@@ -4,6 +4,8 @@
 package plan
 
 import (
+	"slices"
+
 	"dabx/dab"
 	"dabx/internal/bitset"
 	"dabx/internal/ras"
@@ -18,9 +20,9 @@ type Options struct {
 type Plan struct {
 	System *ras.System
 	Options
-	// Goals, Refusals and Initially have guards only.
-	Rules, Goals, Refusals []*Rule
-	Initially              *Rule
+	// Goals, Refusals, Overflows and Initially have guards only.
+	Rules, Goals, Refusals, Overflows []*Rule
+	Initially                         *Rule
 	// Kept holds the places that a state stores.
 	Kept   bitset.Set
 	Groups []*Group
@@ -55,7 +57,7 @@ func New(sys *ras.System, goals []*ras.Goal, opts Options) *Plan {
 			p.Rules = append(p.Rules, r)
 		}
 	}
-	p.Goals, p.Refusals = goalRules(goals), goalRules(sys.Refusals)
+	p.Goals, p.Refusals, p.Overflows = goalRules(goals), goalRules(sys.Refusals), goalRules(sys.Overflows)
 	p.Initially = &Rule{Guard: ras.Truth(true)}
 	if sys.Initially != nil {
 		p.Initially.Guard = sys.Initially
@@ -86,8 +88,7 @@ func (p *Plan) ArrayPlace(a *ras.Array) int { return p.firstArray[a.Table.Index]
 
 // guarded returns everything that has a guard.
 func (p *Plan) guarded() []*Rule {
-	all := append([]*Rule{p.Initially}, p.Rules...)
-	return append(append(all, p.Goals...), p.Refusals...)
+	return slices.Concat([]*Rule{p.Initially}, p.Rules, p.Goals, p.Refusals, p.Overflows)
 }
 
 // FormulaReads returns the places that f reads, with repeats.

@@ -131,11 +131,23 @@ func defines(t ras.Term, input *ras.Input) bool {
 		return defines(t.Arg, input)
 	case *ras.Input:
 		return t != input
-	case ras.Ite, ras.Sum:
+	case ras.Ite, ras.Sum, ras.Fold:
 		return false
 	default:
 		return true
 	}
+}
+
+// within returns the formula that a term of perhaps another number type is
+// undefined or in the range of t.
+func within(term ras.Term, t *dab.Type) ras.Formula {
+	own := ras.TypeOf(term)
+	if _, isConst := term.(ras.Const); t.Kind != dab.Range || !isConst && own.Kind == dab.Range && t.Min <= own.Min && own.Max <= t.Max {
+		return ras.Truth(true)
+	}
+	return ras.Any(ras.Is(term, dab.Undef), ras.All(
+		ras.Relate(dab.Ge, term, ras.Const{Type: own, Value: t.Min}),
+		ras.Relate(dab.Le, term, ras.Const{Type: own, Value: t.Max})))
 }
 
 func (r *Rule) substitute(input *ras.Input, by ras.Term) {
@@ -144,6 +156,7 @@ func (r *Rule) substitute(input *ras.Input, by ras.Term) {
 	if !input.Optional && !input.Type.Total {
 		r.Guard = ras.All(r.Guard, ras.Not(ras.Is(by, dab.Undef)))
 	}
+	r.Guard = ras.All(r.Guard, within(by, input.Type))
 	for i := range r.Assigns {
 		r.Assigns[i].Term = s.term(r.Assigns[i].Term)
 	}

@@ -5,7 +5,7 @@ import (
 	"dabx/internal/ras"
 )
 
-// A substitution replaces an input by a term that holds no Ite or Sum.
+// A substitution replaces an input by a term that holds no Ite, Sum or Fold.
 type substitution struct {
 	input *ras.Input
 	by    ras.Term
@@ -27,6 +27,8 @@ func (s substitution) term(t ras.Term) ras.Term {
 			sum.Addends = append(sum.Addends, ras.Addend{Factor: a.Factor, Term: s.term(a.Term)})
 		}
 		return sum
+	case ras.Fold:
+		return ras.Fold{Type: t.Type, Row: t.Row, Term: s.term(t.Term)}
 	}
 	return t
 }
