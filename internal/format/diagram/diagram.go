@@ -55,6 +55,7 @@ const (
 	BoundaryEvent
 	EndEvent
 	Gateway
+	Dot // a gateway with one way in and out, as a point of its line
 	Pool
 	Lane
 	Group
@@ -117,6 +118,7 @@ const (
 	SequenceFlow    Line = iota
 	DefaultFlow          // starts with a slash
 	ConditionalFlow      // starts with a diamond
+	Continued            // has no arrow, as it ends at a Dot
 	MessageFlow
 	Association
 	DirectedAssociation

@@ -2,7 +2,6 @@ package diagram
 
 import (
 	"slices"
-	"strings"
 
 	"dabx/dab"
 )
@@ -20,10 +19,6 @@ func shapeOf(n *dab.Node) *Shape {
 		s.Figure, s.Expanded = Subprocess, true
 	case dab.Merge, dab.Exclusive:
 		s.Figure, s.Symbol = Gateway, Exclusive
-		// A gateway with one flow in and one out would puzzle a reader.
-		if s.Label == "" && len(n.Out) == 1 && strings.HasPrefix(n.ID, "break-") {
-			s.Label = "break"
-		}
 	case dab.Parallel:
 		s.Figure, s.Symbol = Gateway, Parallel
 	case dab.Inclusive:

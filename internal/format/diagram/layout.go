@@ -1,28 +1,80 @@
 package diagram
 
 // Layout draws each scope from the inside out: its nodes become blocks with a
-// size (block.go), the grid orders them (grid.go), and this file gives rows and
-// columns the room that their contents need.
+// size (block.go), the grid orders them (grid.go), the ruler gives rows and
+// columns the room that their contents need (ruler.go), and a scope that is too
+// wide is folded like lines of text (fold.go).
 
 import (
-	"maps"
-	"slices"
+	"math"
 
 	"dabx/dab"
 	"dabx/internal/format/dablang"
 )
 
-const (
-	columnGap = 44.0
-	rowGap    = 26.0
-	// slotWidth is the distance between upright lines in a gap.
-	slotWidth = 12.0
+// A style gives the sizes of shapes, and the room left around them.
+type style struct {
+	taskWidth, taskHeight, eventSize, gatewaySize float64
+	padding, columnGap, rowGap                    float64
+	// clearance is what a gap needs beside a label and upright lines.
+	clearance float64
+	// dots draws a gateway that neither splits nor joins, such as a "break", as a point
+	// of its line.
+	dots bool
+	// width is where a scope is folded.
+	width float64
+}
+
+var (
+	// standard has the sizes that modelling tools use.
+	standard = style{
+		taskWidth: 100, taskHeight: 80, eventSize: 36, gatewaySize: 50,
+		padding: 30, columnGap: 44, rowGap: 26, clearance: 26, width: math.Inf(1),
+	}
+	// compact has the same font in far less room.
+	compact = style{
+		taskWidth: 64, taskHeight: 40, eventSize: 26, gatewaySize: 26,
+		padding: 10, columnGap: 18, rowGap: 12, clearance: 18, dots: true,
+	}
+	// screen is the room that a page has for a diagram.
+	screen = Rect{Width: 1140, Height: 560}
 )
 
 // Layout draws a process from left to right, with its subprocesses expanded.
 // No shapes or labels overlap, and edges are orthogonal and avoid both.
 // A flow without a label shows its condition.
 func Layout(p *dab.Process) *Diagram { return &Diagram{Planes: []*Plane{LayoutInside(p.Root)}} }
+
+// LayoutInside draws the inside of one subprocess, as Layout would.
+func LayoutInside(scope *dab.Node) *Plane { return standard.plane(scope) }
+
+// Compact is Layout for reading on a screen: shapes are no larger than their labels
+// need, and a long process is folded at the width that shows it largest.
+func Compact(p *dab.Process) *Diagram {
+	var best *Plane
+	largest, s := 0.0, compact
+	for _, screens := range []float64{math.Inf(1), 3, 2, 1.6, 1.4, 1.2, 1} {
+		s.width = screens * screen.Width
+		plane := s.plane(p.Root)
+		extent := plane.extent()
+		// Folds are harder to follow, so they must gain something.
+		if scale := min(screen.Width/extent.Width, screen.Height/extent.Height, 0.9); best == nil || scale > 1.04*largest {
+			best, largest = plane, scale
+		}
+		if extent.Width <= screen.Width {
+			break
+		}
+	}
+	return &Diagram{Planes: []*Plane{best}}
+}
+
+// plane keeps clear of the origin, where modelling tools have a palette.
+func (s style) plane(scope *dab.Node) *Plane {
+	inside, plane := s.drawScope(scope), &Plane{Title: scope.Title()}
+	extent := inside.extent()
+	plane.add(inside, Point{160 - even(extent.X), 80 - even(extent.Y)})
+	return plane
+}
 
 func flowLabel(f *dab.Flow) string {
 	if f.Label == "" && f.Kind == dab.Guarded {
@@ -31,36 +83,27 @@ func flowLabel(f *dab.Flow) string {
 	return f.Label
 }
 
-// LayoutInside draws the inside of one subprocess, as Layout would. It keeps clear
-// of the origin, where modelling tools have a palette.
-func LayoutInside(scope *dab.Node) *Plane {
-	inside, plane := drawScope(scope), &Plane{Title: scope.Title()}
-	extent := inside.extent()
-	plane.add(inside, Point{160 - even(extent.X), 80 - even(extent.Y)})
-	return plane
-}
-
 // drawScope draws the children of a subprocess, with event subprocesses below.
-func drawScope(scope *dab.Node) *Plane {
-	plane := draw(arrange(graphOf(scope)))
+func (s style) drawScope(scope *dab.Node) *Plane {
+	plane := s.measure(arrange(s.graphOf(scope))).draw()
 	extent := plane.extent()
-	at := Point{even(extent.X), even(extent.bottom() + rowGap)}
+	at := Point{even(extent.X), even(extent.bottom() + s.rowGap)}
 	for _, n := range scope.Children {
 		if n.Triggered {
-			b := newBlock(n)
+			b := s.newBlock(n)
 			room := b.room()
 			plane.add(&b.Plane, Point{at.X - room.X, at.Y - room.Y})
-			at.X += room.Width + columnGap
+			at.X += room.Width + s.columnGap
 		}
 	}
 	return plane
 }
 
-func graphOf(scope *dab.Node) (vertices []*vertex, arcs []*arc) {
+func (s style) graphOf(scope *dab.Node) (vertices []*vertex, arcs []*arc) {
 	of := map[*dab.Node]*vertex{}
 	for _, n := range scope.Children {
 		if !n.Triggered && (n.Host == nil || n.Host == scope) {
-			of[n] = &vertex{block: newBlock(n)}
+			of[n] = &vertex{block: s.newBlock(n)}
 			vertices = append(vertices, of[n])
 		}
 	}
@@ -76,154 +119,4 @@ func graphOf(scope *dab.Node) (vertices []*vertex, arcs []*arc) {
 		}
 	}
 	return vertices, arcs
-}
-
-// A strip is a row or column, which extends before and after its axis.
-type strip struct{ before, after, axis float64 }
-
-// A gap lies between two columns. From left to right it holds the upright lines
-// that leave vertices, the labels of arcs, and the lines that enter vertices.
-type gap struct {
-	exits, entries slots
-	label, left    float64
-}
-
-// slots numbers the vertices that need an upright line in a gap, from 1.
-type slots map[*vertex]int
-
-func (s *slots) add(v *vertex) {
-	if *s == nil {
-		*s = slots{}
-	}
-	if (*s)[v] == 0 {
-		(*s)[v] = len(*s) + 1
-	}
-}
-
-func (g *gap) labelLeft() float64 { return g.left + 8 + slotWidth*float64(len(g.exits)) }
-
-func (g *gap) width() float64 {
-	return max(columnGap, g.label+26+slotWidth*float64(len(g.exits)+len(g.entries)))
-}
-
-func (g *gap) exit(v *vertex) float64 {
-	return g.left + slotWidth*float64(g.exits[v])
-}
-
-func (g *gap) entry(v *vertex) float64 {
-	return g.left + g.width() - 8 - slotWidth*float64(g.entries[v])
-}
-
-// A ruler gives the cells of a grid their coordinates.
-type ruler struct {
-	rows    map[int]strip
-	columns []strip
-	gaps    []gap // gaps[i] lies before columns[i]
-}
-
-func (r *ruler) gapBefore(v *vertex) *gap { return &r.gaps[v.column/2] }
-func (r *ruler) gapAfter(v *vertex) *gap  { return &r.gaps[v.column/2+1] }
-
-func (r *ruler) center(v *vertex) Point { return Point{r.columns[v.column/2].axis, r.rows[v.row].axis} }
-
-// labelGap returns the gap in which an arc has its label, above its track.
-func (r *ruler) labelGap(a *arc) *gap {
-	if a.back {
-		return r.gapBefore(a.from)
-	}
-	return r.gapAfter(a.from)
-}
-
-func (s strip) holding(before, after float64) strip {
-	return strip{before: max(s.before, even(before)), after: max(s.after, even(after))}
-}
-
-func measure(g *grid) *ruler {
-	count := 0
-	for _, v := range g.vertices {
-		count = max(count, v.column/2+1)
-	}
-	r := &ruler{map[int]strip{}, make([]strip, count), make([]gap, count+1)}
-	for _, v := range g.vertices {
-		room := v.room()
-		r.rows[v.row] = r.rows[v.row].holding(-room.Y, room.bottom())
-		r.columns[v.column/2] = r.columns[v.column/2].holding(-room.X, room.right())
-	}
-	for _, a := range g.arcs {
-		label := labelSize(flowLabel(a.flow))
-		r.rows[a.track] = r.rows[a.track].holding(label.Height+labelGap, 0)
-		r.labelGap(a).label = max(r.labelGap(a).label, label.Width)
-		if a.exit == flank && a.track != a.from.row {
-			r.gapAfter(a.from).exits.add(a.from)
-		}
-		if a.entry == flank && a.track != a.to.row {
-			r.gapBefore(a.to).entries.add(a.to)
-		}
-	}
-	r.spread()
-	return r
-}
-
-func (r *ruler) spread() {
-	y := 0.0
-	for _, i := range slices.Sorted(maps.Keys(r.rows)) {
-		row := r.rows[i]
-		row.axis = y + row.before
-		r.rows[i], y = row, row.axis+row.after+rowGap
-	}
-	for i := range r.columns {
-		column := &r.columns[i]
-		column.axis = r.gaps[i].left + r.gaps[i].width() + column.before
-		r.gaps[i+1].left = column.axis + column.after
-	}
-}
-
-func draw(g *grid) *Plane {
-	r, plane := measure(g), &Plane{}
-	for _, v := range g.vertices {
-		plane.add(&v.Plane, r.center(v))
-	}
-	for _, a := range g.arcs {
-		y := r.rows[a.track].axis
-		e := &Edge{Line: lineOf(a.flow), Flow: a.flow, Label: flowLabel(a.flow)}
-		e.Points = append(r.departure(a, y), r.arrival(a, y)...)
-		label := labelSize(e.Label)
-		e.LabelBounds = label.moved(Point{r.labelGap(a).labelLeft(), y - labelGap - label.Height})
-		plane.Edges = append(plane.Edges, e)
-	}
-	return plane
-}
-
-// departure returns an arc's way from its source to its track, at height y.
-func (r *ruler) departure(a *arc, y float64) []Point {
-	from := a.from.shape
-	if a.fromBoundary() {
-		from = a.from.boundary[a.flow.From]
-	}
-	box := from.Bounds.moved(r.center(a.from))
-	return connect(box, a.exit, box.right(), r.gapAfter(a.from).exit(a.from), y)
-}
-
-// arrival returns an arc's way from its track, at height y, to its target.
-func (r *ruler) arrival(a *arc, y float64) []Point {
-	box := a.to.shape.Bounds.moved(r.center(a.to))
-	points := connect(box, a.entry, box.X, r.gapBefore(a.to).entry(a.to), y)
-	slices.Reverse(points)
-	return points
-}
-
-// connect returns the way from a side of a box to the height y. From a flank,
-// which is at x, it goes by the upright line at slot.
-func connect(box Rect, port side, x, slot, y float64) []Point {
-	middle := box.Center()
-	switch {
-	case port == top:
-		return []Point{{middle.X, box.Y}, {middle.X, y}}
-	case port == bottom:
-		return []Point{{middle.X, box.bottom()}, {middle.X, y}}
-	case y == middle.Y:
-		return []Point{{x, y}}
-	default:
-		return []Point{{x, middle.Y}, {slot, middle.Y}, {slot, y}}
-	}
 }

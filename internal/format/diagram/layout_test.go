@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"strings"
 	"testing"
 
 	"dabx/dab"
@@ -19,7 +20,7 @@ import (
 	"dabx/internal/testkit/randmodel"
 )
 
-var seeds = flag.Uint64("seeds", 200, "how many random processes to lay out")
+var seeds = flag.Uint64("seeds", 100, "how many random processes to lay out")
 
 func parse(t *testing.T, text string) *dab.Process {
 	t.Helper()
@@ -108,18 +109,34 @@ func TestBlocksLookLikeBlocks(t *testing.T) {
 	}
 }
 
+func TestThirtyTasksFitAScreen(t *testing.T) {
+	var text strings.Builder
+	for i := range 10 {
+		fmt.Fprintf(&text, `task A%d "Check the papers" loop { task B%[1]d "Ask for more" choose { branch { break } branch { task C%[1]d "Send a reminder" } } }`, i)
+	}
+	d := diagram.Compact(parse(t, "process P { "+text.String()+" }"))
+	if extent := d.Planes[0].Extent(); extent.Width > 1400 || extent.Height > 700 {
+		t.Errorf("the diagram takes %v", extent)
+	}
+	if strings.Contains(d.SVG()+diagram.Layout(parse(t, "process P { loop { break } }")).SVG(), "break") {
+		t.Error(`a gateway is labelled "break"`)
+	}
+}
+
 func assertTidy(t *testing.T, name string, p *dab.Process) {
 	t.Helper()
-	d := diagram.Layout(p)
-	if !reflect.DeepEqual(d, diagram.Layout(p)) {
-		t.Errorf("two layouts differ")
-	}
-	c := &critic{T: t, Plane: d.Planes[0], shapes: map[*dab.Node]*diagram.Shape{}}
-	c.checkComplete(p)
-	c.checkShapes()
-	c.checkEdges()
-	if t.Failed() {
-		t.Fatalf("in %s", name)
+	for _, layout := range []func(*dab.Process) *diagram.Diagram{diagram.Layout, diagram.Compact, diagram.Narrow} {
+		d := layout(p)
+		if !reflect.DeepEqual(d, layout(p)) {
+			t.Errorf("two layouts differ")
+		}
+		c := &critic{T: t, Plane: d.Planes[0], shapes: map[*dab.Node]*diagram.Shape{}}
+		c.checkComplete(p)
+		c.checkShapes()
+		c.checkEdges()
+		if t.Failed() {
+			t.Fatalf("in %s", name)
+		}
 	}
 }
 

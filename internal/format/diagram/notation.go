@@ -12,6 +12,7 @@ const (
 // lineStyles gives the attributes of each line and of the paths at its ends.
 var lineStyles = [...]struct{ stroke, tail, head string }{
 	SequenceFlow:    {solid, "", arrowHead},
+	Continued:       {solid, "", ""},
 	DefaultFlow:     {solid, `d="M6 5L13 -5" ` + solid, arrowHead},
 	ConditionalFlow: {solid, `d="M0 0L8 -4.5L16 0L8 4.5Z" ` + hollow, arrowHead},
 	MessageFlow: {`stroke-dasharray="8 5"`, `d="M0 0a3.5 3.5 0 0 0 7 0a3.5 3.5 0 0 0 -7 0" ` + hollow,
@@ -133,6 +134,8 @@ func (c *canvas) artifact(s *Shape) {
 		} else {
 			c.printf(`<path d="M%v %vv%v"/>`, x+band, y, h)
 		}
+	case Dot:
+		c.box(b, `stroke-width="0.1" fill="`+ink+`"`)
 	case Lane:
 		c.box(b, `stroke-width="0.8"`)
 	case Group:
