@@ -68,7 +68,7 @@ func (m *Machine) decideValue(d *domain, v value) {
 
 func (m *Machine) decideCell(d *domain, col *dab.Column, cell int) {
 	if m.cells[cell] == unread {
-		if m.Decide != WithRows || m.failed {
+		if m.Decide != WithRows || m.failed || col.Index == 0 {
 			return
 		}
 		v := m.fresh(d, d.cell(col, m.further))

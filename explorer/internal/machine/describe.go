@@ -44,8 +44,6 @@ func (m *Machine) Describe(name string) *ras.Goal {
 type describer struct {
 	*Machine
 	parts []ras.Formula
-	// region narrows the instances.
-	region []lin.Constraint
 	// first holds the first term that denotes each object, and met those objects.
 	first map[value]ras.Term
 	met   []value

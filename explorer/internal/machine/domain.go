@@ -15,7 +15,9 @@ import (
 type domain struct {
 	*plan.Group
 	// Open says that states can hold objects of the domain.
-	Open    bool
+	Open bool
+	// Cyclic says that a state's chains of rows could grow for ever.
+	Cyclic  bool
 	classes []class
 	count   int // of classes
 	wide    bool
@@ -49,6 +51,10 @@ type domain struct {
 	// then that of the further rows that a soundness check imagines.
 	kinds []int32
 	links []*domain // by Group.Links
+	// bounded says that the catalog bound limits the last class. The fixed cells from
+	// rows.from to rows.to then hold its members that were settled.
+	bounded bool
+	rows    extent
 	// columns lists the catalog columns whose cells are in the domain.
 	columns []*dab.Column
 }
@@ -256,7 +262,7 @@ func (d *domain) anyOf(t *dab.Type, optional, further bool) span {
 	if optional {
 		first = 0
 	}
-	if d.kinds != nil && !further {
+	if !further && (d.kinds != nil || d.bounded && d.classes[last].capacity == 0) {
 		last--
 	}
 	return d.run(first, last)

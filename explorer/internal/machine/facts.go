@@ -15,6 +15,9 @@ type constraints struct {
 	addends     []lin.Term
 	solver      lin.Solver
 	projector   projector
+	cover       cover
+	// region narrows the instances of the loaded state that Describe describes.
+	region []lin.Constraint
 }
 
 // bounds returns those of an unknown that need no reasoning.

@@ -195,13 +195,14 @@ func (m *Machine) fireChoices(r *rule, sink Sink) bool {
 	for more := true; more; more = m.nextChoices() {
 		m.made, m.failed = 0, false
 		if (known == yes || r.guard.assume(m)) && !m.failed {
-			fired = true
-			if sink == nil {
+			if sink != nil {
+				fired = true
+				m.apply(r)
+				m.emit(r.index, sink)
+			} else if m.covers() {
 				m.undo(before)
-				break
+				return true
 			}
-			m.apply(r)
-			m.emit(r.index, sink)
 		}
 		m.undo(before)
 	}

@@ -1,6 +1,9 @@
 package machine
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A value is the code of a plain class, an integer of a raw domain, or an object.
 type value int64
@@ -146,6 +149,12 @@ func (m *Machine) classify(d *domain, v value) (value, int) {
 // new one if its class has room.
 func (m *Machine) settle(d *domain, v value) value {
 	v, class := m.classify(d, v)
+	for _, row := range m.cells[d.rows.from:d.rows.to] {
+		// A lone object is packed as if it were not settled.
+		if row = m.find(row); row != unread && !m.object(row).settled {
+			m.change(row).settled = true
+		}
+	}
 	if !v.vague() || m.object(v).settled {
 		return v
 	}
@@ -157,7 +166,7 @@ func (m *Machine) settle(d *domain, v value) value {
 	}
 	m.peers = peers
 	options := len(peers)
-	if int64(len(peers)) < d.classes[class].capacity {
+	if int64(len(peers)) < d.classes[class].capacity || d.bounded && m.further {
 		if options++; d.ranked {
 			options += len(peers)
 		}
@@ -172,6 +181,9 @@ func (m *Machine) settle(d *domain, v value) value {
 	o := m.change(v)
 	if o.settled = true; d.ranked {
 		o.rank = m.rankAfter(peers, n-len(peers))
+	}
+	if free := slices.Index(m.cells[d.rows.from:d.rows.to], unread); free >= 0 {
+		m.setCell(d.rows.from+free, v)
 	}
 	return v
 }
@@ -291,6 +303,9 @@ func (m *Machine) cellOf(d *domain, key value, class, link int) (int, value) {
 // read returns a cell of a key's row, which it chooses if nothing has yet.
 func (m *Machine) read(d *domain, key value, link int) value {
 	key, class := m.classify(d, key)
+	if d.bounded {
+		key = m.settle(d, key)
+	}
 	cell, fixed := m.cellOf(d, key, class, link)
 	if cell < 0 {
 		return fixed

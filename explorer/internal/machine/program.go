@@ -19,10 +19,13 @@ import (
 type Options struct {
 	Bound int
 	// Catalog, if set, is the only catalog.
-	Catalog  *dab.Catalog
-	Symmetry bool
-	Decide   Decision
-	Numbers  Numbers
+	Catalog *dab.Catalog
+	// CatalogBound, if set in its place, is the most rows in a catalog relation. The
+	// plan must be for FewRows.
+	CatalogBound *int
+	Symmetry     bool
+	Decide       Decision
+	Numbers      Numbers
 }
 
 // Decision says when unnamed values are chosen.
@@ -166,7 +169,7 @@ func wideRange(g *plan.Group) bool {
 
 func (p *Program) makeDomains() error {
 	for _, g := range p.plan.Groups {
-		d := &domain{Group: g, Open: g.Open}
+		d := &domain{Group: g, Open: g.Open, Cyclic: g.Cyclic}
 		switch {
 		case native(p.plan, g) && (!g.Open || p.Numbers < Rounded):
 			d.raw, d.blurred = !g.Open, g.Open
@@ -199,10 +202,30 @@ func (p *Program) makeDomains() error {
 		return nil
 	}
 	for _, d := range p.domains {
-		d.divide(nil)
+		bounded := p.CatalogBound != nil && d.Type.Kind == dab.Key
+		d.identity = d.identity || bounded && len(d.links) > 0
+		if d.divide(nil); bounded {
+			p.limitRows(d)
+		}
 		p.addFixedCells(d)
 	}
 	return nil
+}
+
+// limitRows applies the catalog bound to a domain of keys. More rows only add runs,
+// so the relation has as many as it may. But the catalog then has no other row like
+// one that a state forgets, so fixed cells hold on to each row that was settled.
+func (p *Program) limitRows(d *domain) {
+	rest := &d.classes[d.count-1]
+	rest.capacity = int64(max(0, max(*p.CatalogBound, len(d.Type.Names))-(d.count-2)))
+	if d.bounded, d.Cyclic = true, false; len(d.links) == 0 {
+		return
+	}
+	key := d.Type.Relation.Columns[0]
+	d.columns, d.rows = append(d.columns, key), extent{len(p.fixedCells), len(p.fixedCells) + int(rest.capacity)}
+	for range rest.capacity {
+		p.fixedCells, p.fixedColumns = append(p.fixedCells, d), append(p.fixedColumns, key)
+	}
 }
 
 func (p *Program) addFixedCells(d *domain) {

@@ -263,7 +263,7 @@ func (m *Machine) loadFacts(rest []byte) {
 		rest = rest[n:]
 		return x
 	}
-	m.facts, m.factTerms = m.facts[:0], m.factTerms[:0]
+	m.facts, m.factTerms, m.region = m.facts[:0], m.factTerms[:0], nil
 	for len(rest) > 0 {
 		head, from := unsigned(), len(m.factTerms)
 		for range head >> factFlags {

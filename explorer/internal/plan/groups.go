@@ -258,6 +258,9 @@ func (u *grouping) newGroup(t *dab.Type) *Group {
 		g.Equated = true
 		return g
 	}
+	if u.plan.FewRows && t.Kind == dab.Key {
+		return u.typeGroup(t)
+	}
 	return u.add(t)
 }
 

@@ -14,6 +14,9 @@ import (
 // Options chooses the reductions that a plan prepares.
 type Options struct {
 	Data, Control bool
+	// FewRows prepares for a bound on the catalog, under which all keys of a
+	// relation compete for its rows.
+	FewRows bool
 }
 
 // Plan is a system reduced to what can affect some goals.
