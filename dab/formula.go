@@ -59,13 +59,16 @@ type Aggregate struct {
 type Self struct {
 	Type *Type
 	Case int
+	// CaseName is what the property calls that case, if it names its cases.
+	CaseName string
 }
 
 // VarOf reads a case variable of the case at Property.Cases[Case]. A plain *Var
 // reads that of case 0.
 type VarOf struct {
-	Var  *Var
-	Case int
+	Var      *Var
+	Case     int
+	CaseName string // as in Self
 }
 
 func (s Sum) termType() *Type       { return s.Type }
@@ -103,11 +106,14 @@ type Atom struct {
 	Pos      Pos
 }
 
-// Is holds when a task, event, subprocess or the process is in a phase.
+// Is holds when a node is in a phase. One that neither Fires nor Runs is only ever
+// Enabled or Idle.
 type Is struct {
 	Node  *Node
 	Phase Phase
-	Case  int // as in Self
+	// Case and CaseName are as in Self.
+	Case     int
+	CaseName string
 }
 
 // Exists holds when Formula does for some values of Locals, each of which an atom

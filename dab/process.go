@@ -63,6 +63,9 @@ type Node struct {
 	Trigger   Trigger
 	// Exempt tasks and events are never reported as dead.
 	Exempt bool
+	// When, if set, reads case variables only. The node makes no move while it is
+	// false, but its phase is what it would be without.
+	When Formula
 
 	// Children lists the nodes directly in a Subprocess, with their boundary
 	// events. Entering it puts a token on each flow of any one of Starts, or on
@@ -113,6 +116,9 @@ type Flow struct {
 	From, To  *Node
 	Kind      FlowKind
 	Condition Formula
+	// Set is applied when an Exclusive gateway Routes a token to the flow. Its terms
+	// are constants or case variables, read in the state before.
+	Set []Assignment
 	// Implicit flows are not drawn: those without From, and jumps.
 	Implicit bool
 }

@@ -122,8 +122,8 @@ type Model struct {
 	Schema
 	Process    *Process
 	Properties []*Property
-	// Initially, if set, is a Task outside Process, named "initially". It fires
-	// once before anything else, and nothing judges the state before it.
+	// Initially, if set, is a Task outside Process, named "initially", whose Index is -1.
+	// It fires once before anything else, and nothing judges the state before it.
 	Initially *Node
 	// Cases is the number of cases that run at once, or AnyCases. Zero means one.
 	Cases int

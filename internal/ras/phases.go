@@ -22,7 +22,7 @@ func (r *phaseReader) is(node *dab.Node, phase dab.Phase) Formula {
 		return r.enabled(node)
 	case phase == dab.Active && node.Runs():
 		return r.marked(n.active[node.Index])
-	case phase == dab.Completed:
+	case phase == dab.Completed && (node.Fires() || node.Runs()):
 		return r.marked(n.completed[node.Index])
 	case phase == dab.Failed && node.Parent == nil:
 		return r.marked(n.failed)

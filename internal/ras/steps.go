@@ -46,9 +46,14 @@ func (l *lowering) move(move *dab.Move, name string, marking Formula, condition 
 	if move.Step() && move.Node.Spec != nil {
 		spec = move.Node.Spec
 	}
+	for _, f := range move.Out {
+		if move.Node.Kind == dab.Exclusive {
+			spec.Set = append(spec.Set, f.Set...)
+		}
+	}
 	l.at = move.Node.Pos
 	s, where, assigns, outside := l.spec(spec, move.Kind)
-	guard := All(marking, s.formula(condition), where)
+	guard := All(marking, s.formula(move.Node.When), s.formula(condition), where)
 	if IsFalse(guard) {
 		return nil
 	}
