@@ -166,16 +166,22 @@ func rectOf(e *element) diagram.Rect {
 	return diagram.Rect{X: corner.X, Y: corner.Y, Width: size.X, Height: size.Y}
 }
 
-// diagram returns the planes that show the process, or nil if they miss some of
-// its top level. A subprocess whose inside they miss gets a plane from Layout.
-func (b *builder) diagram(planes []*plane) *diagram.Diagram {
+// draw returns the planes that show some processes, or nil if they miss some of
+// their top levels. A subprocess whose inside they miss gets a plane from Layout.
+func draw(planes []*plane, builders ...*builder) *diagram.Diagram {
 	var d diagram.Diagram
 	var inner []*diagram.Plane
 	drawn := map[*dab.Node]bool{}
 	for _, p := range planes {
-		tied, topLevel := b.tie(p, drawn)
+		var tied *diagram.Plane
+		main := false
+		for _, b := range builders {
+			var topLevel bool
+			tied, topLevel = b.tie(p, tied, drawn)
+			main = main || topLevel
+		}
 		switch {
-		case topLevel:
+		case main:
 			d.Planes = append(d.Planes, tied)
 		case tied != nil:
 			inner = append(inner, tied)
@@ -183,24 +189,26 @@ func (b *builder) diagram(planes []*plane) *diagram.Diagram {
 	}
 	d.Planes = append(d.Planes, inner...)
 	missing := func(n *dab.Node) bool { return !drawn[n] }
-	if slices.ContainsFunc(b.graph.Root.Children, missing) {
-		return nil
-	}
-	for _, n := range b.graph.Nodes[1:] {
-		if slices.ContainsFunc(n.Children, missing) {
-			inside := diagram.LayoutInside(n)
-			for _, s := range inside.Shapes {
-				drawn[s.Node] = true
+	for _, b := range builders {
+		if slices.ContainsFunc(b.graph.Root.Children, missing) {
+			return nil
+		}
+		for _, n := range b.graph.Nodes[1:] {
+			if slices.ContainsFunc(n.Children, missing) {
+				inside := diagram.LayoutInside(n)
+				for _, s := range inside.Shapes {
+					drawn[s.Node] = true
+				}
+				d.Planes = append(d.Planes, inside)
 			}
-			d.Planes = append(d.Planes, inside)
 		}
 	}
 	return &d
 }
 
-// tie returns a copy of a plane that refers to the nodes and flows of the
-// process, or nil if it shows none of them. It adds the nodes to drawn.
-func (b *builder) tie(p *plane, drawn map[*dab.Node]bool) (tied *diagram.Plane, topLevel bool) {
+// tie makes tied, a copy of a plane, refer to the nodes and flows of the process.
+// The copy is nil until it shows one. It adds the nodes to drawn.
+func (b *builder) tie(p *plane, tied *diagram.Plane, drawn map[*dab.Node]bool) (_ *diagram.Plane, topLevel bool) {
 	var flows []*flow
 	for e, i := range p.shapeAt {
 		n := b.of[e]

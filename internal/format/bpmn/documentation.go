@@ -112,7 +112,7 @@ func (d *document) annotation(e *element) annotation {
 		if !found {
 			continue
 		}
-		documentation.claimed = true
+		d.claimed[documentation] = true
 		if p = d.takeDirectives(e, p, &a); !blank(p.text) {
 			a.passages = append(a.passages, p)
 		}
@@ -168,7 +168,7 @@ func (d *document) takeDirectives(e *element, p passage, a *annotation) passage 
 // refuseStrayText refuses DAB text that no process has read.
 func (d *document) refuseStrayText() {
 	for e := range d.root.descendants {
-		if e.is("documentation") && !e.claimed {
+		if e.is("documentation") && !d.claimed[e] {
 			if _, found := marked(e); found {
 				d.refuse(e.parent, "has DAB text, which belongs on a process with flow nodes, a task, an event or a sequence flow")
 			}

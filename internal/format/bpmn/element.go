@@ -19,8 +19,6 @@ type element struct {
 	parent   *element
 	children []*element
 	runs     []run
-	// claimed is set on documentation whose DAB text has been read.
-	claimed bool
 }
 
 // A run is a piece of an element's text, and how the file spells it.
@@ -41,6 +39,29 @@ func (e *element) attr(name string) string {
 		}
 	}
 	return ""
+}
+
+// vendor returns an attribute in any namespace, as engines have one each for the same.
+func (e *element) vendor(name string) string {
+	for _, a := range e.attrs {
+		if a.Name.Local == name {
+			return strings.TrimSpace(a.Value)
+		}
+	}
+	return ""
+}
+
+// extensions returns the vendors' elements at the end of a path of names.
+func (e *element) extensions(path ...string) []*element {
+	found := e.all("extensionElements")
+	for _, name := range path {
+		parents := found
+		found = nil
+		for _, parent := range parents {
+			found = append(found, parent.all(name)...)
+		}
+	}
+	return found
 }
 
 // flag returns a boolean attribute.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"dabx/dab"
+	"dabx/internal/format/expression"
 )
 
 // A flow is a dab.Flow with the sequence flow that it comes from.
@@ -16,6 +17,8 @@ type flow struct {
 	conditions []passage
 	// explained flows are Free by the file's wish, or under a note of their own.
 	explained bool
+	// foreign is its condition in an engine's language, if that is read.
+	foreign *expression.Expr
 }
 
 func (b *builder) connect(f *dab.Flow) *dab.Flow {
@@ -78,7 +81,7 @@ func (b *builder) pairLinks() {
 		name  string
 	}
 	keyOf := func(n *node) key { return key{n.Parent, cmp.Or(n.trigger("link").label(), n.Label)} }
-	targets := map[key][]*node{}
+	targets, pointed := map[key][]*node{}, b.linkReferences()
 	for _, n := range b.nodes {
 		if n.Kind == dab.Link && n.element.name == "intermediateCatchEvent" {
 			targets[keyOf(n)] = append(targets[keyOf(n)], n)
@@ -88,7 +91,11 @@ func (b *builder) pairLinks() {
 		if n.Kind != dab.Link || n.element.name != "intermediateThrowEvent" {
 			continue
 		}
-		switch found := targets[keyOf(n)]; len(found) {
+		found := targets[keyOf(n)]
+		if target := pointed[n.trigger("link")]; target != nil && target.Parent == n.Parent {
+			found = []*node{target}
+		}
+		switch len(found) {
 		case 0:
 			b.note(looseLink, n.element)
 		case 1:
@@ -97,6 +104,37 @@ func (b *builder) pairLinks() {
 			b.refuse(n.element, "needs one catching link named %q in its scope, and there are %d", keyOf(n).name, len(found))
 		}
 	}
+}
+
+// linkReferences returns the catching link of each definition whose "target" names
+// it, or that it names as a "source".
+func (b *builder) linkReferences() map[*element]*node {
+	pointed := map[*element]*node{}
+	if !b.executed {
+		return nil
+	}
+	definition := func(ref *element) *element {
+		e := b.byID.find(ref.text())
+		if n := b.of[e]; n != nil { // some tools name the event
+			return n.trigger("link")
+		}
+		return e
+	}
+	catching := map[*element]*node{}
+	for _, n := range b.nodes {
+		if n.Kind == dab.Link && n.element.name == "intermediateCatchEvent" {
+			catching[n.trigger("link")] = n
+			for _, ref := range n.trigger("link").all("source") {
+				pointed[definition(ref)] = n
+			}
+		}
+	}
+	for _, n := range b.nodes {
+		for _, ref := range n.trigger("link").all("target") {
+			pointed[n.trigger("link")] = cmp.Or(catching[definition(ref)], pointed[n.trigger("link")])
+		}
+	}
+	return pointed
 }
 
 // classifyFlows says when each flow is taken, and so what each gateway is.
@@ -116,7 +154,7 @@ func (b *builder) classifyFlows() {
 		}
 	}
 	for _, f := range b.flows {
-		if f.Kind == dab.Free && !f.explained {
+		if f.Kind == dab.Free && !f.explained && f.foreign == nil {
 			b.noteFree(f)
 		}
 	}
@@ -144,18 +182,46 @@ func (b *builder) classify(f *flow) {
 		}
 	case len(f.conditions) > 0:
 		f.Kind = dab.Guarded
+	case b.readForeign(f):
+		f.Kind = dab.Free
 	case len(from.Out) > 1 && (splits || f.expression() != ""):
 		f.Kind = dab.Free
 	case f.expression() != "":
 		// The only flow must be taken, so it is as good as unconditional.
-		b.note(foreignCondition, f.element)
+		b.note(b.unread(), f.element)
 	}
+}
+
+func (b *builder) readForeign(f *flow) bool {
+	if b.executed && b.delta == nil {
+		f.foreign = b.condition(f.element.child("conditionExpression"))
+	}
+	return f.foreign != nil
+}
+
+// condition returns nil for prose, and for no condition at all.
+func (b *builder) condition(e *element) *expression.Expr {
+	if e == nil {
+		return nil
+	}
+	c := expression.Condition(e.text(), cmp.Or(e.attr("language"), b.root.attr("expressionLanguage")))
+	if c != nil && !c.Understood() {
+		b.note(partlyRead, e.parent)
+	}
+	return c
+}
+
+func (b *builder) unread() approximation {
+	if b.executed {
+		return proseCondition
+	}
+	return foreignCondition
 }
 
 func (b *builder) noteFree(f *flow) {
 	if f.expression() == "" {
 		b.note(missingCondition, b.nodes[f.From.Index].element)
 	} else {
-		b.note(foreignCondition, f.element)
+		b.note(b.unread(), f.element)
 	}
 }

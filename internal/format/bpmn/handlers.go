@@ -30,6 +30,11 @@ func (b *builder) attachHandlers() {
 func (b *builder) attachBoundary(n *node) {
 	ref := n.element.attr("attachedToRef")
 	host := b.find(ref)
+	if host != nil && host.Triggered && b.executed {
+		n.Parent, n.idle = host.Parent, true
+		b.note(idleBoundary, n.element)
+		return
+	}
 	if host == nil || !isActivity(host.element) || host.Triggered {
 		b.refuse(n.element, "is attached to %q, which is no task or embedded subprocess of this process", ref)
 		return
@@ -43,7 +48,7 @@ func (b *builder) attach(n *node, host *dab.Node, interrupting bool) {
 	if n.compensates() {
 		return // without a host, it is never enabled
 	}
-	n.Host, n.Interrupting = host, interrupting || n.trigger("error") != nil
+	n.Host, n.Interrupting = host, interrupting || b.failure(n) != nil
 	host.Handlers = append(host.Handlers, n.Node)
 }
 
@@ -51,6 +56,23 @@ func (b *builder) attach(n *node, host *dab.Node, interrupting bool) {
 func (n *node) compensates() bool {
 	waits := n.element.name == "boundaryEvent" || n.element.name == "startEvent" && n.Parent.Triggered
 	return waits && len(n.triggers) == 1 && n.trigger("compensate") != nil
+}
+
+// startsByCompensation finds the handlers that a tool has not marked as event subprocesses.
+func (b *builder) startsByCompensation(n *node) bool {
+	starts := slices.DeleteFunc(slices.Clone(n.Children), func(child *dab.Node) bool { return b.nodes[child.Index].element.name != "startEvent" })
+	return n != b.process && !n.Triggered && len(n.In) == 0 && len(starts) == 1 && b.nodes[starts[0].Index].trigger("compensate") != nil &&
+		// Where it would start its scope, the drawn reading has it run.
+		(b.executed || b.nodes[n.Parent.Index].element.child("startEvent") != nil)
+}
+
+// failure returns the definition of an event's error, or of the cancellation of a
+// transaction, which travels like one.
+func (b *builder) failure(n *node) *element {
+	if b.executed {
+		return cmp.Or(n.trigger("error"), n.trigger("cancel"))
+	}
+	return n.trigger("error")
 }
 
 // closeBlocks follows the "closes" directives, and returns what they name.
@@ -81,7 +103,7 @@ func (b *builder) exemptCompensation() {
 		switch {
 		case n.compensates() && n.element.name == "startEvent" && len(n.Parent.Handlers) == 0:
 			handlers = append(handlers, n.Parent)
-		case n.compensates():
+		case n.compensates(), n.idle, b.startsByCompensation(n):
 			handlers = append(handlers, n.Node)
 		case n.element.flag("isForCompensation", false):
 			handlers = append(handlers, n.Node)
@@ -136,13 +158,16 @@ func reachable(from []*dab.Node, enter func(child *dab.Node) bool) map[*dab.Node
 
 // A signal is an error or escalation as an event definition gives it.
 type signal struct {
-	escalation bool
-	code       string
+	escalation, cancel bool
+	code               string
 	// declared is the <error> or <escalation> that the definition refers to.
 	declared *element
 }
 
 func (b *builder) signalOf(definition *element) signal {
+	if definition.name == "cancelEventDefinition" {
+		return signal{cancel: true}
+	}
 	if definition.name == "errorEventDefinition" {
 		ref := definition.attr("errorRef")
 		if declared := b.byID.find(ref); declared != nil {
@@ -162,7 +187,7 @@ func (b *builder) signalOf(definition *element) signal {
 type catchTable map[signal]*dab.Node
 
 func (t catchTable) add(s signal, handler *dab.Node) {
-	for _, key := range []signal{{s.escalation, s.code, nil}, s} {
+	for _, key := range []signal{{s.escalation, s.cancel, s.code, nil}, s} {
 		if t[key] == nil {
 			t[key] = handler
 		}
@@ -170,21 +195,21 @@ func (t catchTable) add(s signal, handler *dab.Node) {
 }
 
 func (t catchTable) find(s signal) *dab.Node {
-	return cmp.Or(t[s], t[signal{s.escalation, s.code, nil}], t[signal{escalation: s.escalation}])
+	return cmp.Or(t[s], t[signal{s.escalation, s.cancel, s.code, nil}], t[signal{escalation: s.escalation, cancel: s.cancel}])
 }
 
 // resolveThrows finds the handler of each throw. A handler that is thrown to
 // becomes a Catch; the others stay events that may fire at any time.
 func (b *builder) resolveThrows() {
-	inside, boundary := map[*dab.Node]catchTable{}, map[*dab.Node]catchTable{}
+	b.inside, b.boundary = map[*dab.Node]catchTable{}, map[*dab.Node]catchTable{}
 	for _, n := range b.nodes {
 		for _, t := range n.triggers {
-			if n.Host == nil || t.name != "errorEventDefinition" && t.name != "escalationEventDefinition" {
+			if n.Host == nil || t.name != "errorEventDefinition" && t.name != "escalationEventDefinition" && t != b.failure(n) {
 				continue
 			}
-			tables, scope := boundary, n.Host
+			tables, scope := b.boundary, n.Host
 			if n.Host.Triggered {
-				tables, scope = inside, n.Host.Parent
+				tables, scope = b.inside, n.Host.Parent
 			}
 			if tables[scope] == nil {
 				tables[scope] = catchTable{}
@@ -194,8 +219,8 @@ func (b *builder) resolveThrows() {
 	}
 	for _, n := range b.nodes {
 		if n.Kind == dab.Throw {
-			s := b.signalOf(cmp.Or(n.trigger("error"), n.trigger("escalation")))
-			n.Code, n.Catcher = s.code, catcher(n.Node, s, inside, boundary)
+			s := b.signalOf(cmp.Or(b.failure(n), n.trigger("escalation")))
+			n.Code, n.Catcher = s.code, b.catcher(n.Node, s)
 			if n.Catcher != nil {
 				b.makeCatch(b.nodes[n.Catcher.Index])
 			}
@@ -206,16 +231,20 @@ func (b *builder) resolveThrows() {
 	}
 }
 
-// catcher looks in each scope around a throw, first at its event subprocesses
-// and then at its boundary. An event subprocess does not catch its own throws,
+// catcher looks at the boundary of what throws, and in each scope around it, first
+// at its event subprocesses and then at its boundary.
+// An event subprocess does not catch its own throws,
 // and one that has interrupted its scope leaves none of the others listening.
-func catcher(throw *dab.Node, s signal, inside, boundary map[*dab.Node]catchTable) *dab.Node {
+func (b *builder) catcher(throw *dab.Node, s signal) *dab.Node {
+	if h := b.boundary[throw].find(s); h != nil {
+		return h
+	}
 	for from := throw; from.Parent != nil; from = from.Parent {
 		interrupted := from.Triggered && slices.ContainsFunc(from.Handlers, func(h *dab.Node) bool { return h.Interrupting })
-		if h := inside[from.Parent].find(s); h != nil && h.Host != from && !interrupted {
+		if h := b.inside[from.Parent].find(s); h != nil && h.Host != from && !interrupted {
 			return h
 		}
-		if h := boundary[from.Parent].find(s); h != nil {
+		if h := b.boundary[from.Parent].find(s); h != nil {
 			return h
 		}
 	}
@@ -223,7 +252,7 @@ func catcher(throw *dab.Node, s signal, inside, boundary map[*dab.Node]catchTabl
 }
 
 func (b *builder) makeCatch(n *node) {
-	definition := cmp.Or(n.trigger("error"), n.trigger("escalation"))
+	definition := cmp.Or(b.failure(n), n.trigger("escalation"))
 	switch {
 	case n.Kind == dab.Catch:
 	case n.Host == nil || definition == nil:

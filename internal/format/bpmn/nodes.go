@@ -18,6 +18,8 @@ type node struct {
 	triggers []*element
 	// dormant nodes do not start their scope, even without an incoming flow.
 	dormant bool
+	// idle marks a boundary event of an event subprocess, which never fires.
+	idle bool
 }
 
 var gatewayKinds = map[string]dab.NodeKind{
@@ -25,15 +27,19 @@ var gatewayKinds = map[string]dab.NodeKind{
 	"parallelGateway":   dab.Parallel,
 	"inclusiveGateway":  dab.Inclusive,
 	"eventBasedGateway": dab.EventBased,
+	"complexGateway":    dab.Inclusive,
 }
 
 var (
 	isTask = oneOf("task", "userTask", "serviceTask", "sendTask", "receiveTask", "scriptTask", "manualTask",
 		"businessRuleTask", "callActivity")
-	isEvent = oneOf("startEvent", "endEvent", "intermediateCatchEvent", "intermediateThrowEvent", "boundaryEvent")
+	isSubprocess = oneOf("subProcess", "adHocSubProcess", "transaction")
+	// needsEngine holds of what only the executed reading opens.
+	needsEngine = oneOf("adHocSubProcess", "transaction", "complexGateway")
+	isEvent     = oneOf("startEvent", "endEvent", "intermediateCatchEvent", "intermediateThrowEvent", "boundaryEvent")
 )
 
-func isActivity(e *element) bool { return isTask(e) || e.name == "subProcess" }
+func isActivity(e *element) bool { return isTask(e) || isSubprocess(e) }
 
 // isFlowNode also holds of the flow nodes that are refused, known or not.
 func isFlowNode(e *element) bool {
@@ -89,8 +95,12 @@ func (b *builder) readScope(scope *node) {
 		n.Parent = scope.Node
 		kind, isGateway := gatewayKinds[e.name]
 		switch {
+		case needsEngine(e) && !b.executed:
+			b.refuse(e, "is not supported")
 		case isGateway:
-			n.Kind = kind
+			if n.Kind = kind; e.name == "complexGateway" {
+				b.note(complexGateway, e)
+			}
 			if strings.EqualFold(e.attr("eventGatewayType"), "parallel") {
 				b.note(parallelRace, e)
 			}
@@ -113,8 +123,11 @@ func (b *builder) readActivity(n *node) {
 	if cmp.Or(e.attr("startQuantity"), "1") != "1" || cmp.Or(e.attr("completionQuantity"), "1") != "1" {
 		b.note(quantities, e)
 	}
-	if e.name != "subProcess" {
+	if !isSubprocess(e) {
 		return
+	}
+	if e.name == "adHocSubProcess" {
+		b.note(adHoc, e)
 	}
 	n.Triggered = e.flag("triggeredByEvent", false)
 	if n.Triggered || slices.ContainsFunc(e.children, isContent(e)) {
@@ -162,7 +175,9 @@ func (b *builder) readEvent(n *node) {
 	throws := e.name == "endEvent" || e.name == "intermediateThrowEvent"
 	plain := len(n.triggers) == 0 && !b.hasSpec(n)
 	switch {
-	case throws && n.trigger("error") != nil:
+	case plain && b.executed && b.talks[e]:
+		n.Exempt = n.Exempt || e.name == "startEvent"
+	case throws && b.failure(n) != nil:
 		n.Kind = dab.Throw
 	case e.name == "endEvent" && n.trigger("terminate") != nil:
 		n.Kind = dab.Terminate

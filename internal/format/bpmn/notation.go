@@ -12,6 +12,8 @@ import (
 var figures = map[string]diagram.Figure{
 	"callActivity":           diagram.CallActivity,
 	"subProcess":             diagram.Subprocess,
+	"adHocSubProcess":        diagram.Subprocess,
+	"transaction":            diagram.Subprocess,
 	"startEvent":             diagram.StartEvent,
 	"intermediateCatchEvent": diagram.IntermediateEvent,
 	"intermediateThrowEvent": diagram.IntermediateEvent,

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"dabx/dab"
+	"dabx/internal/format/bpmn/xmltext"
 	"dabx/internal/format/diagram"
 	"dabx/internal/source"
 )
@@ -28,6 +29,8 @@ type Process struct {
 	Model *dab.Model
 	// Diagram is nil unless the file's own layout shows the process.
 	Diagram *diagram.Diagram
+	// Assumes words the approximations that leave runs of it out.
+	Assumes []string
 }
 
 // Sniff reports whether data looks like XML, which no other model format does.
@@ -42,63 +45,102 @@ func Sniff(data []byte) bool {
 	return false
 }
 
-// Read returns the processes of a file that have flow nodes. It returns none
-// if a diagnostic is an error.
+// Read returns the processes of a file that have flow nodes, as they are drawn. It
+// returns none if a diagnostic is an error.
 func Read(name string, data []byte) ([]Process, source.Diagnostics) {
-	d := &document{report: report{file: &source.File{Name: name}}}
+	f, notes := Parse(name, data)
+	if f == nil {
+		return nil, notes
+	}
+	return f.Drawn()
+}
+
+// Drawn is Read for a file that has been parsed.
+func (f *File) Drawn() ([]Process, source.Diagnostics) {
+	d := f.open(false)
+	builders := d.builders()
+	planes := d.planes()
 	var processes []Process
-	if d.load(data) {
-		processes = d.processes()
+	for _, b := range builders {
+		processes = append(processes, Process{Model: b.model, Diagram: draw(planes, b), Assumes: b.assumptions()})
 	}
-	diagnostics := d.diagnostics()
-	if diagnostics.Err() != nil {
-		return nil, diagnostics
-	}
-	return processes, diagnostics
+	return processes, d.diagnostics()
 }
 
-// A document is a file being read.
-type document struct {
-	report
-	root  *element
-	byID  index
-	nodes int // so far, in all processes
+// File is the XML of a BPMN file. Nothing changes it.
+type File struct {
+	text     *source.File
+	decoding source.Diagnostics
+	root     *element
+	byID     index
+	// processes lists those that have flow nodes, and pools the participant that shows each.
+	processes []*element
+	pools     map[*element]*element
+	// messages lists the message flows, and talks holds their ends.
+	messages []*element
+	talks    map[*element]bool
 }
 
-func (d *document) load(data []byte) bool {
-	text, note, err := decode(data)
+// Parse returns nil if a diagnostic is an error. The others come again with the processes.
+func Parse(name string, data []byte) (*File, source.Diagnostics) {
+	f := &File{text: &source.File{Name: name}, byID: index{}, pools: map[*element]*element{}, talks: map[*element]bool{}}
+	fail := func(pos dab.Pos, format string, args ...any) (*File, source.Diagnostics) {
+		return nil, append(f.decoding, f.text.At(source.Error, pos, format, args...))
+	}
+	text, note, err := xmltext.Decode(data)
 	if err != nil {
-		d.errorAt(dab.Pos{}, "%v", err)
-		return false
+		return fail(dab.Pos{}, "%v", err)
 	}
-	d.file.Text = text
+	f.text.Text = text
 	if note != "" {
-		d.add(d.file.At(source.Note, dab.Pos{}, "%s", note))
+		f.decoding = append(f.decoding, f.text.At(source.Note, dab.Pos{}, "%s", note))
 	}
 	root, fault := parseXML(text)
 	switch {
 	case fault != nil:
-		d.errorAt(fault.pos, "%s", fault.reason)
-		return false
+		return fail(fault.pos, "%s", fault.reason)
 	case root.name != "definitions" || !root.standard:
-		d.errorAt(root.pos, "the file is XML, but not BPMN 2.0: its root is <%s>, not BPMN's <definitions>", root.name)
-		return false
+		return fail(root.pos, "the file is XML, but not BPMN 2.0: its root is <%s>, not BPMN's <definitions>", root.name)
 	}
-	d.root, d.byID = root, index{}
+	f.root = root
 	for e := range root.descendants {
-		d.byID.add(e)
+		f.byID.add(e)
 	}
-	return true
-}
-
-func (d *document) processes() []Process {
-	var builders []*builder
-	participants := map[*element]*element{}
-	for e := range d.root.descendants {
-		if e.is("participant") {
-			participants[d.byID.find(e.attr("processRef"))] = e
+	for e := range root.descendants {
+		switch {
+		case e.is("participant"):
+			f.pools[f.byID.find(e.attr("processRef"))] = e
+		case e.is("messageFlow"):
+			f.messages = append(f.messages, e)
+			f.talks[f.byID.find(e.attr("sourceRef"))], f.talks[f.byID.find(e.attr("targetRef"))] = true, true
+		case e.is("process") && e.parent == root && slices.ContainsFunc(e.children, isFlowNode):
+			f.processes = append(f.processes, e)
 		}
 	}
+	return f, f.decoding
+}
+
+// Empty reports whether the file has no process with a flow node.
+func (f *File) Empty() bool { return len(f.processes) == 0 }
+
+// A document is a file being read.
+type document struct {
+	*File
+	report
+	// executed reads it as an engine does, and not as it is drawn.
+	executed bool
+	nodes    int // so far, in all processes
+	// claimed holds the documentation whose DAB text has been read.
+	claimed map[*element]bool
+}
+
+func (f *File) open(executed bool) *document {
+	return &document{File: f, report: report{file: f.text, found: slices.Clone(f.decoding)}, executed: executed, claimed: map[*element]bool{}}
+}
+
+// builders returns none after an error.
+func (d *document) builders() []*builder {
+	var builders []*builder
 	for _, e := range d.root.children {
 		switch {
 		case e.is("choreography"), e.is("globalChoreographyTask"):
@@ -112,7 +154,7 @@ func (d *document) processes() []Process {
 			d.errorAt(e.pos, "the file has more than the limit of %d processes", maxProcesses)
 			return nil
 		default:
-			builders = append(builders, build(d, e, participants[e]))
+			builders = append(builders, build(d, e))
 		}
 	}
 	if len(builders) == 0 && d.errors == 0 {
@@ -124,12 +166,7 @@ func (d *document) processes() []Process {
 	if d.errors > 0 {
 		return nil
 	}
-	planes := d.planes()
-	processes := make([]Process, len(builders))
-	for i, b := range builders {
-		processes[i] = Process{b.model, b.diagram(planes)}
-	}
-	return processes
+	return builders
 }
 
 // A builder makes the model of one process.
@@ -148,11 +185,13 @@ type builder struct {
 	// aliases holds every name by which a property may call a node.
 	aliases map[string]*dab.Node
 	delta   *deltaData // nil unless it is a delta-BPMN process
+	// inside and boundary hold the handlers of each scope and activity.
+	inside, boundary map[*dab.Node]catchTable
 }
 
-func build(d *document, process, pool *element) *builder {
+func build(d *document, process *element) *builder {
 	graph := &dab.Process{}
-	b := &builder{document: d, model: &dab.Model{Process: graph}, graph: graph, pool: pool, local: index{}, of: map[*element]*node{}}
+	b := &builder{document: d, model: &dab.Model{Process: graph}, graph: graph, pool: d.pools[process], local: index{}, of: map[*element]*node{}}
 	b.delta = b.findDelta(process)
 	stages := []func(){
 		func() { b.readNodes(process) },

@@ -23,6 +23,12 @@ type approximation string
 const (
 	emptyProcess     approximation = "a process without tasks, events or gateways is skipped"
 	foreignCondition approximation = "a condition that is not DAB text may be true or false each time"
+	proseCondition   approximation = "a condition in prose, or in a language that dabx does not read, may be true or false each time"
+	partlyRead       approximation = "a part of a condition that dabx does not understand is an unknown, named by its text"
+	complexGateway   approximation = "a complex gateway joins and splits as an inclusive one"
+	adHoc            approximation = "an ad-hoc subprocess starts each of its first activities once"
+	idleBoundary     approximation = "a boundary event on an event subprocess never fires"
+	looseMessage     approximation = "a message flow links only tasks and events that take a step, and this one is read as if an empty pool were at that end"
 	missingCondition approximation = "a flow without a condition may be taken or not after"
 	idleCondition    approximation = "a condition on a default flow, or after a parallel or event-based gateway, is ignored"
 	repeated         approximation = "a loop or multi-instance activity runs once"
@@ -39,6 +45,26 @@ const (
 	assumedProcess   approximation = "a lifecycle variable that names neither an element nor the file is taken for that of"
 )
 
+// leavingOut lists the approximations by which the model lacks runs of the file.
+var leavingOut = []approximation{nonInterrupting, repeated, quantities, compensation, severalTriggers, parallelRace, complexGateway, adHoc, idleBoundary}
+
+// assumptions words those that were made of the process.
+func (b *builder) assumptions() []string {
+	var made []string
+	for _, n := range b.report.notes {
+		own := note{kind: n.kind}
+		for i, e := range n.elements {
+			if b.of[e] != nil && slices.Contains(leavingOut, n.kind) {
+				own.subjects = append(own.subjects, n.subjects[i])
+			}
+		}
+		if own.subjects != nil {
+			made = append(made, own.String())
+		}
+	}
+	return made
+}
+
 // A report collects the diagnostics of a file.
 type report struct {
 	file   *source.File
@@ -51,6 +77,7 @@ type note struct {
 	kind     approximation
 	line     int
 	subjects []string
+	elements []*element
 	named    map[*element]bool
 }
 
@@ -92,7 +119,7 @@ func (r *report) noteAs(kind approximation, e *element, subject string) {
 		i, r.notes = len(r.notes), append(r.notes, &note{kind: kind, line: e.pos.Line, named: map[*element]bool{}})
 	}
 	if n := r.notes[i]; !n.named[e] {
-		n.named[e], n.subjects = true, append(n.subjects, subject)
+		n.named[e], n.subjects, n.elements = true, append(n.subjects, subject), append(n.elements, e)
 	}
 }
 

@@ -13,7 +13,10 @@ import (
 	"dabx/internal/format/diagram"
 )
 
-const modelNamespace = "http://www.omg.org/spec/BPMN/20100524/MODEL"
+const (
+	modelNamespace = "http://www.omg.org/spec/BPMN/20100524/MODEL"
+	exporter       = "dabx"
+)
 
 // Write writes a model as a laid-out diagram, with its data as documentation.
 // Read gives the same graph back.
@@ -33,7 +36,7 @@ func Write(out io.Writer, m *dab.Model) error {
 		"xmlns:dc", "http://www.omg.org/spec/DD/20100524/DC",
 		"xmlns:di", "http://www.omg.org/spec/DD/20100524/DI",
 		"xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance",
-		"id", w.freshID("Definitions"), "targetNamespace", "urn:dabx", "exporter", "dabx")
+		"id", w.freshID("Definitions"), "targetNamespace", "urn:dabx", "exporter", exporter)
 	root.add(w.declareSignals()...).add(w.process(), w.drawing(plane))
 	var text strings.Builder
 	text.WriteString(`<?xml version="1.0" encoding="UTF-8"?>` + "\n")
@@ -228,6 +231,8 @@ func elementName(s *diagram.Shape) string {
 	switch {
 	case s.Figure == diagram.Task:
 		return "task"
+	case s.Figure == diagram.Subprocess:
+		return "subProcess"
 	case s.Figure == diagram.Gateway:
 		return keyOf(symbols, s.Symbol, "Gateway")
 	case s.Figure != diagram.IntermediateEvent:

@@ -6,43 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/htmlindex"
-
 	"dabx/dab"
-	"dabx/internal/source"
+	"dabx/internal/format/bpmn/xmltext"
 )
-
-var (
-	declaration      = regexp.MustCompile(`^\s*<\?xml\s[^>]*\?>`)
-	declaredEncoding = regexp.MustCompile(`^\s*<\?xml\s[^>]*encoding\s*=\s*["']([^"']+)["']`)
-)
-
-// decode returns the text of a file. A declared encoding counts only if the
-// file is not UTF-8 or UTF-16, because editors convert files and leave it.
-func decode(data []byte) (text, note string, err error) {
-	match := declaredEncoding.FindSubmatch(data[:min(len(data), 1024)])
-	shifts := bytes.IndexByte(data, 0x1b) >= 0 // as ISO-2022-JP has, in seven bits
-	if match == nil || len(data) > source.MaxSize || utf8.Valid(data) && !shifts {
-		return source.Decode(data)
-	}
-	label := string(match[1])
-	if strings.HasPrefix(strings.ToLower(label), "utf") {
-		return source.Decode(data)
-	}
-	encoding, err := htmlindex.Get(label)
-	if err != nil {
-		return "", "", fmt.Errorf("the file declares the unknown encoding %q; save it as UTF-8", label)
-	}
-	if data, err = encoding.NewDecoder().Bytes(data); err != nil {
-		return "", "", fmt.Errorf("the file is not in its declared encoding %q: %w", label, err)
-	}
-	return source.Decode(data)
-}
 
 type xmlFault struct {
 	pos    dab.Pos
@@ -64,7 +34,7 @@ type xmlParser struct {
 
 func parseXML(text string) (*element, *xmlFault) {
 	p := &xmlParser{text: text, pos: dab.Pos{Line: 1, Column: 1}}
-	start := len(declaration.FindString(text[:min(len(text), 1024)]))
+	start := xmltext.Prolog(text)
 	decoder := xml.NewDecoder(strings.NewReader(text[start:]))
 	decoder.Entity = xml.HTMLEntity
 	for {
