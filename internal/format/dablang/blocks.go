@@ -105,7 +105,7 @@ func (b *builder) action(s *action, in *dab.Flow, ctx context) *dab.Flow {
 	n := b.titled(kind, what, s.title, ctx.parent, in)
 	n.Trigger, n.Nonatomic = triggers[s.word.text], s.word.is("nonatomic")
 	if s.spec != nil {
-		n.Spec = b.spec(s.spec, n.Nonatomic)
+		n.Spec = b.newScope().spec(s.spec, n.Nonatomic)
 	}
 	return b.after(n, in)
 }
@@ -216,14 +216,19 @@ func (b *builder) throw(s *jump, n *dab.Node, scopes *errorScope) {
 func (b *builder) subprocess(s *subprocess, in *dab.Flow, ctx context) *dab.Flow {
 	pos := s.word.pos
 	head := b.silent(dab.Merge, "retry", ctx.parent, pos, in)
-	n := b.titled(dab.Subprocess, "a subprocess", s.title, ctx.parent, b.leave(head))
+	var n *dab.Node
+	if s.onTask() {
+		n = b.node(&dab.Node{Kind: dab.Subprocess, ID: "handled", Parent: ctx.parent, Pos: pos}, b.leave(head))
+	} else {
+		n = b.titled(dab.Subprocess, "a subprocess", s.title, ctx.parent, b.leave(head))
+	}
 	scope := &errorScope{outer: ctx.errors, handled: map[string]*raised{}}
 	for _, h := range s.handlers {
 		if h.meanwhile {
 			ctx.barrier = "a statement that has a meanwhile handler"
 		}
 		if h.trigger.is("error") {
-			b.handles(scope, n, h)
+			b.handles(scope, s.hostName(), h)
 		}
 	}
 	b.inside(n, s.body, context{errors: scope, exits: ctx.exits})
@@ -231,7 +236,7 @@ func (b *builder) subprocess(s *subprocess, in *dab.Flow, ctx context) *dab.Flow
 	forward := []*dab.Flow{b.body(s.then, b.after(n, in), ctx)}
 	var back, beside []*dab.Flow
 	for _, h := range s.handlers {
-		switch end := b.body(h.body, b.after(b.boundary(n, h, scope), in), ctx); {
+		switch end := b.body(h.body, b.after(b.boundary(s, n, h, scope), in), ctx); {
 		case h.retry:
 			back = append(back, end)
 		case h.meanwhile:
@@ -252,18 +257,18 @@ func (b *builder) subprocess(s *subprocess, in *dab.Flow, ctx context) *dab.Flow
 }
 
 // handles enters an error handler of host into its scope.
-func (b *builder) handles(scope *errorScope, host *dab.Node, h handler) {
+func (b *builder) handles(scope *errorScope, host string, h handler) {
 	if h.meanwhile {
 		b.errorf(h.trigger.pos, "an error always cancels its subprocess, so meanwhile takes only a message or timer")
 	}
 	if scope.handled[h.title.text] != nil {
-		b.errorf(h.title.pos, "%s already has a handler for the error %s", host.Name, h.title.text)
+		b.errorf(h.title.pos, "%s already has a handler for the error %s", host, h.title.text)
 	}
 	scope.handled[h.title.text] = &raised{}
 }
 
 // boundary adds the node that starts a handler, after the body of host.
-func (b *builder) boundary(host *dab.Node, h handler, scope *errorScope) *dab.Node {
+func (b *builder) boundary(s *subprocess, host *dab.Node, h handler, scope *errorScope) *dab.Node {
 	var n *dab.Node
 	if code := h.title.text; h.trigger.is("error") {
 		n = b.silent(dab.Catch, "catch", host.Parent, h.title.pos, b.implicit(h.title.pos))
@@ -272,13 +277,35 @@ func (b *builder) boundary(host *dab.Node, h handler, scope *errorScope) *dab.No
 			throw.Catcher = n
 		}
 		if !scope.handled[code].written {
-			b.warnf(n.Pos, "no throw of the error %s reaches this handler", code).hint("it catches only what the body of %s throws", host.Name)
+			b.warnf(n.Pos, "no throw of the error %s reaches this handler", code).hint("it catches only what the body of %s throws", s.hostName())
 		}
 	} else {
 		n = b.titled(dab.Event, "an event", h.title, host.Parent, nil)
 		n.Trigger = triggers[h.trigger.text]
+		if task := b.named[s.hostName()]; s.onTask() && task != nil {
+			b.taskOf[n], n.Spec = task, &dab.Spec{Where: pending(dab.Is{Node: task}), Pos: n.Pos}
+		}
 	}
 	n.Host, n.Interrupting = host, !h.meanwhile
 	host.Handlers = append(host.Handlers, n)
 	return n
+}
+
+func (s *subprocess) onTask() bool { return !s.word.is("subprocess") }
+
+func (s *subprocess) hostName() string {
+	if s.onTask() {
+		return s.body[0].(*action).title.text
+	}
+	return s.title.text
+}
+
+// pending returns the formula that a task is enabled or active, which is when the
+// handlers on it can fire.
+func pending(task dab.Is) dab.Formula {
+	active := task
+	if task.Phase, active.Phase = dab.Enabled, dab.Active; task.Node.Nonatomic {
+		return dab.Or{task, active}
+	}
+	return task
 }

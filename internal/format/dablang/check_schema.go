@@ -11,6 +11,11 @@ import (
 // declare enters declarations. A type that could not be found is nil wherever
 // it is used, and causes no further error.
 func (c *Checker) declare(d declarations) {
+	for _, k := range d.consts {
+		if c.claim(c.valueSpace, k.name, "a const") {
+			c.consts[k.name.text] = k.value
+		}
+	}
 	for _, t := range d.types {
 		c.declareType(t)
 	}
@@ -21,19 +26,95 @@ func (c *Checker) declare(d declarations) {
 	for i, r := range d.relations {
 		c.declareColumns(relations[i], r)
 	}
-	var typ *dab.Type
-	for i, v := range d.vars {
-		if i == 0 || v.typ != d.vars[i-1].typ {
-			typ = c.typeNamed(v.typ)
-		}
-		if c.claim(c.valueSpace, v.name, "a case variable") {
-			variable := &dab.Var{Name: v.name.text, Type: typ, Index: len(c.schema.Vars), Pos: v.name.pos}
-			c.schema.Vars = append(c.schema.Vars, variable)
-			c.values[variable.Name] = variable
-		}
+	for _, v := range d.vars {
+		c.declareVars(v)
+	}
+	for _, n := range d.cases {
+		c.declareCases(n)
+	}
+	for _, a := range d.initially {
+		c.declareInitially(a)
 	}
 	c.properties = append(c.properties, d.properties...)
 }
+
+func (c *Checker) declareVars(d varDecl) {
+	typ := c.typeNamed(d.typ)
+	var first *dab.Const
+	if d.first != nil {
+		first = c.firstValue(*d.first, typ, d.names[0].text)
+	}
+	for _, n := range d.names {
+		if c.claim(c.valueSpace, n, "a case variable") {
+			c.vars[n.text] = &dab.Var{Name: n.text, Type: typ, Index: len(c.schema.Vars), Pos: n.pos, Init: first}
+			c.schema.Vars = append(c.schema.Vars, c.vars[n.text])
+		}
+	}
+}
+
+func (c *Checker) firstValue(text termText, typ *dab.Type, variable string) *dab.Const {
+	if text = c.expand(text); text.kind == markToken || text.kind == nameToken && c.listed[text.text] == nil {
+		c.errorf(text.pos, "%s must start with a literal, a const or a value of an enumeration", variable).
+			suggest(text.text, maps.Keys(c.consts)).suggest(text.text, maps.Keys(c.listed)).hint("a task can set it to anything else")
+		return nil
+	}
+	if first, ok := c.newScope().termOf(text, typ, variable).(dab.Const); ok && first.Value != dab.Undef {
+		return &first
+	}
+	return nil
+}
+
+func (c *Checker) declareCases(n termText) {
+	switch n = c.integerOf(n); {
+	case c.cases != 0:
+		c.errorf(n.pos, "the number of cases is already declared")
+	case n.value < 1 || n.value > maxCases:
+		c.errorf(n.pos, "the number of cases is at least 1, and its limit is %d", maxCases)
+	default:
+		c.cases = int(n.value)
+	}
+}
+
+func (c *Checker) declareInitially(a action) {
+	if c.initially != nil {
+		c.errorf(a.word.pos, "a model has one initially, and there is one on line %d", c.initially.Pos.Line).hint("one spec can make several changes")
+	}
+	s := c.newScope()
+	s.caseless = true
+	c.initially = &dab.Node{Kind: dab.Task, Index: -1, ID: a.word.text, Name: a.word.text, Pos: a.word.pos, Spec: s.spec(a.spec, false)}
+}
+
+// expand puts the integer for a const.
+func (c *Checker) expand(t termText) termText {
+	if n, ok := c.consts[t.text]; ok && t.whole() {
+		return integerAt(t.pos, n)
+	}
+	return t
+}
+
+// integerOf checks an integer or a const in a declaration.
+func (c *Checker) integerOf(t termText) termText {
+	if t = c.expand(t); t.kind == nameToken {
+		c.unknown("const", t.name()).suggest(t.text, maps.Keys(c.consts))
+		t.value = 1
+	}
+	return t
+}
+
+// caseType returns the built-in type of the cases.
+func (c *Checker) caseType() *dab.Type {
+	if c.schema.Case == nil {
+		name := "Case"
+		for c.types[name] != nil || c.relations[name] != nil {
+			name += "_"
+		}
+		c.schema.Case = &dab.Type{Name: name, Kind: dab.Opaque}
+		c.schema.Types = append(c.schema.Types, c.schema.Case)
+	}
+	return c.schema.Case
+}
+
+func (c *Checker) isCase(t *dab.Type) bool { return t != nil && t == c.schema.Case }
 
 func (c *Checker) claimType(n name, kind string) bool {
 	if builtIn(c.types[n.text]) {
@@ -51,7 +132,7 @@ func (c *Checker) addType(t *dab.Type) {
 }
 
 func (c *Checker) declareType(d typeDecl) {
-	t := &dab.Type{Name: d.name.text, Kind: d.kind, Min: d.min, Max: d.max, Pos: d.name.pos}
+	t := &dab.Type{Name: d.name.text, Kind: d.kind, Min: c.integerOf(d.min).value, Max: c.integerOf(d.max).value, Pos: d.name.pos}
 	if c.claimType(d.name, "a type") {
 		c.addType(t)
 	}
@@ -60,8 +141,11 @@ func (c *Checker) declareType(d typeDecl) {
 		t.Min, t.Max = t.Max, t.Min
 	}
 	for _, v := range d.values {
-		if c.claim(c.valueSpace, v, "a value of "+t.Name) {
-			c.values[v.text] = dab.Const{Type: t, Value: dab.Value(len(t.Names))}
+		others := c.listed[v.text]
+		if len(others) > 0 && others[len(others)-1].Type == t {
+			c.errorf(v.pos, "%s is already a value of %s", v.text, t.Name)
+		} else if len(others) > 0 || c.claim(c.valueSpace, v, "a value of "+t.Name) {
+			c.listed[v.text] = append(others, dab.Const{Type: t, Value: dab.Value(len(t.Names))})
 			t.Names = append(t.Names, v.text)
 		}
 	}
@@ -98,7 +182,14 @@ func (c *Checker) declareColumns(r *dab.Relation, d relationDecl) {
 		add(d.key, r.Key)
 	}
 	for _, col := range d.columns {
-		add(col.name, c.typeNamed(col.typ))
+		t := c.typeNamed(col.typ)
+		add(col.name, t)
+		switch r.Columns[len(r.Columns)-1].Optional = col.optional; {
+		case d.catalog && c.isCase(t):
+			c.errorf(col.typ.pos, "a catalog column cannot hold a Case").hint("a column of the repository can")
+		case !d.catalog && col.optional:
+			c.errorf(col.typ.pos, `a column of the repository takes no "?"`).hint("its cells may be undef as it is")
+		}
 	}
 	if d.set {
 		r.Unique = slices.Clone(r.Columns)
@@ -124,6 +215,8 @@ func (c *Checker) typeNamed(n name) *dab.Type {
 	case t != nil:
 	case c.relations[n.text] != nil:
 		c.errorf(n.pos, "%s is a repository relation, which is no type", n.text).hint("only the rows of a catalog relation have keys")
+	case n.text == "Case":
+		return c.caseType()
 	default:
 		found := c.unknown("type", n)
 		if ours := foreignTypes[strings.ToLower(n.text)]; ours != "" {

@@ -18,15 +18,23 @@ type scope struct {
 	uses       map[*dab.Local]int
 	// unbound holds the bound names that some alternative leaves without a value.
 	unbound map[string]bool
-	// A condition binds no name, and that of an update reads no repository.
-	inCondition, inUpdate bool
+	// misbound holds the names that no atom binds where they belong, with the reason.
+	misbound map[dab.Pos]string
+	// These say what surrounds the text being checked.
+	inCondition, negated bool
+	// caseless is set in "initially".
+	caseless bool
+	// withoutRepository and withoutOnce name the surrounding part that cannot have such.
+	withoutRepository, withoutOnce string
+	// caseNames lists the cases that a property names.
+	caseNames []string
 	// resolve is set in a property.
 	resolve   Resolver
 	nodeNames []string
 }
 
 func (c *Checker) newScope() *scope {
-	return &scope{Checker: c, localSpace: space{}, locals: map[string]*dab.Local{}, uses: map[*dab.Local]int{}}
+	return &scope{Checker: c, localSpace: space{}, locals: map[string]*dab.Local{}, uses: map[*dab.Local]int{}, misbound: map[dab.Pos]string{}}
 }
 
 var noTerm = dab.Const{}
@@ -43,7 +51,7 @@ func (s *scope) introduce(n name, kind string, t *dab.Type, optional bool) *dab.
 // known yields the names that a term may start with.
 func (s *scope) known() iter.Seq[string] {
 	return func(yield func(string) bool) {
-		all := slices.AppendSeq([]string{"true", "false", "undef"}, maps.Keys(s.values))
+		all := slices.AppendSeq([]string{"true", "false", "undef"}, maps.Keys(s.valueSpace))
 		slices.Values(slices.AppendSeq(all, maps.Keys(s.locals)))(yield)
 	}
 }
@@ -59,36 +67,93 @@ func (s *scope) typedTerm(t termText) dab.Term {
 		return dab.Const{Type: s.use(s.types["Bool"]), Value: dab.True}
 	case t.is("false"):
 		return dab.Const{Type: s.use(s.types["Bool"]), Value: dab.False}
+	case t.fold != nil:
+		return s.aggregate(t)
+	case t.operands != nil:
+		return s.arithmetic(t)
 	}
-	term := s.value(t.name())
-	for _, n := range t.path {
+	term, path := s.value(t)
+	for _, n := range path {
 		term = s.field(term, n)
 	}
 	return term
 }
 
-func (s *scope) value(n name) dab.Term {
+// value checks the start of a name with dots, and returns the columns after that.
+func (s *scope) value(t termText) (dab.Term, []name) {
+	n := t.name()
+	if k := slices.Index(s.caseNames, n.text); k >= 0 {
+		return s.ofCase(k, t.path)
+	}
 	if l := s.locals[n.text]; l != nil {
 		s.uses[l]++
 		if s.unbound[n.text] {
 			s.errorf(n.pos, `%s is used here, but not every alternative of "where" binds it`, n.text)
 			delete(s.unbound, n.text)
 		}
-		return l
+		return l, t.path
 	}
-	if v := s.values[n.text]; v != nil {
-		return v
+	if v := s.vars[n.text]; v != nil {
+		s.needsCase(n, "a."+n.text)
+		return v, t.path
 	}
+	if k, ok := s.consts[n.text]; ok {
+		return dab.Const{Type: s.integer(), Value: k}, t.path
+	}
+	switch values := s.listed[n.text]; {
+	case len(values) == 1:
+		return values[0], t.path
+	case len(values) > 1:
+		s.errorf(n.pos, "%s is a value of both %s and %s, and nothing here tells which is meant", n.text, values[0].Type.Name, values[1].Type.Name)
+	case n.text == "self" && s.misbound[n.pos] == "":
+		s.needsCase(n, "a")
+		return dab.Self{Type: s.caseType()}, t.path
+	default:
+		s.unknownName(n)
+	}
+	return noTerm, nil
+}
+
+func (s *scope) unknownName(n name) {
 	found := s.unknown("name", n)
 	if meansUndef(n.text) {
 		found.hint("the missing value is written undef")
 	}
-	found.suggest(n.text, s.known())
-	if s.inCondition {
-		found.hint(`a condition binds no name; write "_" for a cell that may be anything`)
+	if s.relations[n.text] != nil {
+		found.hint("%s is a relation; an atom such as %s reads its rows", n.text, anyRow(s.relations[n.text]))
 	}
-	found.hint(`declare it with "var" or "pick", or bind it in an atom outside any "not"`)
-	return noTerm
+	if reason := s.misbound[n.pos]; reason != "" {
+		found.hint("%s", reason)
+	}
+	found.suggest(n.text, s.known()).hint(`declare it with "var" or "pick", or bind it in an atom`)
+}
+
+func anyRow(r *dab.Relation) string {
+	return FormatFormula(dab.Atom{Relation: r, Args: make([]dab.Term, len(r.Columns))})
+}
+
+// ofCase checks the name of a case, alone or before one of its variables.
+func (s *scope) ofCase(k int, path []name) (dab.Term, []name) {
+	if len(path) == 0 {
+		return dab.Self{Type: s.caseType(), Case: k, CaseName: s.caseNames[k]}, nil
+	}
+	v := s.vars[path[0].text]
+	if v == nil {
+		s.unknown("case variable", path[0]).suggest(path[0].text, maps.Keys(s.vars))
+		return noTerm, nil
+	}
+	return dab.VarOf{Var: v, Case: k, CaseName: s.caseNames[k]}, path[1:]
+}
+
+// needsCase checks that there is one case that n can be about. Form is how to say it
+// of a case named a.
+func (s *scope) needsCase(n name, form string) {
+	switch {
+	case s.caseless:
+		s.errorf(n.pos, "initially belongs to no case, so it cannot read %s", n.text)
+	case len(s.caseNames) > 0:
+		s.errorf(n.pos, "this property names its cases, so it must say which %s is about", n.text).hint("write %s", s.caseNames[0]+form[1:])
+	}
 }
 
 func (s *scope) field(row dab.Term, n name) dab.Term {
@@ -113,21 +178,36 @@ func (s *scope) field(row dab.Term, n name) dab.Term {
 // termOf checks a term that stands where a type is wanted, in a place that is
 // named for messages.
 func (s *scope) termOf(t termText, want *dab.Type, place string) dab.Term {
-	if t.untyped() {
+	if t = s.expand(t); t.untyped() {
 		return s.literal(t, want)
 	}
-	term := s.typedTerm(t)
-	if got := dab.TypeOf(term); got != want && got != nil && want != nil {
-		s.errorf(t.pos, "%s has type %s, but %s has type %s", FormatTerm(term), got.Name, place, want.Name)
+	if s.shared(t) {
+		values := s.listed[t.text]
+		if want == nil {
+			return noTerm
+		}
+		return s.conform(values[max(0, slices.IndexFunc(values, func(v dab.Const) bool { return v.Type == want }))], t.pos, want, place)
+	}
+	return s.conform(s.typedTerm(t), t.pos, want, place)
+}
+
+func (s *scope) conform(term dab.Term, pos dab.Pos, want *dab.Type, place string) dab.Term {
+	if got := dab.TypeOf(term); got != want && got != nil && want != nil && (!got.Numeric() || !want.Numeric()) {
+		s.errorf(pos, "%s has type %s, but %s has type %s", FormatTerm(term), got.Name, place, want.Name)
 	}
 	return term
 }
+
+// shared reports whether t names a value of several enumerations.
+func (s *scope) shared(t termText) bool { return t.whole() && len(s.listed[t.text]) > 1 }
 
 func (s *scope) literal(t termText, want *dab.Type) dab.Term {
 	switch {
 	case want == nil:
 	case t.is("undef"):
 		return dab.Const{Type: want, Value: dab.Undef}
+	case s.isCase(want):
+		s.errorf(t.pos, "%s is not a Case", t.token).hint(`no literal names a case; there is "self", and "for a, b" in a property`)
 	case t.kind == intToken && want.Kind == dab.Range && (t.value < want.Min || t.value > want.Max):
 		s.errorf(t.pos, "%d is outside %s, which is %d..%d", t.value, want.Name, want.Min, want.Max)
 	case t.kind == intToken && want.Numeric():
@@ -159,15 +239,10 @@ func (s *scope) named(t *dab.Type, text string) dab.Const {
 	return dab.Const{Type: t, Value: v}
 }
 
-// cell checks a term that stands for a cell of a column.
-func (s *scope) cell(t termText, col *dab.Column) dab.Term {
-	return s.termOf(t, col.Type, "column "+col.Name+" of "+col.Relation.Name)
-}
-
 // stray checks terms that have no column to fit, for their own errors.
 func (s *scope) stray(terms []termText) {
 	for _, t := range terms {
-		if t.kind == nameToken {
+		if !t.untyped() && !t.is("_") && !s.shared(t) {
 			s.typedTerm(t)
 		}
 	}

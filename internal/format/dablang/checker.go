@@ -13,7 +13,8 @@ import (
 func Parse(f *source.File) (*dab.Model, source.Diagnostics) {
 	c := NewChecker(f)
 	var d declarations
-	newParser(&c.reporter, Fragment{Text: f.Text, Pos: dab.Pos{Line: 1, Column: 1}}, false).declarations(&d)
+	c.learn(f.Text)
+	c.newParser(Fragment{Text: f.Text, Pos: dab.Pos{Line: 1, Column: 1}}, false).declarations(&d)
 	c.declare(d)
 
 	model := &dab.Model{}
@@ -29,7 +30,7 @@ func Parse(f *source.File) (*dab.Model, source.Diagnostics) {
 		c.errorf(dab.Pos{Line: 1, Column: 1}, "the model has no process").hint("add one, as in: process Main { task First }")
 	}
 	model.Properties = c.Properties(func(name string) (*dab.Node, error) { return named[name], nil }, slices.Collect(maps.Keys(named)))
-	model.Schema = c.Schema()
+	c.Complete(model)
 	found := c.Diagnostics()
 	if found.Err() != nil {
 		return nil, found
@@ -55,13 +56,20 @@ type Resolver func(name string) (*dab.Node, error)
 // error, what it returns is incomplete and must not be used.
 type Checker struct {
 	reporter
-	schema dab.Schema
+	vocabulary
+	schema    dab.Schema
+	initially *dab.Node
+	cases     int
+	// taskOf holds the task on which a boundary event is written.
+	taskOf map[*dab.Node]*dab.Node
 	// Types and relations share a name space, and so do values.
 	typeSpace, valueSpace space
 	types                 map[string]*dab.Type
 	relations             map[string]*dab.Relation
 	columns               map[columnName]*dab.Column
-	values                map[string]dab.Term
+	vars                  map[string]*dab.Var
+	consts                map[string]dab.Value
+	listed                map[string][]dab.Const // by the enumerations
 	strings               map[namedValue]dab.Value
 	properties            []propertyDecl
 }
@@ -85,7 +93,11 @@ func NewChecker(f *source.File) *Checker {
 		types:      map[string]*dab.Type{"Bool": dab.NewBool(), "Int": {Name: "Int", Kind: dab.Integer}},
 		relations:  map[string]*dab.Relation{},
 		columns:    map[columnName]*dab.Column{},
-		values:     map[string]dab.Term{},
+		vars:       map[string]*dab.Var{},
+		consts:     map[string]dab.Value{},
+		listed:     map[string][]dab.Const{},
+		taskOf:     map[*dab.Node]*dab.Node{},
+		vocabulary: vocabulary{isRelation: map[string]bool{}},
 		strings:    map[namedValue]dab.Value{},
 	}
 }
@@ -95,7 +107,10 @@ func NewChecker(f *source.File) *Checker {
 func (c *Checker) Declare(fragments ...Fragment) {
 	var d declarations
 	for _, f := range fragments {
-		newParser(&c.reporter, f, true).declarations(&d)
+		c.learn(f.Text)
+	}
+	for _, f := range fragments {
+		c.newParser(f, true).declarations(&d)
 	}
 	for _, p := range d.processes {
 		c.errorf(p.title.pos, "a process cannot be declared here, since the diagram is the process")
@@ -106,7 +121,7 @@ func (c *Checker) Declare(fragments ...Fragment) {
 // Spec reads the inside of a spec, after an optional "nonatomic", which an
 // event may not have. The spec is nil if the text has nothing more.
 func (c *Checker) Spec(f Fragment, event bool) (spec *dab.Spec, nonatomic bool) {
-	p := newParser(&c.reporter, f, true)
+	p := c.newParser(f, true)
 	if nonatomic = p.accept("nonatomic"); nonatomic && event {
 		c.errorf(p.previous.pos, "only a task can be nonatomic")
 	}
@@ -114,12 +129,12 @@ func (c *Checker) Spec(f Fragment, event bool) (spec *dab.Spec, nonatomic bool) 
 	if p.tok.kind == endToken || !p.whole(func() { text = p.spec() }) {
 		return nil, nonatomic
 	}
-	return c.spec(text, nonatomic), nonatomic
+	return c.newScope().spec(text, nonatomic), nonatomic
 }
 
-// Condition reads a formula that binds no name.
+// Condition reads the formula of a flow.
 func (c *Checker) Condition(f Fragment) dab.Formula {
-	p := newParser(&c.reporter, f, true)
+	p := c.newParser(f, true)
 	var text expr
 	if !p.whole(func() { text = p.formula() }) {
 		return dab.Or{}
@@ -136,16 +151,18 @@ func (c *Checker) Properties(resolve Resolver, names []string) []*dab.Property {
 		c.claim(declared, d.title.name, "a property")
 		s := c.newScope()
 		s.resolve, s.nodeNames = resolve, names
-		p := &dab.Property{Name: d.title.text, Label: d.title.label, Never: d.never, Pos: d.title.pos}
-		p.Locals, p.Formula = s.query(d.formula)
-		s.warnOfTypos(p.Locals)
-		out = append(out, p)
+		out = append(out, s.property(d))
 	}
 	return out
 }
 
 // Schema returns the data that have been declared.
 func (c *Checker) Schema() dab.Schema { return c.schema }
+
+// Complete gives a model what has been declared, apart from the properties.
+func (c *Checker) Complete(m *dab.Model) {
+	m.Schema, m.Initially, m.Cases = c.schema, c.initially, c.cases
+}
 
 // Diagnostics returns what is wrong or doubtful in all that has been read.
 func (c *Checker) Diagnostics() source.Diagnostics { return c.diagnostics() }

@@ -17,7 +17,7 @@
 //	node.Spec, node.Nonatomic = c.Spec(fragment, false) // true for an event
 //	flow.Condition = c.Condition(fragment)
 //	model.Properties = c.Properties(resolve, names)     // resolve finds the X of "X is active"
-//	model.Schema = c.Schema()                           // last: literals add to its types
+//	c.Complete(model)                                   // last: literals add to its types
 //	diagnostics := c.Diagnostics()                      // after an error, use nothing else
 //
 // In a fragment, the X of "X is active" may also be a string, or an id with
@@ -25,7 +25,7 @@
 //
 // # Printing
 //
-// FormatSchema, FormatProperty, FormatSpec, FormatFormula, FormatTerm and
+// FormatDeclarations, FormatProperty, FormatSpec, FormatFormula, FormatTerm and
 // FormatValue write text that a Checker reads back with the same meaning. IsName
 // tells whether a string can stand as a name.
 package dablang

@@ -50,7 +50,6 @@ func TestDeclarationErrors(t *testing.T) {
 		"repository ^Score(a: Bool)":                  "Score is already a type",
 		"type ^Bool":                                  "built-in",
 		"type ^T = 5..1":                              "the range 5..1 is empty",
-		"type T = { ^Open }":                          "Open is already a value of Way",
 		"var ^Closed: Bool":                           "Closed is already a value of Way",
 		"var a, b: ^Nmae":                             "unknown type Nmae / did you mean Name?",
 		"var a: ^boolean":                             "did you mean Bool?",
@@ -68,8 +67,6 @@ func TestDeclarationErrors(t *testing.T) {
 		"^proces Q {}":                                "did you mean process?",
 		"^task T":                                     "between the braces of the process",
 		"never A: Log(u, _) or ^u = winner":           "in an alternative that does not bind it",
-		"never A: not Log(^u, _)":                     "unknown name u",
-		"never A: not not Log(^u, _)":                 "unknown name u",
 		"never A: Log(^u.name, _)":                    "unknown name u",
 		"never A: Log(u, ^u)":                         "u has type User, but column score of Log has type Score",
 		"never A: not User(^_, _, _)":                 `under "not" needs a key`,
@@ -78,9 +75,6 @@ func TestDeclarationErrors(t *testing.T) {
 		"never A: winner.^nam = undef":                "User has no column nam / did you mean name?",
 		"never A: score.^name = undef":                "not a catalog relation",
 		"never A: score = ^10":                        "10 is outside Score, which is 1..9",
-		"never A: score = ^n":                         "n has type Int, but score has type Score",
-		"never A: n ^< m":                             "only against an integer literal",
-		"never A: way ^< Open":                        "no order",
 		`never A: way = ^"Open"`:                      "without quotes: Open, Closed",
 		"never A: winner = ^3":                        "a number is not a value of User",
 		`never A: 1 ^= "1"`:                           "cannot be compared",
@@ -93,8 +87,6 @@ func TestDeclarationErrors(t *testing.T) {
 		"never A: winner = ^'Ann'":                    "double quotes",
 		`never A: winner = "a^\n"`:                    "unknown escape",
 		"never A: score > ^1.5":                       "must be integers",
-		"never A: score ^+ 1 > 2":                     "no arithmetic",
-		"never A: winner.end ^and true":               "compare it",
 		"^// note":                                    `write "#"`,
 		"never A: (Log(u,_) or true) and ^u = winner": "does not bind it",
 	} {
@@ -120,7 +112,6 @@ func TestProcessErrors(t *testing.T) {
 		"race { ^branch { task A } }":                                      "must start with",
 		"race { ^branch {} }":                                              "must start with",
 		"choose { ^}":                                                      `expected "branch"`,
-		"if Log(^u, _) {}":                                                 "a condition binds no name",
 		"if User(^_, _, true) {}":                                          "in a condition needs a key",
 		"if ^P is active {}":                                               "only in a property",
 		"end  if ^nothing = 1 {}":                                          "unknown name nothing",
@@ -235,7 +226,7 @@ func TestFragments(t *testing.T) {
 	want := `m.bpmn:11:4: two elements are named Twin
 m.bpmn:20:8: only a task can be nonatomic
 m.bpmn:30:104: unknown name y
-    a condition binds no name; write "_" for a cell that may be anything
+    declare it with "var" or "pick", or bind it in an atom
 m.bpmn:40:6: expected the end of the text, found "true"`
 	if got := c.Diagnostics().Error(); got != want || fmt.Sprint(asked) != "[sid-1.2 end Twin]" {
 		t.Errorf("asked for %v, and got\n%s", asked, got)

@@ -1,6 +1,7 @@
 package dablang
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"unicode"
@@ -33,6 +34,9 @@ type token struct {
 func (t token) is(text string) bool {
 	return t.text == text && (t.kind == wordToken || t.kind == markToken)
 }
+
+// spells reports whether t is a name, which may have a meaning of its own in its place.
+func (t token) spells(word string) bool { return t.kind == nameToken && t.text == word }
 
 func (t token) String() string {
 	switch t.kind {
@@ -70,9 +74,10 @@ func wordSet(lists ...[]string) map[string]bool {
 // comes before any that is its prefix.
 var marks = []struct{ typed, meant string }{
 	{"===", "="}, {"!==", "!="}, {"==", "="}, {":=", "="}, {"<>", "!="}, {"=<", "<="}, {"=>", ">="}, {"...", ".."},
+	{"->", "implies"}, {"→", "implies"}, {"⇒", "implies"}, {"~>", "implies"},
 	{"!=", "!="}, {"<=", "<="}, {">=", ">="}, {"..", ".."},
 	{"{", "{"}, {"}", "}"}, {"(", "("}, {")", ")"}, {",", ","}, {":", ":"}, {".", "."}, {"?", "?"},
-	{"=", "="}, {"<", "<"}, {">", ">"},
+	{"=", "="}, {"<", "<"}, {">", ">"}, {"+", "+"}, {"-", "-"}, {"*", "*"}, {"−", "-"}, {"–", "-"}, {"×", "*"},
 	{"&&", "and"}, {"&", "and"}, {"||", "or"}, {"|", "or"}, {"!", "not"},
 	{"≠", "!="}, {"≤", "<="}, {"≥", ">="}, {"∧", "and"}, {"∨", "or"}, {"¬", "not"}, {"…", ".."},
 }
@@ -80,7 +85,6 @@ var marks = []struct{ typed, meant string }{
 const (
 	doubleQuotes = "\"“”„‟«»"
 	singleQuotes = "'‘’‚`"
-	dashes       = "-−–"
 )
 
 // lexer cuts text into tokens. Where it can tell what was meant, it reports the
@@ -131,28 +135,39 @@ func (l *lexer) next() token {
 	switch {
 	case startsName(r):
 		return l.word(pos)
-	case isDigit(r), strings.ContainsRune(dashes, r) && span(l.rest()[size:], isDigit) > 0:
+	case isDigit(r):
 		return l.number(pos)
 	case strings.ContainsRune(doubleQuotes+singleQuotes, r):
 		return l.quoted(pos, r, size)
 	}
 	for _, m := range marks {
-		if !strings.HasPrefix(l.rest(), m.typed) {
-			continue
+		if strings.HasPrefix(l.rest(), m.typed) {
+			return l.mark(pos, l.take(len(m.typed)), m.meant)
 		}
-		if l.take(len(m.typed)) != m.meant {
-			l.errorf(pos, "%q is not an operator", m.typed).hint("write %q", m.meant)
-		}
-		if reserved[m.meant] {
-			return token{wordToken, m.meant, pos}
-		}
-		return token{markToken, m.meant, pos}
 	}
 	found := l.errorf(pos, "unexpected character %q", r)
-	if strings.ContainsRune("+*/"+dashes, r) {
-		found.hint("the language has no arithmetic, and a name has only letters, digits and _")
+	if r == '/' || r == '%' {
+		found.hint("there is no division; multiply the other side instead, as in: 2 * paid >= total")
 	}
 	return token{badToken, l.take(size), pos}
+}
+
+func (l *lexer) mark(pos dab.Pos, typed, meant string) token {
+	if typed != meant {
+		found := l.errorf(pos, "%q is not an operator", typed)
+		if typed == "=>" {
+			found.hint(`write ">=", or "implies" in an always`)
+		}
+		found.hint("write %q", meant)
+	}
+	switch {
+	case reserved[meant]:
+		return token{wordToken, meant, pos}
+	case IsName(meant):
+		return token{nameToken, meant, pos}
+	default:
+		return token{markToken, meant, pos}
+	}
 }
 
 func (l *lexer) skipBlanks() {
@@ -213,21 +228,16 @@ func (l *lexer) elementID() int {
 }
 
 func (l *lexer) number(pos dab.Pos) token {
-	sign := ""
-	if dash, size := utf8.DecodeRuneInString(l.rest()); !isDigit(dash) {
-		if sign = "-"; l.take(size) != sign {
-			l.errorf(pos, "%q is not a minus sign", dash).hint(`write "-"`)
-		}
-	}
 	digits := l.takeWhile(isDigit)
 	if fraction, ok := strings.CutPrefix(l.rest(), "."); ok && span(fraction, isDigit) > 0 {
-		l.take(1 + span(fraction, isDigit))
-		l.errorf(pos, "numbers must be integers").hint("count in a smaller unit, such as cents")
+		decimals := l.take(1 + span(fraction, isDigit))[1:]
+		l.errorf(pos, "numbers must be integers").
+			hint("count in a smaller unit, such as cents, and write %s", cmp.Or(strings.TrimLeft(digits+decimals, "0"), "0"))
 	} else if l.takeWhile(continuesName) != "" {
 		l.errorf(pos, "a number has only digits, and a name cannot start with one")
 		return token{badToken, "", pos}
 	}
-	return token{intToken, sign + digits, pos}
+	return token{intToken, digits, pos}
 }
 
 func (l *lexer) quoted(pos dab.Pos, opener rune, size int) token {

@@ -7,14 +7,14 @@ func (p *parser) body() []statement {
 	opener := p.expect("{")
 	inside := p.braces
 	resume := func() bool {
-		misspelt := p.previous.is("}") && p.tok.kind == nameToken
-		return p.atWord(declarationWords) || p.braces < inside || p.braces == inside && (p.at("}") || p.atWord(statementWords) || misspelt)
+		misspelt := p.previous.is("}") && p.tok.kind == nameToken || p.tok.spells("while") && p.startsLiteral(1)
+		return p.atDeclaration() || p.braces < inside || p.braces == inside && (p.at("}") || p.atWord(statementWords) || misspelt)
 	}
 	var body []statement
 	for p.braces >= inside && !p.accept("}") {
-		if p.tok.kind == endToken || p.atWord(declarationWords) {
+		if p.tok.kind == endToken || p.atDeclaration() {
 			p.complain(fmt.Sprintf(`"}" to close the "{" of line %d`, opener.pos.Line))
-			p.lose(len(p.names))
+			p.lose()
 			break
 		}
 		p.attempt(func() { body = append(body, p.statement()) }, resume)
@@ -28,12 +28,16 @@ func (p *parser) statement() statement {
 	switch {
 	case p.accept("nonatomic"):
 		p.expect("task")
-		return p.action(k)
-	case p.at("task", "message", "timer", "event"):
+		return p.task(k)
+	case p.accept("task"):
+		return p.task(k)
+	case p.at("message", "timer", "event"):
 		p.advance()
 		return p.action(k)
 	case p.accept("subprocess"):
-		return p.subprocess(k)
+		return p.handlers(&subprocess{keyword: k, title: p.title(), body: p.body()})
+	case p.tok.spells("while"):
+		return p.while()
 	case p.at("if"):
 		return p.ifChain(k)
 	case p.at("choose", "include", "parallel", "race"):
@@ -48,13 +52,13 @@ func (p *parser) statement() statement {
 	case p.at("pick", "where", "insert", "delete", "update", "set"):
 		p.failWith("a statement", fmt.Sprintf("%s belongs between the braces of a task or event", p.tok))
 	case p.at("then", "on", "retry", "meanwhile"):
-		p.failWith("a statement", `"then" follows the body of a subprocess, and handlers follow that`)
+		p.failWith("a statement", `"then" follows a task or the body of a subprocess, and handlers follow that`)
 	}
 	p.fail("a statement")
 	return nil
 }
 
-func (p *parser) action(k keyword) statement {
+func (p *parser) action(k keyword) *action {
 	a := &action{keyword: k, title: p.title()}
 	if p.accept("{") {
 		a.spec = p.spec()
@@ -63,8 +67,23 @@ func (p *parser) action(k keyword) statement {
 	return a
 }
 
-func (p *parser) subprocess(k keyword) statement {
-	s := &subprocess{keyword: k, title: p.title(), body: p.body()}
+func (p *parser) task(k keyword) statement {
+	task := p.action(k)
+	if !p.at("then", "retry", "meanwhile", "on") {
+		return task
+	}
+	return p.handlers(&subprocess{keyword: k, body: []statement{task}})
+}
+
+// while returns the loop that "while" stands for.
+func (p *parser) while() statement {
+	pos := p.advance().pos
+	word := func(text string) keyword { return keyword{token{wordToken, text, pos}} }
+	test := &block{word("if"), []branch{{pos, p.formula(), p.body()}, {pos: pos, body: []statement{&jump{keyword: word("break")}}}}}
+	return &loop{word("loop"), []statement{test}}
+}
+
+func (p *parser) handlers(s *subprocess) statement {
 	if p.accept("then") {
 		s.then = p.body()
 	}

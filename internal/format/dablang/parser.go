@@ -5,15 +5,18 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"dabx/dab"
 )
 
-// parser is a recursive descent with one token of lookahead. On an error it
+// parser is a recursive descent with a few tokens of lookahead. On an error it
 // abandons the innermost statement or declaration, and goes on at the next.
 type parser struct {
 	lexer
+	*vocabulary
 	tok, ahead token
+	further    []token // after ahead, as far as peek has read
 	previous   token
 	taken      int      // how many tokens
 	braces     int      // how many are open before tok
@@ -25,12 +28,12 @@ type parser struct {
 // abandon unwinds the parser to the nearest attempt.
 type abandon struct{}
 
-func newParser(r *reporter, text Fragment, elementIDs bool) *parser {
-	p := &parser{lexer: lexer{reporter: r, Fragment: text, elementIDs: elementIDs}, blamed: -1}
+func (c *Checker) newParser(text Fragment, elementIDs bool) *parser {
+	p := &parser{lexer: lexer{reporter: &c.reporter, Fragment: text, elementIDs: elementIDs}, vocabulary: &c.vocabulary, blamed: -1}
 	if len(text.Text) > maxText {
 		p.errorf(p.here(), "the text is larger than the limit of %d MiB", maxText>>20)
 		p.Text, p.blamed = "", 0
-		p.lose(0)
+		p.lose()
 	}
 	p.tok = p.next()
 	p.ahead = p.next()
@@ -47,8 +50,20 @@ func (p *parser) advance() token {
 		p.names = append(p.names, p.tok.text)
 	}
 	p.taken++
-	p.previous, p.tok, p.ahead = p.tok, p.ahead, p.next()
+	p.previous, p.tok, p.ahead = p.tok, p.ahead, p.peek(2)
+	p.further = slices.Delete(p.further, 0, 1)
 	return p.previous
+}
+
+// peek returns the token n places after tok.
+func (p *parser) peek(n int) token {
+	if n < 2 {
+		return [...]token{p.tok, p.ahead}[n]
+	}
+	for len(p.further) <= n-2 {
+		p.further = append(p.further, p.next())
+	}
+	return p.further[n-2]
 }
 
 func (p *parser) at(words ...string) bool { return slices.ContainsFunc(words, p.tok.is) }
@@ -74,12 +89,18 @@ func (p *parser) complain(wanted string) remark {
 		return remark{}
 	}
 	p.blamed = p.taken
-	return p.errorf(p.tok.pos, "expected %s, found %s", wanted, p.tok)
+	found := p.errorf(p.tok.pos, "expected %s, found %s", wanted, p.tok)
+	if hint := foreignWords[strings.ToLower(p.tok.text)]; hint != "" && p.tok.kind == nameToken {
+		found.hint("%s", hint)
+	} else if p.at("-") && p.previous.kind == nameToken {
+		found.hint("a name has only letters, digits and _")
+	}
+	return found
 }
 
 func (p *parser) fail(wanted string) {
 	if found := p.complain(wanted); p.tok.kind == nameToken {
-		found.suggest(p.tok.text, maps.Keys(reserved))
+		found.suggest(p.tok.text, maps.Keys(reserved)).suggest(p.tok.text, slices.Values(startingWords))
 	}
 	panic(abandon{})
 }
@@ -110,18 +131,9 @@ func (p *parser) attempt(parse func(), resume func() bool) {
 			p.blamed = p.taken
 		}
 		p.depth = depth
-		p.lose(names)
+		p.lose(p.names[names:]...)
 	}()
 	parse()
-}
-
-func (p *parser) lose(from int) {
-	if p.lost == nil {
-		p.lost = map[string]bool{}
-	}
-	for _, text := range p.names[from:] {
-		p.lost[text] = true
-	}
 }
 
 // atWord reports whether tok is one of words, and is not being used as a name.
@@ -168,16 +180,20 @@ func (p *parser) title() title {
 }
 
 func (p *parser) integer() dab.Value {
+	sign := dab.Value(1)
+	if p.accept("-") {
+		sign = -1
+	}
 	if p.tok.kind != intToken {
 		p.fail("an integer")
 	}
 	t := p.advance()
 	n, err := strconv.ParseInt(t.text, 10, 64)
-	if err != nil || n > dab.MaxInteger || n < -dab.MaxInteger {
+	if err != nil || n > dab.MaxInteger {
 		p.errorf(t.pos, "this integer is beyond the limit of ±%d", int64(dab.MaxInteger))
 		panic(abandon{})
 	}
-	return dab.Value(n)
+	return sign * dab.Value(n)
 }
 
 // list parses one or more items with commas between them.
@@ -208,87 +224,4 @@ func (p *parser) whole(parse func()) (ok bool) {
 		ok = true
 	}, func() bool { return false })
 	return ok
-}
-
-func (p *parser) declarations(into *declarations) {
-	for p.tok.kind != endToken {
-		p.attempt(func() { p.declaration(into) }, func() bool { return p.atWord(declarationWords) })
-	}
-}
-
-func (p *parser) declaration(into *declarations) {
-	switch {
-	case p.accept("type"):
-		into.types = append(into.types, p.typeDecl())
-	case p.accept("catalog"):
-		into.relations = append(into.relations, p.catalogDecl())
-	case p.accept("repository"):
-		into.relations = append(into.relations, p.repositoryDecl())
-	case p.accept("var"):
-		names := list(p, func() name { return p.name("a variable's name") })
-		p.expect(":")
-		typ := p.name("a type")
-		for _, n := range names {
-			into.vars = append(into.vars, typed{name: n, typ: typ})
-		}
-	case p.accept("process"):
-		into.processes = append(into.processes, processDecl{p.title(), p.body()})
-	case p.at("never", "reachable"):
-		never := p.advance().is("never")
-		t := p.title()
-		p.expect(":")
-		into.properties = append(into.properties, propertyDecl{t, never, p.formula()})
-	case p.at(statementWords...):
-		p.failWith("a declaration", "a statement belongs between the braces of the process")
-	default:
-		p.fail("a declaration (type, catalog, repository, var, process, never or reachable)")
-	}
-}
-
-func (p *parser) typeDecl() typeDecl {
-	d := typeDecl{name: p.name("a type's name"), kind: dab.Opaque}
-	switch {
-	case !p.accept("="):
-	case p.at("{"):
-		d.kind = dab.Enum
-		d.values = enclosed(p, "{", "}", func() name { return p.name("a value's name") })
-	case p.tok.kind == intToken:
-		d.kind, d.min = dab.Range, p.integer()
-		p.expect("..")
-		d.max = p.integer()
-	default:
-		p.fail("a range such as 1..10 or values such as { Open, Closed }")
-	}
-	return d
-}
-
-func (p *parser) catalogDecl() relationDecl {
-	d := relationDecl{name: p.name("a relation's name"), catalog: true}
-	p.expect("(")
-	d.key = p.columnName()
-	if p.at(":") {
-		p.failWith(`"," or ")"`, "the first column is the key, and has no type of its own")
-	}
-	if p.accept(",") {
-		d.columns = list(p, p.column)
-	}
-	p.expect(")")
-	return d
-}
-
-func (p *parser) repositoryDecl() relationDecl {
-	d := relationDecl{name: p.name("a relation's name")}
-	d.columns = enclosed(p, "(", ")", p.column)
-	if p.accept("unique") {
-		if d.set = !p.at("("); !d.set {
-			d.unique = enclosed(p, "(", ")", p.columnName)
-		}
-	}
-	return d
-}
-
-func (p *parser) column() typed {
-	n := p.columnName()
-	p.expect(":")
-	return typed{name: n, typ: p.name("a type")}
 }

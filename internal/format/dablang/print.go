@@ -1,6 +1,7 @@
 package dablang
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -8,13 +9,28 @@ import (
 	"dabx/dab"
 )
 
+// FormatDeclarations returns all that a model declares but for its process and its
+// properties. No declaration can say dab.AnyCases.
+func FormatDeclarations(m *dab.Model) string {
+	lines := []string{FormatSchema(&m.Schema)}
+	if m.Cases > 1 {
+		lines = append(lines, fmt.Sprint("cases ", m.Cases))
+	}
+	if m.Initially != nil {
+		lines = append(lines, "initially { "+strings.ReplaceAll(FormatSpec(m.Initially.Spec), "\n", "  ")+" }")
+	}
+	return strings.TrimPrefix(strings.Join(lines, "\n"), "\n")
+}
+
 // FormatSchema returns the declarations of a schema, one on each line.
 func FormatSchema(s *dab.Schema) string {
 	var lines []string
 	for _, t := range s.Types {
 		switch t.Kind {
 		case dab.Opaque:
-			lines = append(lines, "type "+t.Name)
+			if t != s.Case {
+				lines = append(lines, "type "+t.Name)
+			}
 		case dab.Range:
 			lines = append(lines, fmt.Sprintf("type %s = %d..%d", t.Name, t.Min, t.Max))
 		case dab.Enum:
@@ -34,7 +50,11 @@ func FormatSchema(s *dab.Schema) string {
 		lines = append(lines, line)
 	}
 	for _, v := range s.Vars {
-		lines = append(lines, fmt.Sprintf("var %s: %s", v.Name, v.Type.Name))
+		line := fmt.Sprintf("var %s: %s", v.Name, v.Type.Name)
+		if v.Init != nil {
+			line += " = " + FormatTerm(*v.Init)
+		}
+		lines = append(lines, line)
 	}
 	return strings.Join(lines, "\n")
 }
@@ -43,19 +63,39 @@ func formatColumn(c *dab.Column) string {
 	if c.Relation.Key != nil && c.Index == 0 {
 		return c.Name
 	}
-	return c.Name + ": " + c.Type.Name
+	return formatTyped(c.Name, c.Type, c.Optional)
 }
 
 // FormatProperty returns the declaration of a property.
 func FormatProperty(p *dab.Property) string {
-	head := "reachable " + p.Name
-	if p.Never {
-		head = "never " + p.Name
-	}
+	word, claim := claimOf(p)
+	head := word + " " + p.Name
 	if p.Label != "" {
 		head += " " + quote(p.Label)
 	}
-	return head + ": " + FormatFormula(p.Formula)
+	if len(p.Cases) > 0 {
+		head += " for " + strings.Join(p.Cases, ", ")
+	}
+	return head + ": " + claim
+}
+
+// claimOf returns the first word of a property, and what stands after its colon.
+func claimOf(p *dab.Property) (word, claim string) {
+	if p.Response != nil {
+		return "always", FormatFormula(p.Formula) + " leads to " + FormatFormula(p.Response)
+	}
+	if not, ok := p.Formula.(dab.Not); ok && p.Always {
+		return "always", FormatFormula(not.Formula)
+	}
+	if sides, ok := p.Formula.(dab.And); ok && p.Always && len(sides) == 2 {
+		if not, ok := sides[1].(dab.Not); ok {
+			return "always", FormatFormula(sides[0]) + " implies " + FormatFormula(not.Formula)
+		}
+	}
+	if p.Never {
+		return "never", FormatFormula(p.Formula)
+	}
+	return "reachable", FormatFormula(p.Formula)
 }
 
 // FormatSpec returns the inside of a spec, with a line for each clause. The
@@ -71,13 +111,8 @@ func FormatSpec(s *dab.Spec) string {
 	if s.Where != nil {
 		lines = append(lines, "where "+FormatFormula(s.Where))
 	}
-	switch c := s.Change.(type) {
-	case dab.Insert:
-		lines = append(lines, "insert "+c.Relation.Name+formatTuple(c.Row))
-	case dab.Delete:
-		lines = append(lines, "delete "+c.Relation.Name+formatTuple(c.Row))
-	case dab.Update:
-		lines = append(lines, formatUpdate(c))
+	for _, c := range s.Changes() {
+		lines = append(lines, formatChange(c))
 	}
 	if len(s.Set) > 0 {
 		lines = append(lines, "set "+joined(s.Set, func(a dab.Assignment) string { return a.Var.Name + " = " + FormatTerm(a.Term) }))
@@ -85,11 +120,26 @@ func FormatSpec(s *dab.Spec) string {
 	return strings.Join(lines, "\n")
 }
 
-func formatInput(l *dab.Local) string {
-	if l.Optional {
-		return l.Name + ": " + l.Type.Name + "?"
+func formatInput(l *dab.Local) string { return formatTyped(l.Name, l.Type, l.Optional) }
+
+func formatTyped(name string, t *dab.Type, optional bool) string {
+	if optional {
+		return name + ": " + t.Name + "?"
 	}
-	return l.Name + ": " + l.Type.Name
+	return name + ": " + t.Name
+}
+
+func formatChange(c dab.Change) string {
+	switch c := c.(type) {
+	case dab.Insert:
+		return "insert " + c.Relation.Name + formatTuple(c.Row)
+	case dab.Delete:
+		return "delete " + c.Relation.Name + formatTuple(c.Row)
+	case dab.DeleteAll:
+		return "delete all " + c.Relation.Name + formatTuple(c.Row)
+	default:
+		return formatUpdate(c.(dab.Update))
+	}
 }
 
 func formatUpdate(u dab.Update) string {
@@ -130,6 +180,11 @@ func writeFormula(out *strings.Builder, f dab.Formula, place precedence) {
 	case dab.Not:
 		out.WriteString("not ")
 		writeFormula(out, f.Formula, inNegation)
+	case dab.Exists:
+		writeFormula(out, f.Formula, place)
+	case dab.Once:
+		out.WriteString("once ")
+		writeFormula(out, f.Formula, inNegation)
 	case dab.Compare:
 		fmt.Fprintf(out, "%s %s %s", FormatTerm(f.Left), f.Op, FormatTerm(f.Right))
 	case dab.Atom:
@@ -138,6 +193,9 @@ func writeFormula(out *strings.Builder, f dab.Formula, place precedence) {
 		node := f.Node.Name
 		if !IsName(node) {
 			node = quote(node)
+		}
+		if f.CaseName != "" {
+			node = f.CaseName + "." + node
 		}
 		fmt.Fprintf(out, "%s is %s", node, f.Phase)
 	}
@@ -171,9 +229,66 @@ func FormatTerm(t dab.Term) string {
 		return t.Name
 	case dab.Field:
 		return FormatTerm(t.Row) + "." + t.Column.Name
+	case dab.Self:
+		return cmp.Or(t.CaseName, "self")
+	case dab.VarOf:
+		return strings.TrimPrefix(t.CaseName+"."+t.Var.Name, ".")
+	case dab.Sum:
+		return formatSum(t)
+	case dab.Aggregate:
+		return formatAggregate(t)
 	default:
 		return "_"
 	}
+}
+
+// formatSum always writes an operator, since a sum differs from its only term in
+// its type, and in being computed.
+func formatSum(s dab.Sum) string {
+	var out strings.Builder
+	write := func(n int64, term string) {
+		if out.Len() > 0 {
+			out.WriteString(map[bool]string{false: " + ", true: " - "}[n < 0])
+			n = max(n, -n)
+		}
+		switch {
+		case term == "":
+			fmt.Fprint(&out, n)
+		case n == 1:
+			out.WriteString(term)
+		default:
+			fmt.Fprintf(&out, "%d * %s", n, term)
+		}
+	}
+	constantFirst := len(s.Addends) == 0 || s.Addends[0].Factor < 0 && s.Constant > 0
+	if constantFirst {
+		write(s.Constant, "")
+	}
+	for _, a := range s.Addends {
+		if _, nested := a.Term.(dab.Sum); nested {
+			write(a.Factor, "("+FormatTerm(a.Term)+")")
+		} else {
+			write(a.Factor, FormatTerm(a.Term))
+		}
+	}
+	switch {
+	case len(s.Addends) == 0:
+		write(0, "")
+	case !constantFirst && (s.Constant != 0 || len(s.Addends) == 1 && s.Addends[0].Factor == 1):
+		write(s.Constant, "")
+	}
+	return out.String()
+}
+
+func formatAggregate(a dab.Aggregate) string {
+	rows := dab.And{a.Atom}
+	if a.Where != nil {
+		rows = append(rows, a.Where)
+	}
+	if a.Term == nil {
+		return "count(" + FormatFormula(rows) + ")"
+	}
+	return "sum(" + FormatTerm(a.Term) + " for " + FormatFormula(rows) + ")"
 }
 
 // FormatValue returns the literal for a value. One that the model does not name

@@ -15,6 +15,7 @@ const (
 	maxText     = 8 << 20 // bytes in a file or fragment
 	maxNesting  = 500     // of bodies, parentheses, "not" and dots together
 	maxName     = 1000    // bytes in a name
+	maxCases    = 1000    // that run at once
 	maxReported = 50      // diagnostics of each severity
 )
 
@@ -58,6 +59,16 @@ func (r *reporter) add(sev source.Severity, pos dab.Pos, format string, args ...
 	}
 	r.found = append(r.found, r.file.At(sev, pos, format, args...))
 	return remark{&r.found[len(r.found)-1]}
+}
+
+// lose records that some text, with these names in it, was given up.
+func (r *reporter) lose(names ...string) {
+	if r.lost == nil {
+		r.lost = map[string]bool{}
+	}
+	for _, text := range names {
+		r.lost[text] = true
+	}
 }
 
 func (r *reporter) broken() bool { return r.lost != nil }

@@ -23,7 +23,10 @@ type typed struct {
 type declarations struct {
 	types      []typeDecl
 	relations  []relationDecl
-	vars       []typed
+	consts     []constDecl
+	vars       []varDecl
+	initially  []action
+	cases      []termText
 	processes  []processDecl
 	properties []propertyDecl
 }
@@ -31,8 +34,19 @@ type declarations struct {
 type typeDecl struct {
 	name     name
 	kind     dab.TypeKind
-	min, max dab.Value
+	min, max termText
 	values   []name
+}
+
+type constDecl struct {
+	name  name
+	value dab.Value
+}
+
+type varDecl struct {
+	names []name
+	typ   name
+	first *termText // may be nil
 }
 
 type relationDecl struct {
@@ -51,8 +65,12 @@ type processDecl struct {
 
 type propertyDecl struct {
 	title   title
-	never   bool
+	word    token // never, reachable or always
+	cases   []name
 	formula expr
+	// An always may have "implies" or "leads", and a right side.
+	link  token
+	right expr
 }
 
 // statement is an *action, *subprocess, *block, *loop or *jump.
@@ -70,6 +88,8 @@ type action struct {
 	spec  *specText // may be nil
 }
 
+// subprocess is also a task that has "then" or handlers. That is its whole body, and
+// it has no title.
 type subprocess struct {
 	keyword
 	title      title
@@ -109,24 +129,25 @@ type jump struct {
 }
 
 type specText struct {
-	pos    dab.Pos
-	inputs []typed
-	where  expr // may be nil
-	change *changeText
-	set    []assignText
+	pos     dab.Pos
+	inputs  []typed
+	where   expr // may be nil
+	changes []changeText
+	set     []assignText
 }
 
 type changeText struct {
 	word     token // insert, delete or update
+	all      bool
 	relation name
-	row      tuple
+	row      *tuple // unless it is an update
 	names    []name
 	cases    []rewriteText
 }
 
 type rewriteText struct {
 	condition expr // may be nil
-	to        tuple
+	to        *tuple
 }
 
 type assignText struct {
@@ -137,34 +158,57 @@ type assignText struct {
 type tuple struct {
 	pos   dab.Pos
 	terms []termText
+	// columns, if the text names them, has a name for each term.
+	columns []name
 }
 
-// termText is a name with the columns read from it, a literal, or "_".
+// termText is a name with the columns read from it, a literal or "_". With operands
+// it is the mark "+" or "*", and with a fold "count" or "sum".
 type termText struct {
 	token
-	path  []name
-	value dab.Value // of an integer
+	path     []name
+	value    dab.Value // of an integer
+	operands []termText
+	fold     *foldText
 }
 
-// expr is a formula: an andExpr, orExpr, notExpr, truthExpr, compareExpr,
+// foldText is a count or a sum.
+type foldText struct {
+	each  *termText // nil for a count
+	atom  atomExpr
+	where expr // may be nil
+	part  part
+}
+
+// expr is a formula: an andExpr, orExpr, *notExpr, *onceExpr, termText, compareExpr,
 // atomExpr or isExpr.
 type expr interface{ expr() }
 
 type (
-	andExpr     []expr
-	orExpr      []expr
-	notExpr     struct{ inner expr }
-	truthExpr   bool
+	andExpr []expr
+	orExpr  []expr
+	notExpr struct {
+		inner expr
+		part  part
+	}
+	onceExpr struct {
+		pos   dab.Pos
+		inner expr
+		part  part
+	}
+	// compareExpr holds if it does for any of right, of which only "in" has several.
 	compareExpr struct {
-		op          dab.Op
-		pos         dab.Pos
-		left, right termText
+		op    dab.Op
+		pos   dab.Pos
+		left  termText
+		right []termText
 	}
 	atomExpr struct {
 		relation name
-		args     []termText
+		args     *tuple
 	}
 	isExpr struct {
+		of    name // the case, if one is written
 		node  name
 		phase dab.Phase
 	}
@@ -172,8 +216,9 @@ type (
 
 func (andExpr) expr()     {}
 func (orExpr) expr()      {}
-func (notExpr) expr()     {}
-func (truthExpr) expr()   {}
+func (*notExpr) expr()    {}
+func (*onceExpr) expr()   {}
+func (termText) expr()    {}
 func (compareExpr) expr() {}
 func (atomExpr) expr()    {}
 func (isExpr) expr()      {}
@@ -185,3 +230,11 @@ func (t termText) whole() bool { return t.kind == nameToken && len(t.path) == 0 
 
 // untyped reports whether t is a literal that takes its type from its place.
 func (t termText) untyped() bool { return t.kind == intToken || t.kind == stringToken || t.is("undef") }
+
+func integerAt(pos dab.Pos, n dab.Value) termText {
+	return termText{token: token{kind: intToken, pos: pos}, value: n}
+}
+
+func operation(mark string, operands ...termText) termText {
+	return termText{token: token{markToken, mark, operands[0].pos}, operands: operands}
+}
