@@ -1,15 +1,20 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"dabx/dab"
 	"dabx/internal/driver"
 	"dabx/internal/format/dablang"
+	"dabx/internal/project"
 	"dabx/internal/report/page"
+	"dabx/internal/run/trace"
+	"dabx/internal/verdict"
 )
 
 // Page is the HTML report of one file or many.
@@ -28,70 +33,132 @@ type PageFile struct {
 	Name    string
 	Report  *driver.Report
 	Problem string
+	// Known is what a baseline has for the file, if there is one.
+	Known *project.Known
 }
 
-// Write writes the page.
-func (p Page) Write(out io.Writer) error {
-	for _, f := range p.Files {
-		if f.Report != nil {
-			return HTML(out, f.Report, p.Version)
-		}
-	}
-	return page.Write(out, page.Report{Title: p.Title})
-}
-
-// HTML writes the page for a report, in the words of the text.
+// HTML writes the page for one report.
 func HTML(out io.Writer, r *driver.Report, version string) error {
-	w := wording{r}
-	p := page.Report{
-		Title: filepath.Base(r.File.Name), Summary: w.summary(),
-		Footer: fmt.Sprintf("Made by dabx %s with the command %s.", version, r.Engine),
-	}
-	if scope := w.scope(); scope != "" && r.Engine != driver.Replayer {
-		p.Coverage = []string{"Searched: " + scope + "."}
-	}
-	for _, note := range r.File.Notes {
-		note.File, note.Line, note.Hint = p.Title, "", ""
-		p.Notes = append(p.Notes, note.String())
-	}
-	for _, process := range r.File.Processes {
-		if process.Model != nil {
-			p.Processes = append(p.Processes, page.Process{Process: process.Model.Process, Diagram: process.Diagram})
-		}
-	}
-	for i := range r.Results {
-		p.Results = append(p.Results, w.onPage(&r.Results[i]))
-	}
-	return page.Write(out, p)
+	return Page{Version: version, Files: []PageFile{{Name: r.File.Name, Report: r}}}.Write(out)
 }
 
-func (w wording) onPage(r *driver.Result) page.Result {
-	shown := page.Result{Name: r.Property, Label: r.Label, Claim: claim(r), Verdict: w.finding(r), Story: r.Story, DeadTasks: r.DeadTasks}
-	if r.OK() {
-		shown.Outcome = page.Passed
-	} else if r.Failed() {
-		shown.Outcome = page.Failed
+// Write writes the page, in the words of the text.
+func (p Page) Write(out io.Writer) error {
+	shown := page.Report{Title: p.Title, Summary: p.Summary, Revision: p.Revision, Footer: fmt.Sprintf("Made by dabx %s.", p.Version)}
+	for _, f := range p.Files {
+		file := page.File{Name: f.Name, Summary: "not checked", Problem: f.Problem}
+		if f.Report != nil {
+			shown.Footer = fmt.Sprintf("Made by dabx %s with the command %s.", p.Version, f.Report.Engine)
+			newPageWriter(f, &file).write()
+		}
+		shown.Files = append(shown.Files, file)
 	}
-	if r.Process != nil && r.Process.Model != nil {
-		shown.Process = r.Process.Model.Process
+	if len(shown.Files) == 1 {
+		shown.Title, shown.Summary = cmp.Or(p.Title, filepath.Base(p.Files[0].Name)), cmp.Or(p.Summary, shown.Files[0].Summary)
 	}
-	details := []string{sentence(w.where(r)), sentence(r.Reason), sentence(w.covers(r)), w.caveat(r)}
-	if r.Story != nil && w.Engine != driver.Replayer {
-		details = append(details, w.minimality(r))
+	return page.Write(out, shown)
+}
+
+// A pageWriter fills in the page's part about one file.
+type pageWriter struct {
+	wording
+	checked *project.Report
+	model   *project.Model
+	file    *page.File
+}
+
+func newPageWriter(f PageFile, file *page.File) pageWriter {
+	checked := project.Single(f.Report)
+	checked.Models[0].Known = f.Known
+	return pageWriter{wording{f.Report}, checked, &checked.Models[0], file}
+}
+
+func (w pageWriter) write() {
+	w.file.Summary = tallied(w.checked.Tally())
+	if scope := w.scope(); scope != "" && w.Engine != driver.Replayer {
+		w.file.Coverage = "Searched: " + scope + "."
+	}
+	for _, note := range w.File.Notes {
+		note.File, note.Line, note.Hint = filepath.Base(note.File), "", ""
+		w.file.Notes = append(w.file.Notes, note.String())
+	}
+	for _, p := range w.File.Processes {
+		w.drawn(p)
+	}
+	for _, r := range w.model.Results() {
+		w.file.Results = append(w.file.Results, w.result(r))
+	}
+}
+
+// drawn returns the graph of a process, and sees to it that the page has its picture.
+func (w pageWriter) drawn(p *driver.Process) *dab.Process {
+	if p == nil || p.Model == nil {
+		return nil
+	}
+	graph := p.Model.Process
+	if !slices.ContainsFunc(w.file.Processes, func(shown page.Process) bool { return shown.Process == graph }) {
+		w.file.Processes = append(w.file.Processes, page.Process{Process: graph, Diagram: p.Diagram})
+	}
+	return graph
+}
+
+var outcomes = map[project.Standing]page.Outcome{
+	project.OK: page.Passed, project.Noted: page.Noted, project.Warned: page.Warned,
+	project.Accepted: page.Known, project.Undecided: page.Undecided, project.Failed: page.Failed,
+}
+
+func (w pageWriter) result(r *driver.Result) page.Result {
+	shown := page.Result{
+		Name: r.Property, Label: r.Label, Claim: claim(r), Outcome: outcomes[w.model.Standing(r)],
+		Verdict: w.finding(r), Places: w.where(r), Warnings: r.Warnings, Assumes: r.Assumes, Process: w.drawn(r.Process),
+	}
+	details := []string{sentence(shown.Places), sentence(r.Reason), sentence(w.covers(r)), w.caveat(r)}
+	if r.Story != nil && len(r.Findings) == 0 {
+		shown.Run = w.run(r, r.Process, r.Story)
+		if w.Engine != driver.Replayer {
+			details = append(details, w.minimality(r))
+		}
+	}
+	if r.Story != nil && r.Story.Partial {
+		details = append(details, partialFuture)
+	}
+	if shown.Outcome == page.Known {
+		details = append(details, "The baseline has it.")
 	}
 	shown.Details = slices.DeleteFunc(details, func(s string) bool { return s == "" })
+	for _, f := range w.model.Findings(r) {
+		if !r.Check || shown.Run != nil && f.Story == r.Story {
+			continue // The result or its run says it all.
+		}
+		shown.Findings = append(shown.Findings, page.Finding{
+			ID: f.ID, Text: w.describe(r, f), Severity: f.Severity, Process: w.drawn(f.Process), Element: f.Element, Flow: f.Flow,
+			Dead: f.Story == nil && f.Severity != verdict.Note && soundnessWords[r.Property].noun != "", Run: w.run(r, f.Process, f.Story),
+		})
+	}
 	return shown
+}
+
+func (w pageWriter) run(r *driver.Result, p *driver.Process, s *trace.Story) *page.Run {
+	if s == nil {
+		return nil
+	}
+	run := &page.Run{Story: s, Process: w.drawn(p), Ending: conclusion(r, s)}
+	for _, scene := range append(slices.Clip(s.Steps), s.End) {
+		run.Reads = append(run.Reads, readings(scene))
+	}
+	return run
 }
 
 // claim says what a result is about: a property's text, or what a check looks for.
 func claim(r *driver.Result) string {
-	if r.Check {
+	p := project.PropertyOf(r)
+	switch {
+	case r.Check:
 		return soundnessWords[r.Property].claim
+	case p == nil:
+		return ""
 	}
-	if model := r.Process.Model; model != nil {
-		if i := slices.IndexFunc(model.Properties, func(p *dab.Property) bool { return p.Name == r.Property }); i >= 0 {
-			return kind(r) + ": " + dablang.FormatFormula(model.Properties[i].Formula)
-		}
-	}
-	return ""
+	unlabelled := *p
+	unlabelled.Label = ""
+	return strings.Replace(dablang.FormatProperty(&unlabelled), " "+p.Name, "", 1)
 }

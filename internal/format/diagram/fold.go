@@ -15,7 +15,7 @@ const (
 	// The costs, as heights, of the square of the arcs at a fold, and of each unit by
 	// which a line is too wide.
 	crossingCost = 20.0
-	overflowCost = 1.5
+	overflowCost = 1.0
 	// maxLine bounds the columns of a line, which keeps folding linear.
 	maxLine = 200
 )

@@ -36,8 +36,8 @@ var (
 		taskWidth: 64, taskHeight: 40, eventSize: 26, gatewaySize: 26,
 		padding: 10, columnGap: 18, rowGap: 12, clearance: 18, dots: true,
 	}
-	// screen is the room that a page has for a diagram.
-	screen = Rect{Width: 1140, Height: 560}
+	// screen is the room that a page has for a diagram, with a little scrolling down.
+	screen = Rect{Width: 1140, Height: 860}
 )
 
 // Layout draws a process from left to right, with its subprocesses expanded.
@@ -53,12 +53,12 @@ func LayoutInside(scope *dab.Node) *Plane { return standard.plane(scope) }
 func Compact(p *dab.Process) *Diagram {
 	var best *Plane
 	largest, s := 0.0, compact
-	for _, screens := range []float64{math.Inf(1), 3, 2, 1.6, 1.4, 1.2, 1} {
+	for _, screens := range []float64{math.Inf(1), 3, 2, 1.6, 1.4, 1.25, 1.1} {
 		s.width = screens * screen.Width
 		plane := s.plane(p.Root)
 		extent := plane.extent()
 		// Folds are harder to follow, so they must gain something.
-		if scale := min(screen.Width/extent.Width, screen.Height/extent.Height, 0.9); best == nil || scale > 1.04*largest {
+		if scale := min(screen.Width/extent.Width, screen.Height/extent.Height, 0.8); best == nil || scale > 1.04*largest {
 			best, largest = plane, scale
 		}
 		if extent.Width <= screen.Width {

@@ -3,10 +3,14 @@ package page
 import (
 	"context"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
+	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
 	"dabx/internal/gallery"
@@ -25,6 +29,8 @@ func TestInBrowser(t *testing.T) {
 		{"choosing", testChoosing},
 		{"markup", testMarkup},
 		{"two processes", testTwoProcesses},
+		{"project", testProject},
+		{"watching", testWatching},
 		{"own layout", testOwnLayout},
 		{"large diagram", testLargeDiagram},
 		{"MCMT", testMCMT},
@@ -40,16 +46,16 @@ func testEachStep(t *testing.T, browser context.Context) {
 		title                  string
 		changed, rows, catalog list
 	}{
-		{"Job posted", list{"jcid undef → J"}, list{"no rows"}, list{"J picked"}},
-		{"Application received", list{"uid undef → U"}, list{"no rows"}, list{"U N A picked"}},
-		{"Evaluate CV", list{"qualif undef → false"}, list{"no rows"}, nil},
+		{"Job posted", list{"jcid undef → J"}, nil, list{"J picked"}},
+		{"Application received", list{"uid undef → U"}, nil, list{"U N A picked"}},
+		{"Evaluate CV", list{"qualif undef → false"}, nil, nil},
 		{"Evaluate application", nil, list{"J U 81 undef added"}, nil},
 		{"Stop", nil, list{"J U 81 undef"}, nil},
 		{"Decide eligible candidates", nil, list{"J U 81 undef → true"}, nil},
 		{"Select winner", list{"winner undef → U", "result undef → true"}, list{"J U 81 true removed"}, list{"J picked", "U N A picked"}},
-		{"Make offer", nil, list{"no rows"}, nil},
+		{"Make offer", nil, nil, nil},
 	}
-	b := open(t, browser, hiringReport(t), "WinnerBySelection")
+	b := open(t, browser, hiringReport(t), "WinnerBySelection/0")
 	check := func(i int) {
 		t.Helper()
 		step := steps[i]
@@ -65,6 +71,7 @@ func testEachStep(t *testing.T, browser context.Context) {
 	b.shows("#position", "Start of 8 steps")
 	b.shows("#variables tr", "jcid undef", "uid undef", "winner undef", "result undef", "qualif undef")
 	b.shows("#catalog tr", "id", "J", "id name age", "U N A")
+	b.shows("#repository .none", "no rows in Application")
 	b.shows(".visited")
 	for i := range steps {
 		b.press(kb.ArrowRight)
@@ -109,16 +116,15 @@ func testDeadlock(t *testing.T, browser context.Context) {
 	b.shows(".findings .text", "Select winner waits for a row of Application with eligible = true.")
 	b.shows(".node.faulty", "Select winner")
 	b.shows(".badge", "1")
-	b.shows(".reached")
-
-	b.click(".result:not([hidden]) .findings button")
 	b.shows("#position", "After 3 steps")
+	b.shows(".node.visited:has(tspan)", "Decide eligible candidates", "Job posted", "Stop", "Stopped")
 	b.shows(".node.reached", "Select winner")
 	if got := b.texts("circle.token[data-on]"); len(got) != 1 {
 		t.Errorf("%d tokens wait on a flow, want 1", len(got))
 	}
 	b.press(kb.Home + kb.ArrowLeft)
 	b.shows("#position", "Start of 3 steps")
+	b.shows(".reached")
 	b.click("#steps > :nth-child(3)")
 	b.press(kb.ArrowDown)
 	b.shows("#steps :focus .title", "Decide eligible candidates")
@@ -134,7 +140,10 @@ func testChoosing(t *testing.T, browser context.Context) {
 
 	b.click("#results > :first-child")
 	b.press(kb.ArrowRight)
-	b.shows("h2", "OfferToNobody holds")
+	b.shows("h2", "OfferToNobody holds no one gets the offer")
+	b.shows("#results [aria-current] .label", "no one gets the offer")
+	b.shows(".warnings", "Warning: the bound is low.")
+	b.shows(".assumes li", "Post needs a User")
 	b.shows(".details", "For every bound.")
 	b.shows(".coverage", "Every catalog.")
 	b.shows("#run, .faulty, .visited, .token, .badge")
@@ -142,10 +151,12 @@ func testChoosing(t *testing.T, browser context.Context) {
 
 func testMarkup(t *testing.T, browser context.Context) {
 	b := open(t, browser, markupReport(t), "")
-	b.press(kb.ArrowRight)
+	b.shows("#steps [aria-current] .values", markup)
+	b.press(kb.ArrowLeft)
 	for _, selector := range []string{
 		"h1", "#summary", ".coverage", ".maker", "#results .name", "h2 .label", ".claim", ".details", "#picture h3",
 		".node.fired", "#steps [aria-current] .title", "#variables ins", "#repository td:first-child", "#catalog td:first-child",
+		".file[open] .path", ".file[open] .tally", ".places", ".problem pre", ".assumes li", ".model > .path",
 	} {
 		b.shows(selector, markup)
 	}
@@ -154,7 +165,7 @@ func testMarkup(t *testing.T, browser context.Context) {
 }
 
 func testTwoProcesses(t *testing.T, browser context.Context) {
-	b := open(t, browser, twoProcessReport(t), "")
+	b := open(t, browser, twoProcessReport(t), "dead-task")
 	b.shows(".findings .text", "Forgotten fires in no run.", "Unused fires in no run.")
 	b.shows(".node.dead", "Forgotten")
 	b.shows(".badge", "1")
@@ -163,7 +174,7 @@ func testTwoProcesses(t *testing.T, browser context.Context) {
 	b.shows(".badge", "2")
 
 	b.click("#results > :last-child")
-	b.press(kb.ArrowRight)
+	b.press(kb.ArrowLeft)
 	b.shows(".node.fired", "Split")
 	b.shows("#data")
 	b.press(kb.End)
@@ -177,21 +188,103 @@ func testTwoProcesses(t *testing.T, browser context.Context) {
 	b.shows(".faulty, .token")
 }
 
+func testProject(t *testing.T, browser context.Context) {
+	b := open(t, browser, projectReport(t), "")
+	b.shows(".file .path", "a/b:c.bpmn", "broken.dab", "sound.dab")
+	b.shows("h2 .name", "no-flow")
+	b.shows("#results [aria-current] .places", "in Buyer, and also in Seller")
+	b.shows(".findings .severity", "warning", "note")
+	b.shows(".node.error.reached", "Split", "Ship")
+	b.shows("#calls button")
+
+	b.click(".findings .warning")
+	b.shows(".node.warning.reached", "Order")
+	b.shows(".flow.note.dead", "")
+	b.shows(".badge.warning", "2")
+	b.shows("#calls button", "Buyer", "Seller, called by Order")
+	b.click("#calls > :last-child")
+	b.press(kb.ArrowLeft)
+	b.shows(".node.fired", "Split")
+
+	b.click(".file:nth-child(2) summary")
+	b.shows(".problem", "broken.dab:1:1: expected a declaration")
+	b.shows("h2, #picture, #run")
+	b.click(".file:nth-child(3) summary")
+	b.shows("h2", "deadlock none")
+}
+
+// The selection outlasts new revisions, even one without the results.
+func testWatching(t *testing.T, browser context.Context) {
+	var current atomic.Pointer[Report]
+	revisions := make(chan string)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path != "/events" {
+			_ = Write(w, *current.Load()) // A page that is cut short fails below.
+			return
+		}
+		w.Header().Set("Content-Type", "text/event-stream")
+		for revision := current.Load().Revision; ; {
+			_, _ = fmt.Fprintf(w, "data: %s\n\n", revision)
+			w.(http.Flusher).Flush()
+			select {
+			case revision = <-revisions:
+			case <-r.Context().Done():
+				return
+			}
+		}
+	}))
+	defer server.Close()
+	defer server.CloseClientConnections()
+	b := tab{t, browser}
+	publish := func(r Report, revision string) {
+		r.Revision, r.Summary = revision, revision
+		if current.Swap(&r) == nil {
+			must(t, chromedp.Do(browser, chromedp.Navigate(server.URL)))
+			return
+		}
+		b.await(fmt.Sprintf(`document.readyState === "complete" && byId("summary").textContent === %q`, revision), func() {
+			select {
+			case revisions <- revision:
+			default:
+			}
+		})
+	}
+	publish(projectReport(t), "first")
+	b.click(".findings .warning")
+	b.click("#calls > :last-child")
+	b.press(kb.ArrowLeft + "++")
+	zoom := evaluate[float64](b, "viewport.scale")
+
+	reordered := projectReport(t)
+	slices.Reverse(reordered.Files)
+	slices.Reverse(reordered.Files[1].Results[1].Findings)
+	publish(reordered, "second")
+	if now := evaluate[float64](b, "viewport.scale"); now != zoom {
+		t.Errorf("the zoom is %v, and was %v", now, zoom)
+	}
+	publish(single(File{Name: "a/b:c.bpmn", Problem: "half written"}), "third")
+	b.shows(".problem", "half written")
+	publish(reordered, "fourth")
+	b.shows(".findings [aria-current] .text", "An order.")
+	b.shows("#position", "Step 1 of 1")
+	b.shows(".node.fired", "Split")
+}
+
 func testOwnLayout(t *testing.T, browser context.Context) {
 	_, file, _ := gallery.Read("insurance-claims")
 	_, processes := lowerBPMN(t, file)
-	b := open(t, browser, Report{Processes: processes, Results: []Result{{Name: "deadlock"}}}, "")
+	b := open(t, browser, single(File{Processes: processes, Results: []Result{{Name: "deadlock"}}}), "")
 	b.shows(".shape", "Insurer", "Claims desk", "Loss adjuster", "Finance")
 }
 
 func testLargeDiagram(t *testing.T, browser context.Context) {
 	var tasks, steps []string
-	for i := range 60 {
+	for i := range 300 {
 		tasks, steps = append(tasks, fmt.Sprint("task T", i)), append(steps, fmt.Sprintf(`{"name": "T%d"}`, i))
 	}
 	sys := load.System(t, "process Long { "+strings.Join(tasks, " ")+" } reachable Done: Long is completed")
 	result := replayed(t, sys, Passed, `{"property": "Done", "steps": [`+strings.Join(steps, ",")+`]}`)
-	b := open(t, browser, Report{Processes: []Process{{Process: sys.Model.Process}}, Results: []Result{result}}, "Done/50")
+	b := open(t, browser, single(File{Processes: []Process{{Process: sys.Model.Process}}, Results: []Result{result}}), "Done/250")
 
 	if !b.inView(".node.fired") || b.inView("svg") {
 		t.Error("the page does not open on the part that has the step")
@@ -212,7 +305,7 @@ func testLargeDiagram(t *testing.T, browser context.Context) {
 
 func testMCMT(t *testing.T, browser context.Context) {
 	b := open(t, browser, mcmtReport(t), "")
-	b.press(kb.ArrowRight + "+")
+	b.press(kb.ArrowLeft + "+")
 	b.shows("svg, #picture")
 	b.shows("#steps [aria-current] .title", "t1")
 	b.shows("#steps [aria-current] .values", "x = 2")

@@ -7,6 +7,19 @@ function svgElement(name, attributes) {
   return element;
 }
 
+// Each case has a colour, by its class, and a shape, so that neither is needed alone.
+const caseShapes = ["M-8 0a8 8 0 0 0 16 0a8 8 0 0 0 -16 0", "M-7 -7H7V7H-7Z", "M0 -10L10 0L0 10L-10 0Z", "M0 -11L10 7H-10Z", "M-9 0L-5 -8H5L9 0L5 8H-5Z"];
+const caseColours = 7;
+const caseClass = (index) => `case-${index % caseColours}`;
+
+// caseMark returns the token of one of several cases, around the origin.
+function caseMark(index) {
+  const mark = svgElement("g", { class: `mark ${caseClass(index)}` });
+  mark.append(svgElement("path", { d: caseShapes[index % caseShapes.length] }), svgElement("text", { y: 3.5 }));
+  mark.lastChild.textContent = index + 1;
+  return mark;
+}
+
 // Picture is the diagram of one process. A node or flow may be drawn on several
 // planes, or on none.
 class Picture {
@@ -15,18 +28,20 @@ class Picture {
     this.graph = graph;
     this.nodes = graph.nodes.map(() => []);
     this.flows = graph.flows.map(() => []);
-    for (const shape of svg.querySelectorAll(".node")) this.nodes[shape.dataset.node].push(shape);
-    for (const edge of svg.querySelectorAll(".flow")) this.flows[edge.dataset.flow].push(edge);
+    for (const shape of svg.querySelectorAll(".node")) this.nodes[shape.dataset.node]?.push(shape);
+    for (const edge of svg.querySelectorAll(".flow")) this.flows[edge.dataset.flow]?.push(edge);
     for (const shape of this.nodes.flat()) shape.prepend(svgElement("title", {}));
     this.marks = svg.appendChild(svgElement("g", { class: "marks" }));
   }
 
   clear() {
     this.marks.replaceChildren();
+    // The number of marks at each place, so that further ones go beside them.
+    this.crowd = new Map();
     for (const edge of this.flows.flat()) edge.setAttribute("class", "flow");
     this.graph.nodes.forEach((node, index) => {
       for (const shape of this.nodes[index]) {
-        shape.setAttribute("class", "node");
+        shape.setAttribute("class", node.scope ? "node scope" : "node");
         shape.firstChild.textContent = node.spec ?? "";
       }
     });
@@ -38,58 +53,98 @@ class Picture {
 
   // showRun draws the last of the frames, and the way that led there.
   showRun(frames) {
-    for (const frame of frames) {
-      for (const flow of frame.passed) {
-        this.mark(this.flows[flow], "visited");
-        this.mark(this.nodes[this.graph.flows[flow].from] ?? [], "visited");
-      }
-      if ("node" in frame) this.mark(this.nodes[frame.node], "visited");
-    }
     const frame = frames.at(-1);
-    if ("node" in frame) this.mark(this.nodes[frame.node], "fired");
-    for (const [node, phase] of Object.entries(frame.phases)) {
+    this.several = frame.cases.length > 1;
+    frame.cases.forEach((_, who) => this.showWay(new Set(frames.flatMap(({ cases }) => cases[who].passed)), who, frame.cases.length));
+    for (const { node } of frames) this.mark(this.nodes[node] ?? [], "visited");
+    this.mark(this.nodes[frame.node] ?? [], "fired", ...(frame.case ? [caseClass(frame.case - 1)] : []));
+    frame.cases.forEach((state, who) => this.showTokens(state, who));
+  }
+
+  // The ways of several cases run side by side.
+  showWay(flows, who, cases) {
+    const shift = (who - (cases - 1) / 2) * Math.min(3, 12 / cases);
+    for (const flow of flows) {
+      const { from, to } = this.graph.flows[flow];
+      this.mark([...this.flows[flow], ...(this.nodes[from] ?? []), ...(this.graph.nodes[to].end ? this.nodes[to] : [])], "visited");
+      for (const edge of this.several ? this.flows[flow] : []) {
+        const points = edge.querySelector(".line").getAttribute("points");
+        this.marks.append(svgElement("polyline", { class: `way ${caseClass(who)}`, points, transform: `translate(${shift} ${shift})` }));
+      }
+    }
+    this.svg.classList.toggle("several", this.several);
+  }
+
+  showTokens({ phases, marked, decisive = [] }, who) {
+    for (const node of decisive) this.mark(this.nodes[node], "decisive");
+    for (const [node, phase] of Object.entries(phases)) {
       if (phase === "enabled" || phase === "active") this.mark(this.nodes[node], phase);
       // The tokens of an active subprocess are inside it.
-      if (phase === "completed" || (phase === "active" && !this.graph.nodes[node].scope)) this.tokenAt(node, 1);
+      if (phase === "completed" || (phase === "active" && !this.graph.nodes[node].scope)) this.tokenAt(node, 1, who);
     }
-    for (const flow of frame.marked) {
-      for (const edge of this.flows[flow]) this.token(+edge.dataset.x, +edge.dataset.y, { "data-on": flow });
-      if (this.flows[flow].length === 0) this.tokenAt(this.graph.flows[flow].to, 0);
+    for (const flow of marked) {
+      for (const edge of this.flows[flow]) this.token(+edge.dataset.x, +edge.dataset.y, who, { "data-on": flow });
+      if (this.flows[flow].length === 0) this.tokenAt(this.graph.flows[flow].to, 0, who);
     }
   }
 
   // tokenAt puts a token on the left (0) or right (1) border of a node.
-  tokenAt(node, side) {
+  tokenAt(node, side, who) {
     for (const { dataset: box } of this.nodes[node]) {
-      this.token(+box.x + side * box.width, +box.y + box.height / 2, { "data-at": node });
+      this.token(+box.x + side * box.width, +box.y + box.height / 2, who, { "data-at": node });
     }
   }
 
-  token(cx, cy, place) {
-    this.marks.append(svgElement("circle", { class: "token", cx, cy, r: 8, ...place }));
+  token(cx, cy, who, place) {
+    const token = this.several ? caseMark(who) : svgElement("circle", { cx, cy, r: 7 });
+    token.classList.add("token");
+    if (this.several) {
+      const others = this.beside(cx, cy);
+      token.setAttribute("transform", `translate(${cx} ${cy + (others % 2 ? 17 : -17) * Math.ceil(others / 2)})`);
+    }
+    for (const [key, value] of Object.entries(place)) token.setAttribute(key, value);
+    this.marks.append(token);
   }
 
-  // showFinding marks what a finding is about; it is reached once it holds.
+  // beside returns how many marks are already at a place, and counts one more.
+  beside(x, y) {
+    const others = this.crowd.get(`${x} ${y}`) ?? 0;
+    this.crowd.set(`${x} ${y}`, others + 1);
+    return others;
+  }
+
+  // showFinding marks what a finding is about; it is reached once it holds. A flow
+  // that is never taken leaves its gateway alone.
   showFinding(finding, reached) {
-    if ("flow" in finding) this.mark(this.flows[finding.flow], "faulty");
-    for (const shape of this.shapesOf(finding)) {
-      this.mark([shape], "faulty", ...(reached ? ["reached"] : []), ...(finding.dead ? ["dead"] : []));
-      shape.firstChild.textContent = `${finding.text}\n${shape.firstChild.textContent}`.trim();
-      const width = 14 + 8 * String(finding.number).length;
-      const badge = svgElement("g", { class: "badge", transform: `translate(${shape.dataset.x} ${shape.dataset.y})` });
-      badge.append(svgElement("rect", { x: -width / 2, y: -11, width, height: 22, rx: 11 }), svgElement("text", { y: 4.5 }));
-      badge.lastChild.textContent = finding.number;
-      this.marks.append(badge);
+    const names = ["faulty", finding.severity, ...(reached ? ["reached"] : []), ...(finding.dead ? ["dead"] : [])];
+    const shapes = this.shapesOf(finding);
+    this.mark([...(this.flows[finding.flow] ?? []), ...shapes], ...names);
+    for (const shape of shapes) {
+      if (shape.matches(".node")) shape.firstChild.textContent = `${finding.text}\n${shape.firstChild.textContent}`.trim();
+      this.badge(+shape.dataset.x, +shape.dataset.y, String(finding.number), finding.severity);
     }
   }
 
-  shapesOf(finding) {
-    return (finding.nodes ?? []).flatMap((node) => this.nodes[node]);
+  showObligation(node) {
+    for (const { dataset: box } of this.nodes[node] ?? []) this.badge(+box.x + box.width / 2, box.y - 6, "obligation", "obligation");
+  }
+
+  badge(x, y, text, kind) {
+    const width = 12 + 7 * text.length;
+    const badge = svgElement("g", { class: `badge ${kind}`, transform: `translate(${x - 20 * this.beside(x, y)} ${y})` });
+    badge.append(svgElement("rect", { x: -width / 2, y: -9.5, width, height: 19, rx: 9.5 }), svgElement("text", { y: 4 }));
+    badge.lastChild.textContent = text;
+    this.marks.append(badge);
+  }
+
+  shapesOf({ nodes, flow, dead }) {
+    const [shapes, edges] = [nodes.flatMap((node) => this.nodes[node]), this.flows[flow] ?? []];
+    return edges.length > 0 && (dead || shapes.length === 0) ? edges : shapes;
   }
 
   // travel sends a token along each of the flows in turn, and only then shows
   // the tokens at rest.
-  travel(flows) {
+  travel(flows, who) {
     const lines = flows.flatMap((flow) => this.flows[flow]).map((edge) => edge.querySelector(".line"));
     if (lines.length === 0 || matchMedia("(prefers-reduced-motion: reduce)").matches) return;
     const total = Math.min(250 * lines.length, 800);
@@ -97,7 +152,7 @@ class Picture {
     for (const token of this.marks.querySelectorAll(".token")) token.animate({ opacity: [0.2, 0.2] }, total);
     lines.forEach((line, i) => {
       const path = Array.from(line.points, ({ x, y }) => ({ transform: `translate(${x}px, ${y}px)`, opacity: 1 }));
-      const traveller = this.marks.appendChild(svgElement("circle", { class: "traveller", r: 8, opacity: 0 }));
+      const traveller = this.marks.appendChild(svgElement("circle", { class: `traveller ${caseClass(who)}`, r: 7, opacity: 0 }));
       traveller.animate(path, { duration, delay: i * duration }).onfinish = () => traveller.remove();
     });
   }
@@ -105,16 +160,21 @@ class Picture {
 
 // Viewport shows one picture at a time, zoomed and scrolled.
 class Viewport {
-  // A large diagram opens no smaller than this, so that its labels can be read.
-  static legible = 0.55;
+  // A large diagram opens no smaller than legible, so that its labels can be read, and
+  // as large as comfortable if it then needs no scrolling sideways.
+  static legible = 0.6;
+  static comfortable = 0.75;
   static largest = 4;
 
   constructor(element, graphs) {
     this.element = element;
-    this.pictures = graphs.map((graph, i) => new Picture(element.children[i], graph));
+    this.graphs = graphs;
+    // A project has many, so each is made when it is first shown.
+    this.pictures = [];
+    for (const svg of element.children) svg.toggleAttribute("hidden", true);
     // The scale follows the size of the window until the reader zooms.
     this.chosen = null;
-    new ResizeObserver(() => this.rescale()).observe(element, { box: "border-box" });
+    new ResizeObserver(() => this.picture && this.rescale()).observe(element, { box: "border-box" });
     element.addEventListener("wheel", (event) => {
       if (!event.ctrlKey) return;
       event.preventDefault();
@@ -126,9 +186,11 @@ class Viewport {
   }
 
   show(index) {
-    if (this.picture !== this.pictures[index]) this.chosen = null;
-    this.picture = this.pictures[index];
-    for (const { svg } of this.pictures) svg.toggleAttribute("hidden", svg !== this.picture.svg);
+    const next = (this.pictures[index] ??= new Picture(this.element.children[index], this.graphs[index]));
+    if (this.picture !== next) this.chosen = null;
+    this.picture?.svg.toggleAttribute("hidden", true);
+    this.picture = next;
+    next.svg.toggleAttribute("hidden", false);
     this.picture.clear();
     this.rescale();
     return this.picture;
@@ -141,7 +203,9 @@ class Viewport {
 
   rescale() {
     const { svg } = this.picture;
-    this.scale = this.chosen ?? Math.max(this.fitting(), Viewport.legible);
+    const scrollbar = 16;
+    const across = (this.element.offsetWidth - scrollbar) / svg.viewBox.baseVal.width;
+    this.scale = this.chosen ?? Math.max(this.fitting(), Math.min(across, Viewport.comfortable), Viewport.legible);
     svg.setAttribute("width", svg.viewBox.baseVal.width * this.scale);
     svg.setAttribute("height", svg.viewBox.baseVal.height * this.scale);
   }

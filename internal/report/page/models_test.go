@@ -10,6 +10,7 @@ import (
 	"dabx/internal/run/trace"
 	"dabx/internal/source"
 	"dabx/internal/testkit/fixture/load"
+	"dabx/internal/verdict"
 )
 
 // The runs here are written out and replayed, so that the tests do not depend
@@ -43,30 +44,36 @@ func replayed(t *testing.T, sys *ras.System, outcome Outcome, text string) Resul
 	must(t, err)
 	story, err := trace.Replay(t.Context(), sys, run, trace.Options{})
 	must(t, err)
-	result := Result{Name: run.Property, Outcome: outcome, Verdict: "reachable", Story: story}
+	result := Result{Name: run.Property, Outcome: outcome, Verdict: "reachable", Run: &Run{Story: story}}
 	if sys.Model != nil {
-		result.Process = sys.Model.Process
+		result.Process, result.Run.Process = sys.Model.Process, sys.Model.Process
 	}
 	return result
 }
 
+// single returns the report of one file.
+func single(f File) Report { return Report{Title: f.Name, Summary: f.Summary, Files: []File{f}} }
+
 func hiringReport(t *testing.T) Report {
 	_, text, _ := gallery.Read("hiring")
 	sys := load.System(t, string(text))
-	return Report{
-		Title: "hiring.dab", Summary: "1 of 4 failed", Coverage: []string{"Every catalog."}, Notes: []string{"A note."},
+	return single(File{
+		Name: "hiring.dab", Summary: "1 of 4 failed", Coverage: "Every catalog.", Notes: []string{"A note."},
 		Processes: []Process{{Process: sys.Model.Process}},
 		Results: []Result{
-			{Name: "OfferToNobody", Outcome: Passed, Verdict: "holds", Details: []string{"For every bound."}},
+			{
+				Name: "OfferToNobody", Label: "no one gets the offer", Outcome: Passed, Verdict: "holds", Details: []string{"For every bound."},
+				Warnings: []string{"the bound is low"}, Assumes: []string{"Post needs a User"},
+			},
 			replayed(t, sys, Passed, `{"property": "WinnerBySelection",
 				"catalog": {"JobCategory": [{"id": "J"}], "User": [{"id": "U", "name": "N", "age": "A"}]},
 				"steps": [{"name": "JobPosted", "inputs": {"c": "J"}}, {"name": "AppReceived", "inputs": {"u": "U"}},
 					{"name": "CheckQual", "inputs": {"q": false}}, {"name": "EvalApp", "inputs": {"s": 81}},
 					{"name": "Stop"}, {"name": "MarkE"}, {"name": "SelWinner"}, {"name": "MakeOffer"}]}`),
 			replayed(t, sys, Failed, `{"property": "deadlock", "steps": [{"name": "JobPosted"}, {"name": "Stop"}, {"name": "MarkE"}]}`),
-			{Name: "livelock", Verdict: "unknown", Details: []string{"Time ran out."}},
+			{Name: "livelock", Outcome: Undecided, Verdict: "unknown", Details: []string{"Time ran out."}},
 		},
-	}
+	})
 }
 
 // markup would end the script, and start an element, if it were not escaped.
@@ -80,10 +87,12 @@ func markupReport(t *testing.T) Report {
 		}`)
 	result := replayed(t, sys, Failed, `{"property": "deadlock", "steps": [{"name": "Say"}]}`)
 	result.Name, result.Label, result.Claim, result.Verdict, result.Details = markup, markup, markup, markup, []string{markup}
-	return Report{
-		Title: markup, Summary: markup, Coverage: []string{markup}, Notes: []string{markup}, Footer: markup,
+	result.Places, result.Warnings, result.Assumes, result.Run.Ending = markup, []string{markup}, []string{markup}, markup
+	file := File{
+		Name: markup, Summary: markup, Problem: markup, Coverage: markup, Notes: []string{markup},
 		Processes: []Process{{Process: sys.Model.Process}}, Results: []Result{result},
 	}
+	return Report{Title: markup, Summary: markup, Footer: markup, Files: []File{file, {Name: "other"}}}
 }
 
 const twoProcesses = `<definitions xmlns="http://www.omg.org/spec/BPMN/20100524/MODEL">
@@ -106,12 +115,34 @@ func twoProcessReport(t *testing.T) Report {
 	for _, p := range processes {
 		for _, n := range p.Process.Nodes {
 			if n.ID == "Forgotten" || n.ID == "Unused" {
-				dead.DeadTasks = append(dead.DeadTasks, n)
+				dead.Findings = append(dead.Findings, Finding{ID: n.ID, Text: n.ID + " fires in no run", Process: p.Process, Element: n, Dead: true})
 			}
 		}
 	}
 	double := replayed(t, systems[1], Failed, `{"property": "double-token", "steps": [{"name": "Split"}]}`)
-	return Report{Processes: processes, Results: []Result{dead, double}}
+	return single(File{Processes: processes, Results: []Result{dead, double}})
+}
+
+// projectReport has a sound file, one whose findings have runs of their own, one of
+// which goes through a call, and one that was refused.
+func projectReport(t *testing.T) Report {
+	systems, processes := lowerBPMN(t, []byte(twoProcesses))
+	buyer, seller := processes[0].Process, processes[1].Process
+	order := replayed(t, systems[0], Failed, `{"steps": [{"name": "Order"}]}`).Run
+	call := replayed(t, systems[1], Failed, `{"property": "double-token", "steps": [{"name": "Split"}]}`).Run
+	call.Caller, order.Calls = order.Story.Steps[0].Node, []*Run{call}
+	return Report{Title: "shop", Files: []File{
+		{Name: "sound.dab", Summary: "1 ok", Results: []Result{{Name: "deadlock", Verdict: "none"}}},
+		{Name: "a/b:c.bpmn", Summary: "1 failed", Processes: processes, Results: []Result{
+			{Name: "deadlock", Verdict: "none"},
+			{Name: "no-flow", Outcome: Failed, Places: "in Buyer, and also in Seller", Findings: []Finding{
+				{ID: "split", Text: "a split", Process: seller, Element: call.Story.Steps[0].Node, Run: call},
+				{ID: "order/1", Text: "an order", Severity: verdict.Warning, Process: buyer, Element: call.Caller, Run: order},
+				{ID: "flow", Text: "a flow", Severity: verdict.Note, Process: buyer, Element: call.Caller, Flow: call.Caller.In[len(call.Caller.In)-1], Dead: true},
+			}},
+		}},
+		{Name: "broken.dab", Problem: "broken.dab:1:1: expected a declaration"},
+	}}
 }
 
 const lamps = `:index int
@@ -140,7 +171,7 @@ const lamps = `:index int
 func mcmtReport(t *testing.T) Report {
 	sys, problems := mcmt.Read(&source.File{Name: "lamps.mcmt", Text: lamps})
 	must(t, problems.Err())
-	return Report{Results: []Result{
+	return single(File{Results: []Result{
 		replayed(t, sys, Failed, `{"property": "unsafe", "bound": 2, "steps": [{"name": "t1", "rows": {"x": 2}}]}`),
-	}}
+	}})
 }

@@ -1,82 +1,89 @@
-// The page: the choice of a result and a step, and the tables of data. The
-// report's text reaches the page only as text nodes, never as markup.
+// The page: the choice of a file, a result, a finding and a step, which the address keeps.
 
-const report = JSON.parse(document.getElementById("report").textContent);
-const byId = (id) => document.getElementById(id);
-const viewport = report.processes && new Viewport(byId("viewport"), report.processes);
-const resultButtons = [...byId("results").children];
-const resultSections = [...document.querySelectorAll(".result")];
+const report = JSON.parse(byId("report").textContent);
+const all = (selector) => [...document.querySelectorAll(selector)];
+const viewport = new Viewport(byId("viewport"), report.processes);
+const [resultButtons, resultSections, fileLists] = ["#results button", ".result", ".file"].map(all);
 
-// What is shown: a result, and the index of a frame of its run.
-const shown = { result: null, frame: 0 };
+// What is shown: the index of a file; a result and a finding, if there are any; and the
+// indexes of one of their runs and of its frame.
+const shown = { file: 0, result: null, finding: null, run: 0, frame: 0 };
 
-function element(name, className, ...children) {
-  const made = document.createElement(name);
-  if (className) made.className = className;
-  made.append(...children);
-  return made;
-}
+const shownRuns = () => (shown.finding?.runs.length > 0 ? shown.finding.runs : shown.result?.runs ?? []);
+const shownRun = () => shownRuns()[shown.run];
+const lastFrame = () => (shownRun()?.frames.length ?? 1) - 1;
 
 // choose marks one button of a list, which is then the list's only tab stop.
-function choose(buttons, index) {
+function choose(buttons, index, list) {
   const focused = buttons.includes(document.activeElement);
   buttons.forEach((button, i) => {
     button.ariaCurrent = i === index ? "true" : null;
     button.tabIndex = i === index ? 0 : -1;
   });
+  if (index < 0) return;
   if (focused) buttons[index].focus({ preventScroll: true });
-  scrollWithin(buttons[index].parentElement, buttons[index]);
+  scrollWithin(list, buttons[index]);
 }
 
-// scrollWithin brings an item into view. Unlike scrollIntoView, it moves
-// neither the page nor the place from which Tab goes on.
-function scrollWithin(list, item) {
-  const box = item.getBoundingClientRect();
-  const view = list.getBoundingClientRect();
-  list.scrollTop += Math.min(box.top - view.top, Math.max(box.bottom - view.bottom, 0));
+// gravest returns the result of a file that calls for most attention, if it has any.
+function gravest(file) {
+  return report.results.reduce((best, result) => (result.file === file && !(best?.gravity >= result.gravity) ? result : best), null);
 }
 
-function showResult(index, frame = 0) {
-  const result = report.results[index];
-  if (!result) return;
-  shown.result = result;
-  choose(resultButtons, index);
+function showResult(file, result, { finding, run = 0, frame } = {}) {
+  Object.assign(shown, { file, result });
+  const index = report.results.indexOf(result);
+  for (const selector of [".model", ".about"]) all(selector).forEach((part, i) => (part.hidden = i !== file));
+  fileLists.forEach((list, i) => (list.open = i === file));
+  if (fileLists[file]) scrollWithin(byId("results"), fileLists[file].firstChild);
+  choose(resultButtons, index, byId("results"));
   resultSections.forEach((section, i) => (section.hidden = i !== index));
-  byId("run").hidden = !result.run;
-  byId("steps").replaceChildren(...(result.run?.frames.map(stepButton) ?? []));
+  document.body.classList.toggle("wanted", resultButtons[index]?.matches(".passed") ?? false);
+
+  const processes = report.files[file]?.processes ?? [];
+  byId("picture").hidden = processes.length === 0;
+  byId("chooser").hidden = !(byId("title").hidden = processes.length > 1);
+  byId("process").replaceChildren(...processes.map((process) => {
+    const faults = result?.findings.filter((finding) => finding.process === process).length;
+    return new Option(report.processes[process].title + (faults ? ` (${faults})` : ""), process);
+  }));
+  showFinding(result?.findings.find(({ id }) => id && id === finding) ?? result?.findings[0], run, frame);
+}
+
+function showFinding(finding, run = 0, frame) {
+  shown.finding = finding;
+  const list = resultSections[report.results.indexOf(shown.result)]?.querySelector(".findings");
+  [...(list?.children ?? [])].forEach((button, i) => (button.ariaCurrent = i + 1 === finding.number ? "true" : null));
+  if (list) scrollWithin(list, list.children[finding.number - 1]);
+  showRun(run < shownRuns().length ? run : 0, frame);
+}
+
+// showRun opens a run at its end, where the failure is, unless a frame is given.
+function showRun(index, frame = Infinity) {
+  shown.run = index;
+  const [runs, run] = [shownRuns(), shownRun()];
+  const button = (made, action) => Object.assign(made, { type: "button", onclick: () => act(action) });
+  byId("run").hidden = !run;
+  byId("calls").replaceChildren(...(runs.length > 1 ? runs : []).map(({ title }, i) =>
+    Object.assign(button(element("button", "", title), () => showRun(i)), { ariaCurrent: i === index ? "true" : null })));
+  byId("steps").replaceChildren(...(run?.frames ?? []).map((_, i) => button(stepButton(run, i), () => showFrame(i))));
+  const cases = run?.frames[0].cases ?? [];
+  byId("key-tokens").replaceChildren(...(cases.length > 1 ? [...cases.map((_, who) => caseSign(who)), "cases"] : [element("span", "key key-token", "token")]));
+  shown.frame = NaN;
   showFrame(frame);
 }
 
-function stepButton(frame, index, frames) {
-  const isStep = index > 0 && index < frames.length - 1;
-  const button = element("button", "",
-    element("span", "count", isStep ? index : ""),
-    element("span", "", element("span", "title", frame.title), " ", element("span", "values", frame.values ?? "")));
-  const spec = "node" in frame && report.processes[shown.result.process].nodes[frame.node].spec;
-  if (spec) button.append(element("span", "spec", spec));
-  button.onclick = () => showFrame(index);
-  return button;
-}
-
-function lastFrame() {
-  return (shown.result?.run?.frames.length ?? 1) - 1;
-}
-
 function showFrame(wanted) {
-  const { name, run, process } = shown.result;
+  const run = shownRun();
   const index = Math.max(0, Math.min(wanted, lastFrame()));
   const forward = index === shown.frame + 1;
   shown.frame = index;
   if (run) showStep(run, index);
-  if (viewport) {
-    const picture = showProcess(process);
-    if (forward) picture.travel(run.frames[index].passed);
-  }
-  try {
-    history.replaceState(null, "", `#${encodeURIComponent(name)}/${index}`);
-  } catch {
-    // Some browsers refuse this in a sandboxed frame, or when a key is held down.
-  }
+  const own = shown.run === 0 && index === lastFrame() ? shown.finding?.process : undefined;
+  const process = own ?? run?.process ?? shown.result?.process ?? report.files[shown.file]?.processes[0];
+  if (process === undefined) return;
+  const picture = showProcess(process);
+  if (forward && process === run.process) run.frames[index].cases.forEach(({ passed }, who) => picture.travel(passed, who));
 }
 
 function showStep(run, index) {
@@ -85,82 +92,76 @@ function showStep(run, index) {
   byId("position").textContent = index === 0 ? `Start of ${length}` : index > steps ? `After ${length}` : `Step ${index} of ${steps}`;
   byId("first").ariaDisabled = byId("back").ariaDisabled = index === 0;
   byId("next").ariaDisabled = byId("last").ariaDisabled = index > steps;
-  showData(run, run.frames[index]);
-  choose([...byId("steps").children], index);
-}
-
-function showData(run, frame) {
-  const variables = frame.vars.map((cell, i) => element("tr", "", element("th", "", run.vars[i]), tableCell(cell)));
-  showTables("variables", "Variables", variables.length > 0 ? [element("table", "", ...variables)] : []);
-  showTables("repository", "Repository", frame.repository.map((relation) => table(viewport ? relation : indexed(relation), (row) => row.change)));
-  showTables("catalog", "Catalog", run.catalog.map((relation, t) =>
-    table(relation, (_, r) => frame.picked?.some((at) => at.table === t && at.row === r) && "picked")));
-  byId("stage").classList.toggle("no-data", byId("data").querySelector("table") === null);
-  const change = byId("data").querySelector(".changed, .added, .removed");
-  if (change) scrollWithin(byId("data"), change);
-}
-
-function showTables(id, heading, tables) {
-  byId(id).replaceChildren(...(tables.length > 0 ? [element("h3", "", heading), ...tables] : []));
-}
-
-// indexed numbers the rows of an MCMT file's arrays, as its steps do.
-function indexed({ name, columns, rows }) {
-  return { name, columns: ["#", ...columns], rows: rows.map(({ cells }, i) => ({ cells: [{ text: i + 1 }, ...cells] })) };
-}
-
-// table shows a relation, with the note that noteOf gives beside each row.
-function table(relation, noteOf) {
-  const rows = relation.rows.map((row, index) => {
-    const note = noteOf(row, index);
-    return element("tr", note, ...row.cells.map(tableCell), ...(note ? [element("td", "note", note)] : []));
-  });
-  if (rows.length === 0) {
-    rows.push(element("tr", "", element("td", "none", "no rows")));
-    rows[0].firstChild.colSpan = relation.columns.length;
-  }
-  return element("table", "",
-    element("caption", "", relation.name),
-    element("thead", "", element("tr", "", ...relation.columns.map((name) => element("th", "", name)))),
-    element("tbody", "", ...rows));
-}
-
-function tableCell(cell) {
-  const value = (name, { text, undef }) => element(name, undef && "undef", text);
-  return cell.was ? element("td", "changed", value("del", cell.was), " → ", value("ins", cell)) : value("td", cell);
+  showData(run, run.frames[index], run.process === undefined);
+  choose([...byId("steps").children], index, byId("steps"));
 }
 
 // showProcess draws what the result has to say of one process, and scrolls to
 // the step or the fault.
 function showProcess(index) {
-  const { run, process, findings = [] } = shown.result ?? {};
-  const picture = viewport.show(index);
-  const frame = index === process && run?.frames[shown.frame];
-  const atEnd = shown.frame === lastFrame();
-  if (byId("process")) byId("process").selectedIndex = index;
-  byId("legend").hidden = !frame;
+  const [run, picture] = [shownRun(), viewport.show(index)];
+  const [running, atEnd] = [run?.process === index, shown.frame === lastFrame()];
+  byId("process").value = index;
+  byId("title").textContent = picture.graph.title;
+  byId("legend").hidden = !running;
 
-  if (frame) picture.showRun(run.frames.slice(0, shown.frame + 1));
-  const own = findings.filter((finding) => finding.process === index);
-  for (const finding of own) picture.showFinding(finding, atEnd);
-  const fault = atEnd && own.length > 0 ? picture.shapesOf(own[0])[0] : null;
-  viewport.reveal(fault ?? picture.svg.querySelector(".fired, .token") ?? picture.svg.querySelector(".node"));
+  if (running) picture.showRun(run.frames.slice(0, shown.frame + 1));
+  if (running && run.obligation <= shown.frame) picture.showObligation(run.frames[run.obligation].node);
+  if (running && atEnd) picture.mark(run.faulty.flatMap((node) => picture.nodes[node]), "faulty", "reached", shown.finding?.severity ?? "error");
+  const own = shown.result?.findings.filter((finding) => finding.process === index) ?? [];
+  for (const finding of own) picture.showFinding(finding, atEnd && (finding.runs.length === 0 || finding === shown.finding));
+  const fault = atEnd && own.length > 0 && picture.shapesOf(own.includes(shown.finding) ? shown.finding : own[0])[0];
+  const latest = running && picture.nodes[run.frames.slice(0, shown.frame + 1).findLast((frame) => "node" in frame)?.node]?.[0];
+  viewport.reveal(fault || picture.svg.querySelector(".decisive") || latest || picture.svg.querySelector(".token") || picture.svg.querySelector(".node"));
   return picture;
 }
 
-function showFinding(finding) {
-  showFrame(lastFrame());
-  if (viewport) viewport.reveal(showProcess(finding.process).shapesOf(finding)[0]);
+// An address such as #deadlock/3 names a result and a frame, or "end". In a project
+// the file and a colon come first, and a finding and the number of a run may follow.
+// It goes by names, so that it outlasts a change to the model.
+function showAddress() {
+  const [path, frame, finding, run] = location.hash.slice(1).split("/");
+  const [name, fileName] = path.split(":").reverse();
+  const file = Math.max(0, report.files.findIndex(({ name }) => encodeURIComponent(name) === fileName));
+  const result = report.results.find((result) => result.file === file && encodeURIComponent(result.name) === name);
+  const id = result?.findings.find(({ id }) => encodeURIComponent(id) === finding)?.id;
+  if (result) showResult(file, result, { finding: id, run: parseInt(run) || 0, frame: /^\d+$/.test(frame) ? +frame : undefined });
+  else showResult(file, gravest(file));
 }
 
-// showAddress opens the result and frame of an address such as #deadlock/3, or
-// else the first result that failed.
-function showAddress() {
-  const [name, frame] = location.hash.slice(1).split("/");
-  const named = report.results.findIndex((result) => encodeURIComponent(result.name) === name);
-  const failed = resultButtons.findIndex((button) => button.classList.contains("failed"));
-  if (named >= 0) showResult(named, parseInt(frame) || 0);
-  else showResult(Math.max(failed, 0));
+// act does what the reader asks, and keeps it in the address. Until they have chosen
+// anything, the page opens on whatever fails then.
+function act(action) {
+  action();
+  const file = report.files.length > 1 ? `${encodeURIComponent(report.files[shown.file].name)}:` : "";
+  const parts = [shown.result?.name ?? "", shown.frame < lastFrame() ? shown.frame : "end", shown.finding?.id ?? "", shown.run || ""];
+  try {
+    history.replaceState(null, "", `#${file}${parts.map(encodeURIComponent).join("/").replace(/\/+$/, "")}`);
+  } catch {
+    // Some browsers refuse this in a sandboxed frame, or when a key is held down.
+  }
+}
+
+// watch loads the page again for each new revision, with the diagram zoomed and
+// scrolled as it was.
+function watch() {
+  const view = viewport.element;
+  const { zoom, left, top } = JSON.parse(sessionStorage.getItem("view")) ?? {};
+  sessionStorage.removeItem("view");
+  if (zoom && viewport.picture) {
+    viewport.chosen = zoom;
+    viewport.rescale();
+    view.scrollTo(left, top);
+  }
+  const events = new EventSource("events");
+  events.onerror = () => (byId("offline").hidden = false);
+  events.onmessage = ({ data }) => {
+    byId("offline").hidden = true;
+    if (data === report.revision) return;
+    events.close();
+    sessionStorage.setItem("view", JSON.stringify({ zoom: viewport.chosen, left: view.scrollLeft, top: view.scrollTop }));
+    location.reload();
+  };
 }
 
 const actions = {
@@ -178,31 +179,42 @@ const buttonOfKey = {
 };
 const directions = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
+function showNeighbour(by) {
+  const result = report.results[report.results.indexOf(shown.result) + by];
+  if (result) showResult(result.file, result);
+}
+
 // handleKey reports whether it has used the key.
 function handleKey({ key, shiftKey, target }) {
   const [dx, dy] = directions[key] ?? [0, 0];
   const button = byId(buttonOfKey[key]);
-  if (shiftKey && viewport && key in directions) viewport.element.scrollBy(80 * dx, 80 * dy);
+  if (shiftKey && key in directions) viewport.element.scrollBy(80 * dx, 80 * dy);
   else if (button?.offsetParent) button.click();
-  else if (dy && target.closest("#steps")) showFrame(shown.frame + dy);
-  else if (dy && !target.closest("#viewport, #data, .findings, footer")) showResult(report.results.indexOf(shown.result) + dy);
+  else if (dy && target.closest("#steps")) act(() => showFrame(shown.frame + dy));
+  else if (dy && !target.closest("#viewport, #data, .findings, footer")) act(() => showNeighbour(dy));
   else return false;
   return true;
 }
 
-report.results ??= [];
-for (const [id, action] of Object.entries(actions)) byId(id)?.addEventListener("click", action);
-byId("process")?.addEventListener("change", (event) => showProcess(event.target.selectedIndex));
+for (const [id, action] of Object.entries(actions)) byId(id).onclick = () => (id.startsWith("zoom") ? action() : act(action));
+byId("process").onchange = (event) => showProcess(+event.target.value);
 report.results.forEach((result, index) => {
-  resultButtons[index].onclick = () => showResult(index);
+  resultButtons[index].onclick = () => act(() => showResult(result.file, result));
   resultSections[index].querySelectorAll(".findings button").forEach((button, i) => {
-    button.onclick = () => showFinding(result.findings[i]);
+    button.onclick = () => act(() => showFinding(result.findings[i]));
   });
+});
+fileLists.forEach((list, file) => {
+  list.firstChild.onclick = (event) => {
+    if (file === shown.file) return;
+    event.preventDefault();
+    act(() => showResult(file, gravest(file)));
+  };
 });
 document.addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("select")) return;
   if (handleKey(event)) event.preventDefault();
 });
 addEventListener("hashchange", showAddress);
-if (viewport) showProcess(0);
 showAddress();
+if (report.revision) watch();

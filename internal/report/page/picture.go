@@ -12,20 +12,15 @@ import (
 // is drawn alone.
 const maxInContext = 12
 
-type picture struct {
-	Title string
-	SVG   template.HTML
-}
-
-func pictureOf(p Process, alone bool) picture {
+func pictureOf(p Process, alone bool) template.HTML {
 	d := p.Diagram
 	if d == nil {
-		d = diagram.Layout(p.Process)
+		d = diagram.Compact(p.Process)
 	} else if alone {
 		d = &diagram.Diagram{Planes: each(d.Planes, withoutContext)}
 	}
 	// Package diagram escapes all text in the SVG.
-	return picture{p.Process.Root.Title(), template.HTML(d.SVG())}
+	return template.HTML(d.SVG())
 }
 
 func withoutContext(p *diagram.Plane) *diagram.Plane {

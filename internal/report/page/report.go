@@ -6,22 +6,33 @@ import (
 	"dabx/dab"
 	"dabx/internal/format/diagram"
 	"dabx/internal/run/trace"
+	"dabx/internal/verdict"
 )
 
 // Report is what a page shows. All its strings are plain text, worded by the
 // caller so that the page says the same as the terminal.
 type Report struct {
-	// Title names the model, as by its file's name.
-	Title string
-	// Summary sums up the results in a line.
-	Summary string
-	// Coverage holds the sentences that apply to every result.
-	Coverage []string
-	// Notes holds the warnings and approximations from reading the model.
-	Notes []string
+	// Title names the model or the project, and Summary sums up its results in a line.
+	Title, Summary string
 	// Footer says what made the report, such as the version and the engine.
 	Footer string
-	// Processes lists those of the model. An MCMT file has none.
+	// Revision, if set, makes the page listen to the server-sent events at "events",
+	// and load again when one names another revision.
+	Revision string
+	Files    []File
+}
+
+// File is one model. Its Name and Summary show only if there are several.
+type File struct {
+	Name, Summary string
+	// Problem says why the file was refused. Its Results are then of an earlier version.
+	Problem string
+	// Coverage says what was searched.
+	Coverage string
+	// Notes holds the warnings and approximations from reading the model.
+	Notes []string
+	// Processes lists those of the model, and those that its runs call. An MCMT file
+	// has none.
 	Processes []Process
 	Results   []Result
 }
@@ -39,29 +50,61 @@ type Result struct {
 	// It may be empty.
 	Claim   string
 	Outcome Outcome
-	// Verdict is a few words, such as "violated in 3 steps".
-	Verdict string
-	// Details holds further sentences: what the verdict covers, why it is
-	// unknown, or in which respects the run is minimal. The page adds the
-	// Story's Reasons and the names of the DeadTasks by itself.
-	Details []string
-	// Process is the one of Report.Processes that the result is about. It is nil
-	// for an MCMT file, and for a result about all processes.
+	// Verdict is a few words, such as "violated in 3 steps". Places names the processes
+	// that it is about, if there is a choice.
+	Verdict, Places string
+	// Details holds further sentences: what the verdict covers, why it is unknown, or
+	// in which respects the run is minimal. Warnings and Assumes are set off from them.
+	Details, Warnings, Assumes []string
+	// Process is the one of the file's that is shown first, if not nil.
 	Process *dab.Process
-	// Story is the run found, if any. It is a run of Process.
+	// Run is the run found, if any. The page lists its Reasons, and then the Findings.
+	Run      *Run
+	Findings []Finding
+}
+
+// Finding is one fault, which the diagram marks with its number.
+type Finding struct {
+	// ID tells it from the others when the page loads again.
+	ID, Text string
+	Severity verdict.Severity
+	// Process is where it lies. All three may be nil.
+	Process *dab.Process
+	Element *dab.Node
+	Flow    *dab.Flow
+	// Dead says that the fault is that the Flow, or else the Element, is never used.
+	Dead bool
+	Run  *Run
+}
+
+// Run is a story, and the words that go with it.
+type Run struct {
 	Story *trace.Story
-	// DeadTasks may lie in any of the processes.
-	DeadTasks []*dab.Node
+	// Process is nil for an MCMT file.
+	Process *dab.Process
+	// Ending says what holds in the last state, if that is news.
+	Ending string
+	// Reads has, for each step and then the end, a sentence for each of its Reads.
+	Reads [][]string
+	// Calls holds the runs of the processes that this one calls, each by its Caller.
+	Calls  []*Run
+	Caller *dab.Node
 }
 
 // Outcome says whether a result is the expected one.
 type Outcome uint8
 
-// The outcomes.
+// The outcomes, from the best. The findings of a Noted or Warned result are too mild
+// to fail, and those of a Known one are in the baseline.
 const (
-	Undecided Outcome = iota
-	Passed
+	Passed Outcome = iota
+	Known
+	Noted
+	Warned
+	Undecided
 	Failed
 )
 
-func (o Outcome) String() string { return [...]string{"undecided", "passed", "failed"}[o] }
+func (o Outcome) String() string {
+	return [...]string{"passed", "known", "noted", "warned", "undecided", "failed"}[o]
+}

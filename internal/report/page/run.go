@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"dabx/dab"
+	"dabx/internal/format/dablang"
 	"dabx/internal/run/interp"
 	"dabx/internal/run/trace"
 )
@@ -13,26 +14,48 @@ import (
 // run is a Story as the script shows it: a frame for the start, one for each
 // step and one for the end.
 type run struct {
+	// Title names the process, and the call that starts it if there is one.
+	Title   string   `json:"title"`
+	Process *int     `json:"process,omitempty"`
 	Vars    []string `json:"vars"`
 	Catalog []table  `json:"catalog"`
 	Frames  []frame  `json:"frames"`
+	// Obligation is the frame in which that of a broken "always" arose.
+	Obligation *int `json:"obligation,omitempty"`
+	// Faulty lists the nodes that the Reasons name.
+	Faulty []int `json:"faulty"`
 }
 
 type frame struct {
 	Title string `json:"title"`
-	// Values tells the inputs of a step, or at the end the property's bound names.
+	// Values tells the inputs of a step, or what holds at the end.
 	Values string `json:"values,omitempty"`
-	// Node is the task or event that fired.
-	Node *int `json:"node,omitempty"`
-	// Marked and Passed list flows, as in trace.Scene. Phases leaves out idle nodes.
-	Marked []int          `json:"marked"`
-	Passed []int          `json:"passed"`
-	Phases map[int]string `json:"phases"`
+	Spec   string `json:"spec,omitempty"`
+	// Node is the task or event that fired, and Case whose it is, if there are several.
+	Node  *int      `json:"node,omitempty"`
+	Case  int       `json:"case,omitempty"`
+	Reads []reading `json:"reads,omitempty"`
 
-	Vars       []cell  `json:"vars"`
-	Repository []table `json:"repository"`
+	Cases      []caseFrame `json:"cases"`
+	Repository []table     `json:"repository"`
 	// Picked lists the catalog rows that the step's inputs name.
 	Picked []catalogRow `json:"picked,omitempty"`
+}
+
+// caseFrame is a trace.CaseScene. Phases leaves out idle nodes.
+type caseFrame struct {
+	Marked   []int          `json:"marked"`
+	Passed   []int          `json:"passed"`
+	Phases   map[int]string `json:"phases"`
+	Vars     []cell         `json:"vars"`
+	Decisive []int          `json:"decisive,omitempty"`
+}
+
+// reading tells of another case's write in an earlier frame.
+type reading struct {
+	Text  string `json:"text"`
+	Frame int    `json:"frame"`
+	Case  int    `json:"case"`
 }
 
 type table struct {
@@ -44,6 +67,8 @@ type table struct {
 type row struct {
 	Cells  []cell    `json:"cells"`
 	Change rowChange `json:"change,omitempty"`
+	// Decisive is as for a cell.
+	Decisive bool `json:"decisive,omitempty"`
 }
 
 type rowChange string
@@ -58,6 +83,8 @@ type cell struct {
 	Undef bool   `json:"undef,omitempty"`
 	// Was is the cell before the step, if the step changed it.
 	Was *cell `json:"was,omitempty"`
+	// Decisive says that in the last frame it helps to make the property's formula hold.
+	Decisive bool `json:"decisive,omitempty"`
 }
 
 type catalogRow struct {
@@ -65,27 +92,58 @@ type catalogRow struct {
 	Row   int `json:"row"`
 }
 
-func runOf(story *trace.Story) *run {
-	if story == nil {
-		return nil
+// runs returns a run and then, depth first, those that it calls.
+func (at places) runs(r *Run) []*run {
+	if r == nil {
+		return []*run{}
 	}
+	all := []*run{at.run(r)}
+	for _, call := range r.Calls {
+		all = append(all, at.runs(call)...)
+	}
+	return all
+}
+
+func (at places) run(told *Run) *run {
+	story := told.Story
 	r := &run{
+		Process: at[told.Process], Obligation: story.Obligation, Faulty: []int{},
 		Vars:    each(story.Start.Vars, func(v trace.Variable) string { return v.Name }),
 		Catalog: each(story.Catalog, catalogTable),
 	}
+	if told.Process != nil {
+		r.Title = told.Process.Root.Title()
+	}
+	if told.Caller != nil {
+		r.Title += ", called by " + told.Caller.Title()
+	}
+	for _, c := range story.DecisiveCells {
+		row := &r.Catalog[c.Table].Rows[c.Row]
+		row.Decisive, row.Cells[c.Column].Decisive = true, true
+	}
+	for _, reason := range story.Reasons {
+		r.Faulty = append(r.Faulty, indexes(told.Process, reason.Nodes...)...)
+	}
 	before := story.Start
 	add := func(title, values string, scene trace.Scene) {
-		f := frameOf(before, scene)
+		f := frameOf(told.Process, before, scene)
 		f.Title, f.Values, f.Picked = title, values, picked(story.Catalog, scene)
+		if step := len(r.Frames) - 1; step >= 0 && step < len(told.Reads) {
+			for i, text := range told.Reads[step] {
+				f.Reads = append(f.Reads, reading{text, scene.Reads[i].Step, scene.Reads[i].Case})
+			}
+		}
 		r.Frames, before = append(r.Frames, f), scene
 	}
 	add("First state", "", story.Start)
 	for _, step := range story.Steps {
 		add(stepTitle(step), stepValues(step), step)
 	}
-	add("Last state", assignments(story.Witness), story.End)
+	add("Last state", told.Ending, story.End)
 	return r
 }
+
+func caseName(number int) string { return fmt.Sprint("Case ", number) }
 
 func stepTitle(step trace.Scene) string {
 	title := step.Name
@@ -106,26 +164,43 @@ func assignments(fields trace.Fields) string {
 	return strings.Join(each(fields, func(f trace.Field) string { return f.Name + " = " + f.Value.String() }), ", ")
 }
 
-func frameOf(before, scene trace.Scene) frame {
-	f := frame{
-		Marked: each(scene.Marked, flowIndex), Passed: each(scene.Passed, flowIndex), Phases: map[int]string{},
-		Vars: make([]cell, len(scene.Vars)), Repository: make([]table, len(scene.Repository)),
-	}
+func frameOf(p *dab.Process, before, scene trace.Scene) frame {
+	f := frame{Repository: make([]table, len(scene.Repository))}
 	if scene.Node != nil {
-		f.Node = &scene.Node.Index
+		f.Spec, f.Case = dablang.FormatSpec(scene.Node.Spec), scene.Case
 	}
-	for i, phase := range scene.Phases {
+	if own := indexes(p, scene.Node); len(own) > 0 {
+		f.Node = &own[0]
+	}
+	for i, now := range casesOf(scene) {
+		f.Cases = append(f.Cases, caseFrameOf(p, casesOf(before)[i], now))
+	}
+	for i, relation := range scene.Repository {
+		f.Repository[i] = repositoryTable(before.Repository[i], relation)
+	}
+	return f
+}
+
+func casesOf(scene trace.Scene) []trace.CaseScene {
+	if scene.Cases == nil {
+		return []trace.CaseScene{scene.CaseScene}
+	}
+	return scene.Cases
+}
+
+func caseFrameOf(p *dab.Process, before, now trace.CaseScene) caseFrame {
+	index := func(f *dab.Flow) int { return f.Index }
+	f := caseFrame{each(now.Marked, index), each(now.Passed, index), map[int]string{}, make([]cell, len(now.Vars)), indexes(p, now.DecisiveNodes...)}
+	for i, phase := range now.Phases {
 		if phase != dab.Idle {
 			f.Phases[i] = phase.String()
 		}
 	}
-	for i, v := range scene.Vars {
+	for i, v := range now.Vars {
 		if f.Vars[i] = cellOf(v.Value); v.Changed {
 			f.Vars[i].Was = new(cellOf(before.Vars[i].Value))
 		}
-	}
-	for i, relation := range scene.Repository {
-		f.Repository[i] = repositoryTable(before.Repository[i], relation)
+		f.Vars[i].Decisive = v.Decisive
 	}
 	return f
 }
@@ -135,19 +210,22 @@ func cellOf(v trace.Value) cell { return cell{Text: v.String(), Undef: v == trac
 func repositoryTable(before, now trace.Relation) table {
 	t := table{Name: now.Name, Columns: now.Columns, Rows: []row{}}
 	for i, r := range now.Rows {
-		shown := row{Cells: each(r.Cells, cellOf)}
+		shown := row{Cells: each(r.Cells, cellOf), Decisive: r.Decisive != nil}
 		if r.Added {
 			shown.Change = added
 		}
 		for j, changed := range r.Changed {
-			if changed {
+			if changed && i < len(before.Rows) {
 				shown.Cells[j].Was = new(cellOf(before.Rows[i].Cells[j]))
 			}
+		}
+		for j, decisive := range r.Decisive {
+			shown.Cells[j].Decisive = decisive
 		}
 		t.Rows = append(t.Rows, shown)
 	}
 	for _, r := range now.Removed {
-		t.Rows = append(t.Rows, row{each(r.Cells, cellOf), removed})
+		t.Rows = append(t.Rows, row{Cells: each(r.Cells, cellOf), Change: removed})
 	}
 	return t
 }

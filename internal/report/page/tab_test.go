@@ -68,6 +68,19 @@ func evaluate[T any](b tab, format string, args ...any) T {
 	return value
 }
 
+// await waits until a condition holds, even across a reload, and calls nudge meanwhile.
+func (b tab) await(condition string, nudge func()) {
+	b.t.Helper()
+	for {
+		if holds, _ := chromedp.Run(b.ctx, chromedp.Evaluate[bool](condition)); holds {
+			return
+		}
+		must(b.t, b.ctx.Err())
+		nudge()
+		time.Sleep(50 * time.Millisecond)
+	}
+}
+
 func (b tab) press(keys string) {
 	b.t.Helper()
 	must(b.t, chromedp.Do(b.ctx, chromedp.KeyEvent(keys)))
@@ -85,7 +98,7 @@ func (b tab) click(selector string) {
 // a shape is its label, and that of a table's row has a space between cells.
 func (b tab) texts(selector string) []string {
 	b.t.Helper()
-	return evaluate[[]string](b, `[...document.querySelectorAll(%q)].filter((e) => e.getClientRects().length > 0).map((e) => {
+	return evaluate[[]string](b, `[...document.querySelectorAll(%q)].filter((e) => e.getClientRects().length > 0 && !e.matches("details:not([open]) > :not(summary) *")).map((e) => {
 		const parts = [...e.querySelectorAll("tspan, th, td")];
 		return (parts.length > 0 ? parts : [e]).map((part) => part.textContent).join(" ").trim();
 	})`, selector)

@@ -17,6 +17,8 @@ var (
 	styleText string
 	//go:embed diagram.js
 	diagramScript string
+	//go:embed run.js
+	runScript string
 	//go:embed page.js
 	pageScript string
 )
@@ -29,20 +31,25 @@ func Write(w io.Writer, r Report) error {
 	}
 	// A browser hashes text after it has made all line breaks LF.
 	unix := strings.NewReplacer("\r\n", "\n")
-	style, script := unix.Replace(styleText), unix.Replace(diagramScript+pageScript)
+	style, script := unix.Replace(styleText), unix.Replace(diagramScript+runScript+pageScript)
 	return layout.Execute(w, struct {
 		view
 		Policy string
 		Style  template.CSS
 		Script template.JS
-	}{newView(r), policy(style, script), template.CSS(style), template.JS(script)})
+	}{newView(r), policy(style, script, r.Revision != ""), template.CSS(style), template.JS(script)})
 }
 
-// policy lets the page use its own style sheet and script, and nothing else.
-func policy(style, script string) string {
+// policy lets the page use its own style sheet and script, and nothing else but the
+// events of a server that watches.
+func policy(style, script string, watched bool) string {
 	hash := func(text string) string {
 		sum := sha256.Sum256([]byte(text))
 		return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 	}
-	return fmt.Sprintf("default-src 'none'; style-src %s; script-src %s; base-uri 'none'; form-action 'none'", hash(style), hash(script))
+	text := fmt.Sprintf("default-src 'none'; style-src %s; script-src %s; base-uri 'none'; form-action 'none'", hash(style), hash(script))
+	if watched {
+		text += "; connect-src 'self'"
+	}
+	return text
 }

@@ -53,7 +53,7 @@ func TestManyPoolsAreDrawnOnceEach(t *testing.T) {
 	}
 	_, read := lowerBPMN(t, fmt.Appendf(nil, `<definitions xmlns="http://www.omg.org/spec/BPMN/20100524/MODEL">%s
 		<BPMNDiagram><BPMNPlane>%s</BPMNPlane></BPMNDiagram></definitions>`, &processes, &shapes))
-	if got := strings.Count(written(t, Report{Processes: read}), ` width="123"`); got != pools {
+	if got := strings.Count(written(t, single(File{Processes: read})), ` width="123"`); got != pools {
 		t.Errorf("%d tasks are drawn in the file's layout, want %d", got, pools)
 	}
 }
