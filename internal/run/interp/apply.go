@@ -10,16 +10,17 @@ import (
 // the conditions allow it.
 func (m *Machine) Play(s *State, move dab.Move, env Env) (next *State, ok bool) {
 	same := func(o dab.Move) bool { return o.Kind == move.Kind && o.In == move.In }
-	if !slices.ContainsFunc(m.Moves(s, move.Node), same) || !m.Exits(s, move, env).Allows(move.Out) {
+	if !slices.ContainsFunc(m.Moves(s.As(move.Case), move.Node), same) || !m.Exits(s, move, env).Allows(move.Out) {
 		return nil, false
 	}
 	return m.Apply(s, move, env)
 }
 
 // Apply makes one of the Moves with one of its Exits, unless the node's spec
-// refuses the values of env. It knows no repository bound: see Overfull.
+// refuses the values of env. It knows no repository bound: see Overfull. Nor
+// does it refuse a number that is out of range: see State.Overflow.
 func (m *Machine) Apply(s *State, move dab.Move, env Env) (next *State, ok bool) {
-	n := move.Node
+	s, n := s.As(move.Case), move.Node
 	var values []dab.Value
 	if move.Kind == dab.Fire || move.Kind == dab.Begin {
 		if values, ok = m.admits(s, n.Spec, env); !ok {
@@ -30,7 +31,9 @@ func (m *Machine) Apply(s *State, move dab.Move, env Env) (next *State, ok bool)
 	next.take(move)
 	switch move.Kind {
 	case dab.Fire:
-		m.perform(s, next, n.Spec, env)
+		if ok = m.perform(s, next, n.Spec, env); !ok || s.Opening {
+			return next, ok
+		}
 		m.rearm(next, n)
 		if n.Host != nil {
 			m.trigger(next, n)
@@ -43,7 +46,9 @@ func (m *Machine) Apply(s *State, move dab.Move, env Env) (next *State, ok bool)
 		}
 		next.held[n.Index] = values
 	case dab.Finish:
-		m.perform(s, next, n.Spec, scope{env, Locals(n.Spec), s.Held(n)})
+		if !m.perform(s, next, n.Spec, scope{env, Locals(n.Spec), s.Held(n)}) {
+			return nil, false
+		}
 		next.setPhase(n, dab.Completed)
 	case dab.Enter:
 		m.activate(next, n)
@@ -57,6 +62,7 @@ func (m *Machine) Apply(s *State, move dab.Move, env Env) (next *State, ok bool)
 	}
 	for _, f := range move.Out {
 		next.mark(f)
+		m.assign(s, next, f.Set, env)
 	}
 	return next, true
 }

@@ -17,7 +17,7 @@ type Exits struct {
 // Exits returns the choices that the data leave a move. It waits while there
 // is none.
 func (m *Machine) Exits(s *State, move dab.Move, env Env) Exits {
-	n := move.Node
+	s, n := s.As(move.Case), move.Node
 	switch {
 	case move.Kind == dab.Enter && len(n.Starts) > 0:
 		return Exits{OneOf: n.Starts}

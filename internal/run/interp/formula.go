@@ -13,7 +13,7 @@ type Env interface {
 	Local(*dab.Local) dab.Value
 	// Cell reads a catalog column at a defined key.
 	Cell(*dab.Column, dab.Value) dab.Value
-	// Keys yields the rows to try for a catalog atom whose key is "_".
+	// Keys yields the rows to try for a catalog atom whose key is "_", or unknown.
 	Keys(dab.Atom) iter.Seq[dab.Value]
 }
 
@@ -41,6 +41,9 @@ func (g Given) Keys(a dab.Atom) iter.Seq[dab.Value] {
 	}
 }
 
+// Bind returns env with values for some further names.
+func Bind(env Env, names []*dab.Local, values []dab.Value) Env { return scope{env, names, values} }
+
 // scope gives values to some names, and leaves all else to an outer Env.
 type scope struct {
 	Env
@@ -53,36 +56,6 @@ func (s scope) Local(l *dab.Local) dab.Value {
 		return s.values[i]
 	}
 	return s.Env.Local(l)
-}
-
-// Eval returns the value of a term.
-func (s *State) Eval(t dab.Term, env Env) dab.Value {
-	switch t := t.(type) {
-	case dab.Const:
-		return t.Value
-	case *dab.Var:
-		return s.Vars[t.Index]
-	case *dab.Local:
-		return env.Local(t)
-	default:
-		field := t.(dab.Field)
-		return cell(field.Column, s.Eval(field.Row, env), env)
-	}
-}
-
-func cell(c *dab.Column, key dab.Value, env Env) dab.Value {
-	if key == dab.Undef || c.Index == 0 {
-		return key
-	}
-	return env.Cell(c, key)
-}
-
-func (s *State) evalEach(terms []dab.Term, env Env) dab.Row {
-	row := make(dab.Row, len(terms))
-	for i, t := range terms {
-		row[i] = s.Eval(t, env)
-	}
-	return row
 }
 
 // Holds reports whether a formula is true. A nil one is.
@@ -105,11 +78,17 @@ func (m *Machine) Holds(s *State, f dab.Formula, env Env) bool {
 	case dab.Not:
 		return !m.Holds(s, f.Formula, env)
 	case dab.Compare:
-		return f.Op.Holds(s.Eval(f.Left, env), s.Eval(f.Right, env))
+		return f.Op.Holds(m.Eval(s, f.Left, env), m.Eval(s, f.Right, env))
 	case dab.Atom:
 		return m.hasRow(s, f, env)
 	case dab.Is:
-		return m.Is(s, f.Node, f.Phase)
+		return m.Is(s.As(s.subject(f.Case).Number), f.Node, f.Phase)
+	case dab.Exists:
+		_, found := m.example(s, f.Locals, f.Formula, env)
+		return found
+	case dab.Once:
+		return m.Holds(s, f.Formula, env) ||
+			slices.ContainsFunc(s.Past, func(then *State) bool { return m.Holds(then.As(s.Subjects()...), f.Formula, env) })
 	default:
 		return true
 	}
@@ -117,29 +96,40 @@ func (m *Machine) Holds(s *State, f dab.Formula, env Env) bool {
 
 func (m *Machine) hasRow(s *State, a dab.Atom, env Env) bool {
 	if a.Relation.Key == nil {
-		return slices.ContainsFunc(m.Rows(s, a.Relation), func(row dab.Row) bool {
-			return s.matches(a, env, func(c *dab.Column) dab.Value { return row[c.Index] })
-		})
+		return slices.ContainsFunc(m.Rows(s, a.Relation), func(row dab.Row) bool { return m.matchesRow(s, a.Args, row, env) })
 	}
-	matchesAt := func(key dab.Value) bool {
-		return key != dab.Undef && s.matches(a, env, func(c *dab.Column) dab.Value { return cell(c, key, env) })
-	}
-	if a.Args[0] != nil {
-		return matchesAt(s.Eval(a.Args[0], env))
-	}
-	for key := range env.Keys(a) {
-		if matchesAt(key) {
-			return true
-		}
-	}
-	return false
+	return m.matchingKey(s, a, env) != dab.Undef
 }
 
-func (s *State) matches(a dab.Atom, env Env, read func(*dab.Column) dab.Value) bool {
-	for i, arg := range a.Args {
-		if arg != nil && s.Eval(arg, env) != read(a.Relation.Columns[i]) {
+func (m *Machine) matchesRow(s *State, args []dab.Term, row dab.Row, env Env) bool {
+	for i, arg := range args {
+		if arg != nil && m.Eval(s, arg, env) != row[i] {
 			return false
 		}
 	}
 	return true
+}
+
+// matchingKey returns a catalog row that matches an atom, or Undef.
+func (m *Machine) matchingKey(s *State, a dab.Atom, env Env) dab.Value {
+	matches := func(key dab.Value) bool {
+		for i, arg := range a.Args {
+			if key == dab.Undef || arg != nil && m.Eval(s, arg, env) != cell(a.Relation.Columns[i], key, env) {
+				return false
+			}
+		}
+		return true
+	}
+	if a.Args[0] != nil {
+		if key := m.Eval(s, a.Args[0], env); matches(key) {
+			return key
+		}
+		return dab.Undef
+	}
+	for key := range env.Keys(a) {
+		if matches(key) {
+			return key
+		}
+	}
+	return dab.Undef
 }

@@ -1,16 +1,50 @@
 package interp
 
 import (
+	"iter"
 	"slices"
 
 	"dabx/dab"
 )
 
-// Moves returns the moves of a node that the tokens allow, without their Out.
-// The data may still refuse one: see Exits and Apply.
+// Moves returns the moves of a node that the tokens of the case in view allow, without
+// their Out. The data may still refuse one: see Exits and Apply.
 func (m *Machine) Moves(s *State, n *dab.Node) []dab.Move {
+	switch {
+	case s.Opening && n == m.Model.Initially:
+		return []dab.Move{{Kind: dab.Fire, Node: n}}
+	case s.Opening, n == m.Model.Initially, s.Met != nil, !m.Holds(s, n.When, nil):
+		return nil
+	default:
+		return m.tokenMoves(s, n)
+	}
+}
+
+// AllMoves yields the Moves of every node in every case.
+func (m *Machine) AllMoves(s *State) iter.Seq[dab.Move] {
+	return func(yield func(dab.Move) bool) {
+		if s.Opening {
+			yield(m.Moves(s, m.Model.Initially)[0])
+			return
+		}
+		for i := range s.Cases {
+			view := s.As(i)
+			for _, n := range m.Model.Process.Nodes {
+				for _, move := range m.Moves(view, n) {
+					if !yield(move) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+func (m *Machine) tokenMoves(s *State, n *dab.Node) []dab.Move {
 	var moves []dab.Move
-	add := func(kind dab.MoveKind, in *dab.Flow) { moves = append(moves, dab.Move{Kind: kind, Node: n, In: in}) }
+	add := func(kind dab.MoveKind, in *dab.Flow) {
+		moves = append(moves, dab.Move{Kind: kind, Node: n, In: in, Case: s.Number})
+	}
 	addForEachToken := func(kind dab.MoveKind, before *dab.Node) {
 		for _, f := range Sources(before) {
 			if s.Marked(f) {
@@ -19,7 +53,7 @@ func (m *Machine) Moves(s *State, n *dab.Node) []dab.Move {
 		}
 	}
 	switch {
-	case s.Met != nil || m.Finished(s):
+	case m.ended(s.Case):
 	case s.Completed(n):
 		add(dab.Leave, nil)
 	case s.nodes[n.Index].phase == dab.Enabled:

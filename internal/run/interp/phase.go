@@ -47,7 +47,7 @@ func (m *Machine) lookAhead(s *State) *State {
 			if acted[n.Index] || !ahead.Holds(n) || !n.Instant() {
 				continue
 			}
-			if moves := m.Moves(ahead, n); len(moves) > 0 {
+			if moves := m.tokenMoves(ahead, n); len(moves) > 0 {
 				acted[n.Index], again = true, true
 				ahead.take(moves[0])
 				for _, f := range n.Out {

@@ -180,15 +180,29 @@ func (w *world) readFirst(place *dab.Value, t *dab.Type, f Field) error {
 // arrayStory tells a run, given its first state and the one after each step.
 func (s *scribe) arrayStory(sys *ras.System, t *Trace, states []ras.State) *Story {
 	story := s.story(t)
-	story.Start = s.arrayScene(sys, states[0], states[0])
-	for i, step := range t.Steps {
-		scene := s.arrayScene(sys, states[i], states[i+1])
-		scene.Name, scene.Inputs, scene.Rows = step.Name, step.Inputs, step.Rows
-		story.Steps = append(story.Steps, scene)
-		story.Size.RepositoryRows = max(story.Size.RepositoryRows, rowsInUse(states[0], states[i+1]))
+	var vars heading
+	for _, v := range sys.Vars {
+		vars.add(v.Name, v.Type)
 	}
-	last := states[len(states)-1]
-	story.End = s.arrayScene(sys, last, last)
+	tables := make([]heading, len(sys.Tables))
+	for i, table := range sys.Tables {
+		tables[i].name = table.Name
+		for _, a := range table.Arrays {
+			tables[i].add(a.Name, a.Type)
+		}
+	}
+	scene := func(before, after ras.State) (scene Scene) {
+		scene.Vars = s.variables(vars, before.Vars, after.Vars)
+		for i, h := range tables {
+			scene.Repository = append(scene.Repository, s.relation(h, before.Tables[i], after.Tables[i], false))
+		}
+		return scene
+	}
+	story.Start = scene(states[0], states[0])
+	for i := range t.Steps {
+		story.addStep(scene(states[i], states[i+1]), rowsInUse(states[0], states[i+1]))
+	}
+	story.End = scene(states[len(t.Steps)], states[len(t.Steps)])
 	story.LeastBound = *t.Bound
 	return story
 }
@@ -204,21 +218,4 @@ func rowsInUse(first, state ras.State) int {
 		}
 	}
 	return count
-}
-
-func (s *scribe) arrayScene(sys *ras.System, before, state ras.State) Scene {
-	var scene Scene
-	for i, v := range sys.Vars {
-		scene.Vars = append(scene.Vars, Variable{Field: Field{v.Name, s.show(v.Type, state.Vars[i])}, Changed: state.Vars[i] != before.Vars[i]})
-	}
-	for i, table := range sys.Tables {
-		var types []*dab.Type
-		for _, a := range table.Arrays {
-			types = append(types, a.Type)
-		}
-		shown := s.compareRows(types, before.Tables[i], state.Tables[i])
-		shown.Name, shown.Columns = table.Name, each(table.Arrays, arrayName)
-		scene.Repository = append(scene.Repository, shown)
-	}
-	return scene
 }

@@ -104,7 +104,7 @@ func (w *world) readCell(r *dab.Relation, row dab.Row, f Field) error {
 	switch {
 	case err != nil:
 		return err
-	case v == dab.Undef:
+	case v == dab.Undef && !c.Optional:
 		return errors.New("a catalog cell cannot be null")
 	case !w.fixed:
 		row[c.Index] = v

@@ -19,7 +19,10 @@ func (r *replayer) diagnose(at setback, e *ending) string {
 	}
 	step := r.steps[at.step]
 	switch at.merit {
-	case overBound:
+	case refused:
+		if p.Overflow != nil {
+			return "it " + overflow(p.Overflow)
+		}
 		full := r.game.Overfull(p.State, r.bound)
 		return fmt.Sprintf("it would exceed the bound: %s may have %d rows at most, and would have %d", full.Name, r.bound, len(r.game.Rows(p.State, full)))
 	case guardFalse:
@@ -44,14 +47,24 @@ func (r *replayer) whyNotEnabled(p valuesearch.Point, step scriptStep) string {
 		return what + ": the run ended when " + meeting(p.Met)
 	}
 	var enabled []string
-	for _, n := range r.game.Model.Process.Nodes {
-		switch {
-		case !n.Fires():
-		case p.Active(n):
-			enabled = append(enabled, "the second half of "+n.Name)
-		case r.canBecomeEnabled(p, n):
-			enabled = append(enabled, n.Name)
+	for c := range p.Cases {
+		for _, n := range r.game.Model.Process.Nodes {
+			name := n.Name
+			switch {
+			case !n.Fires() || !step.fits(c):
+				continue
+			case p.As(c).Active(n):
+				name = "the second half of " + name
+			case !r.canBecomeEnabled(p, mover{c, n}):
+				continue
+			}
+			if !slices.Contains(enabled, name) {
+				enabled = append(enabled, name)
+			}
 		}
+	}
+	if step.who >= 0 && len(p.Cases) > 1 {
+		what += fmt.Sprintf(" in case %d", step.who+1)
 	}
 	if len(enabled) == 0 {
 		return what + ", and no other step is"
@@ -59,11 +72,16 @@ func (r *replayer) whyNotEnabled(p valuesearch.Point, step scriptStep) string {
 	return what + "; the next step can be " + list(enabled, "or")
 }
 
-// canBecomeEnabled reports whether silent moves alone can bring a token to n.
-func (r *replayer) canBecomeEnabled(p valuesearch.Point, n *dab.Node) bool {
+// canBecomeEnabled reports whether silent moves alone can bring a token to a node.
+func (r *replayer) canBecomeEnabled(p valuesearch.Point, m mover) bool {
 	s := &search{script: r.script, game: r.game, strategy: focused, seen: map[uint64]bool{}}
-	return s.drift(0, p, func(f *focus) { f.enable(n) }, func(p valuesearch.Point) bool {
-		return slices.ContainsFunc(r.game.Moves(p.State, n), dab.Move.Step)
+	want := func(f *focus) {
+		if f.state.Number == m.who {
+			f.enable(m.node)
+		}
+	}
+	return s.drift(0, p, want, func(p valuesearch.Point) bool {
+		return slices.ContainsFunc(r.game.Moves(p.State.As(m.who), m.node), dab.Move.Step)
 	})
 }
 
@@ -73,12 +91,19 @@ func (r *replayer) whyRefused(p valuesearch.Point, step scriptStep) string {
 		return fmt.Sprintf("it picks a %s, and the catalog has none", empty.Name)
 	}
 	parts := conjuncts(interp.Guard(spec))
-	if _, deletes := spec.Change.(dab.Delete); deletes && solvable(r.game, p, spec.Where, spec.Bound, step.fixed) {
-		row := parts[len(parts)-1]
-		return fmt.Sprintf("there is no row %s to delete%s", dablang.FormatFormula(row), r.facts(p, row, step.fixed))
+	if !solvable(r.game, p, spec.Where, spec.Bound, step.fixed) {
+		return "its guard is false: " + r.refutation(p, culprit(r.game, p, parts, spec.Bound, step.fixed), step.fixed)
 	}
-	return "its guard is false: " + r.refutation(p, culprit(r.game, p, parts, spec.Bound, step.fixed), step.fixed)
+	for i := len(conjuncts(spec.Where)); i < len(parts); i++ {
+		if !solvable(r.game, p, dab.And(parts[:i+1]), spec.Bound, step.fixed) {
+			return fmt.Sprintf("there is no row %s to delete%s", dablang.FormatFormula(parts[i]), r.facts(p, parts[i], step.fixed))
+		}
+	}
+	return "it lacks " + laterRow
 }
+
+// laterRow is what a spec waits for when its interp.Guard holds.
+const laterRow = "a row to delete after its earlier changes"
 
 // emptyInput returns a catalog relation that a spec picks from, and that has no
 // row in a game.
@@ -110,7 +135,7 @@ func culprit(game *valuesearch.Game, p valuesearch.Point, parts []dab.Formula, b
 
 // refutation says that a formula is false, and with which values.
 func (r *replayer) refutation(p valuesearch.Point, f dab.Formula, fixed []valuesearch.Fixed) string {
-	open := slices.ContainsFunc(valuesearch.Terms(f), func(t dab.Term) bool {
+	open := slices.ContainsFunc(operands(f), func(t dab.Term) bool {
 		_, known := r.game.Known(p, t, fixed)
 		return !known
 	})
@@ -118,6 +143,29 @@ func (r *replayer) refutation(p valuesearch.Point, f dab.Formula, fixed []values
 		return fmt.Sprintf("no values satisfy `%s`%s", dablang.FormatFormula(f), r.facts(p, f, fixed))
 	}
 	return fmt.Sprintf("`%s` does not hold%s", dablang.FormatFormula(f), r.facts(p, f, fixed))
+}
+
+// operands returns the terms that a formula compares or matches in the present state.
+func operands(f dab.Formula) (terms []dab.Term) {
+	var parts []dab.Formula
+	switch f := f.(type) {
+	case dab.Compare:
+		return []dab.Term{f.Left, f.Right}
+	case dab.Atom:
+		return slices.DeleteFunc(slices.Clone(f.Args), func(t dab.Term) bool { return t == nil })
+	case dab.Not:
+		return operands(f.Formula)
+	case dab.Exists:
+		return operands(f.Formula)
+	case dab.And:
+		parts = f
+	case dab.Or:
+		parts = f
+	}
+	for _, part := range parts {
+		terms = append(terms, operands(part)...)
+	}
+	return terms
 }
 
 // facts returns, in parentheses, the values of a formula's terms and the phases
@@ -129,7 +177,7 @@ func (r *replayer) facts(p valuesearch.Point, f dab.Formula, fixed []valuesearch
 			facts = append(facts, fact)
 		}
 	}
-	for _, t := range valuesearch.Terms(f) {
+	for _, t := range operands(f) {
 		if _, literal := t.(dab.Const); literal {
 			continue
 		}
@@ -138,7 +186,9 @@ func (r *replayer) facts(p valuesearch.Point, f dab.Formula, fixed []valuesearch
 		}
 	}
 	for _, is := range phaseTests(f) {
-		add(is.Node.Name, r.game.Phase(p.State, is.Node))
+		if len(p.Cases) == 1 {
+			add(is.Node.Name, r.game.Phase(p.State, is.Node))
+		}
 	}
 	if len(facts) == 0 {
 		return ""
@@ -150,23 +200,41 @@ func (r *replayer) whyNoEnding(p valuesearch.Point, e *ending) string {
 	switch {
 	case p.Met != nil:
 		return meeting(p.Met) + " first"
+	case e.property != nil && e.property.Response != nil && !r.game.Finished(p.State):
+		return "it has not finished"
+	case e.property != nil && e.property.Response != nil:
+		return "each time its left side holds, its right side does then or later"
+	case e.property != nil && len(p.Cases) > 1:
+		parts := append(falseParts(r.game, p, e.property), e.property.Formula)
+		return fmt.Sprintf("`%s` holds for no choice of cases and values", dablang.FormatFormula(parts[0]))
 	case e.property != nil:
 		if parts := falseParts(r.game, p, e.property); len(parts) > 0 {
 			return r.refutation(p, parts[0], nil)
 		}
 		return r.refutation(p, culprit(r.game, p, conjuncts(e.property.Formula), e.property.Locals, nil), nil)
+	case e.name == outOfRange:
+		return "no next step would store a number outside its range"
 	case e.name == doubleToken:
 		return "no silent moves make two tokens meet"
 	case e.name == deadlock:
 		return r.whyNoDeadlock(p)
 	}
-	return [...]string{
-		valuesearch.NoEscape:  "the case has finished",
-		valuesearch.Finishes:  "the case can still finish",
-		valuesearch.Deadlocks: "the case can still deadlock",
-		valuesearch.Collides:  "two tokens can still meet",
-		valuesearch.HitsBound: "the case can still run into the repository bound",
-	}[r.escape(p)]
+	return r.ofCases([...]string{
+		valuesearch.NoEscape:    "the case has finished",
+		valuesearch.LeavesRange: "the case can still run out of a range",
+		valuesearch.Finishes:    "the case can still finish",
+		valuesearch.Deadlocks:   "the case can still deadlock",
+		valuesearch.Collides:    "two tokens can still meet",
+		valuesearch.HitsBound:   "the case can still run into the repository bound",
+	}[r.escape(p)])
+}
+
+// ofCases rewords a sentence about the case for a run that has several.
+func (r *replayer) ofCases(text string) string {
+	if r.game.Model.CaseCount() == 1 {
+		return text
+	}
+	return strings.NewReplacer("the case has", "all cases have", "the case can", "the cases can", "the case finishes, or keeps", "the cases finish, or keep").Replace(text)
 }
 
 func (r *replayer) escape(p valuesearch.Point) valuesearch.Escape {
@@ -185,7 +253,10 @@ func (r *replayer) whyNoDeadlock(p valuesearch.Point) string {
 		if !o.Move.Step() {
 			continue
 		}
-		text := o.Move.Node.Name + " can still fire"
+		text := r.inCase(o.Move.Case, o.Move.Node.Name+" can still fire")
+		if o.Overflow != nil {
+			return text + ", but for the range of a number"
+		}
 		for range r.game.Outcomes(p, o.Move) {
 			if r.game.Overfull(o.State, r.bound) != nil {
 				text += " under a higher bound"
@@ -194,7 +265,7 @@ func (r *replayer) whyNoDeadlock(p valuesearch.Point) string {
 		}
 		return text + " if the catalog gains rows, as any may that is not given as data"
 	}
-	return "the case finishes, or keeps moving silently"
+	return r.ofCases("the case finishes, or keeps moving silently")
 }
 
 // maxListed is how many names a sentence lists.

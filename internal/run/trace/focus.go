@@ -13,19 +13,40 @@ import (
 // several things must all happen, it follows only the first.
 type focus struct {
 	*interp.Machine
-	state          *interp.State
-	movers         []*dab.Node
+	state  *interp.State
+	movers []mover
+	// alone says that the later cases can wait.
+	alone          bool
 	acted, entered map[*dab.Node]bool
 }
 
-// aim tells a focus what is wanted.
+// mover is a node in one case.
+type mover struct {
+	who  int
+	node *dab.Node
+}
+
+// aim tells a focus what is wanted of the case in its view.
 type aim func(*focus)
 
-func movers(m *interp.Machine, s *interp.State, want aim) []*dab.Node {
-	f := &focus{Machine: m, state: s, acted: map[*dab.Node]bool{}, entered: map[*dab.Node]bool{}}
-	want(f)
-	return f.movers
+func movers(m *interp.Machine, s *interp.State, want aim) (all []mover) {
+	for c := range s.Cases {
+		f := &focus{Machine: m, state: s.As(c), acted: map[*dab.Node]bool{}, entered: map[*dab.Node]bool{}}
+		want(f)
+		if all = append(all, f.movers...); f.alone {
+			break
+		}
+	}
+	return all
 }
+
+func (f *focus) everything() {
+	for _, n := range f.Model.Process.Nodes {
+		f.add(n)
+	}
+}
+
+func (f *focus) add(n *dab.Node) { f.movers = append(f.movers, mover{f.state.Number, n}) }
 
 func silent(move dab.Move) bool { return !move.Step() }
 
@@ -41,7 +62,7 @@ func (f *focus) act(n *dab.Node) {
 	empty := slices.IndexFunc(n.In, func(in *dab.Flow) bool { return !f.state.Marked(in) })
 	switch {
 	case slices.ContainsFunc(f.Moves(f.state, n), silent):
-		f.movers = append(f.movers, n)
+		f.add(n)
 		f.makeWay(n)
 	case n.Fires(), f.state.Active(n):
 	case n.Kind == dab.Subprocess:

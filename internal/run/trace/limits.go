@@ -4,14 +4,14 @@ import (
 	"errors"
 	"fmt"
 
-	"dabx/internal/ras"
+	"dabx/dab"
 )
 
 // The limits of a trace.
 const (
-	maxCases = 1000
 	MaxSteps = 100_000
 	MaxBound = 10_000
+	maxCases = 1000
 	// maxHints counts those of all steps together.
 	maxHints = 1_000_000
 	// Each scene of a story holds the repository and the phase of each node, so
@@ -26,7 +26,7 @@ var ErrTooLarge = errors.New("the run is too large to replay")
 
 var errTooManyRows = fmt.Errorf("%w: the states after its steps hold more than %d rows together", ErrTooLarge, maxStoryRows)
 
-func checkSize(sys *ras.System, t *Trace) error {
+func checkSize(model *dab.Model, t *Trace) error {
 	hints := len(t.Silent)
 	for _, s := range t.Steps {
 		hints += len(s.Silent)
@@ -34,9 +34,9 @@ func checkSize(sys *ras.System, t *Trace) error {
 	switch steps := len(t.Steps); {
 	case steps > MaxSteps || hints > maxHints:
 		return fmt.Errorf("%w: it has %d steps and %d silent moves, and the limits are %d and %d", ErrTooLarge, steps, hints, MaxSteps, maxHints)
-	case sys.Model != nil && steps*len(sys.Model.Process.Nodes) > maxStoryPhases:
+	case model != nil && steps*model.CaseCount()*len(model.Process.Nodes) > maxStoryPhases:
 		return fmt.Errorf("%w: its %d steps times the %d elements of the process are more than %d",
-			ErrTooLarge, steps, len(sys.Model.Process.Nodes), maxStoryPhases)
+			ErrTooLarge, steps, model.CaseCount()*len(model.Process.Nodes), maxStoryPhases)
 	default:
 		return nil
 	}

@@ -3,26 +3,28 @@ package trace
 import (
 	"fmt"
 	"slices"
-	"strconv"
 
 	"golang.org/x/text/unicode/norm"
 
 	"dabx/dab"
+	"dabx/internal/run/naming"
 	"dabx/internal/run/valuesearch"
 	"dabx/internal/source"
 )
 
 // names translates between values and their spelling in a trace.
 type names struct {
-	types  []*dab.Type
+	namer  *naming.Namer
 	labels map[*dab.Type][]string // the user's, if any
 	// text and value hold the spellings met so far, of both kinds: those of the
 	// model or the user, and those that the trace brought or that were made up.
 	text  map[typedValue]string
 	value map[typedText]dab.Value
-	// brought counts, for each type, the values that the trace brought, and
-	// numbered those that were given a made-up name.
-	brought, numbered map[*dab.Type]int
+	// brought counts, for each type, the values that the trace brought.
+	brought map[*dab.Type]int
+	// caseType is the type of the cases, if any, and numbers holds each case's number.
+	caseType *dab.Type
+	numbers  []int
 }
 
 type typedValue struct {
@@ -37,10 +39,38 @@ type typedText struct {
 
 func newNames(types []*dab.Type, labels map[*dab.Type][]string) *names {
 	return &names{
-		types: types, labels: labels,
+		namer: naming.New(types), labels: labels,
 		text: map[typedValue]string{}, value: map[typedText]dab.Value{},
-		brought: map[*dab.Type]int{}, numbered: map[*dab.Type]int{},
+		brought: map[*dab.Type]int{},
 	}
+}
+
+// numberCases numbers the cases of a model from 1, in order of their first steps.
+func (n *names) numberCases(model *dab.Model, moves []valuesearch.Outcome) {
+	n.caseType, n.numbers = model.Case, make([]int, model.CaseCount())
+	used := 0
+	use := func(c int) {
+		if n.numbers[c] == 0 {
+			used++
+			n.numbers[c] = used
+		}
+	}
+	for _, o := range moves {
+		if o.Move.Step() && o.Move.Node != model.Initially {
+			use(o.Move.Case)
+		}
+	}
+	for c := range n.numbers {
+		use(c)
+	}
+}
+
+// number returns the number of a case, or 0 if it is the only one.
+func (n *names) number(c int) int {
+	if len(n.numbers) < 2 {
+		return 0
+	}
+	return n.numbers[c]
 }
 
 // given returns the spellings that the model and the user give a type.
@@ -58,25 +88,21 @@ func (n *names) show(t *dab.Type, v dab.Value) Value {
 		return Value{}
 	case t.Kind == dab.Boolean:
 		return boolValue(v == dab.True)
+	case t == n.caseType:
+		return numberValue(int64(n.numbers[v]))
 	case t.Numeric():
 		return numberValue(int64(v))
 	case v >= 0 && v < dab.Value(len(given)):
 		return stringValue(given[v])
 	}
 	text, named := n.text[typedValue{t, v}]
-	for ; !named; named = !n.taken(t, text) {
-		n.numbered[t]++
-		text = t.Name + strconv.Itoa(n.numbered[t])
+	for !named {
+		text = n.namer.Next(t)
+		_, taken := n.find(t, text)
+		named = !taken
 	}
 	n.record(t, v, text)
 	return stringValue(text)
-}
-
-// taken reports whether a name is in use in its type, or is one of the model's
-// strings of any type.
-func (n *names) taken(t *dab.Type, text string) bool {
-	_, found := n.find(t, text)
-	return found || slices.ContainsFunc(n.types, func(other *dab.Type) bool { return slices.Contains(other.Names, text) })
 }
 
 func (n *names) record(t *dab.Type, v dab.Value, text string) {
@@ -131,6 +157,10 @@ func (n *names) read(t *dab.Type, v Value, newKeys bool) (dab.Value, error) {
 	switch {
 	case v.kind == nullKind && !t.Total:
 		return dab.Undef, nil
+	case t == n.caseType && (v.kind != numberKind || number < 1 || int(number) > len(n.numbers)):
+		return 0, fmt.Errorf("%s is not a case: write a number from 1 to %d, without quotes", v.json(), len(n.numbers))
+	case t == n.caseType:
+		return number - 1, nil
 	case t.Kind == dab.Boolean && v == boolValue(true):
 		return dab.True, nil
 	case t.Kind == dab.Boolean && v == boolValue(false):

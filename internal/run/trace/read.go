@@ -56,6 +56,8 @@ func (r *reader) trace() *Trace {
 			t.Cases = r.caseNumber(`"cases"`)
 		case "process":
 			t.Process = r.text(r.next(), `"process"`)
+		case "reading":
+			t.Reading = r.text(r.next(), `"reading"`)
 		case "property":
 			t.Property = r.text(r.next(), `"property"`)
 		case "comment":
@@ -81,7 +83,7 @@ func (r *reader) trace() *Trace {
 		case "results":
 			r.fail(`save each run with --trace DIR, or keep only one result's "trace"`, "this is the report of a search, not a trace")
 		default:
-			r.unknown(key, "a trace", "format", "process", "property", "bound", "cases", "catalog", "steps",
+			r.unknown(key, "a trace", "format", "process", "reading", "property", "bound", "cases", "catalog", "steps",
 				"silent", "witness", "comment", "at_undef", "start", "start_rows", "witness_rows")
 		}
 	})

@@ -2,6 +2,7 @@ package trace
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -14,30 +15,74 @@ import (
 // maxTrapPoints is how many states of a livelock are searched for what waits.
 const maxTrapPoints = 200
 
-// reasons explains the soundness finding in which a run ends.
-func (r *replayer) reasons(e *ending) []Reason {
+// reasons explains the soundness finding in which a run ends. Writes is its ledger.
+func (r *replayer) reasons(e *ending, writes *ledger) (reasons []Reason) {
 	p := e.point
 	r.game.Budget.Left, r.further.Budget.Left = r.guesses(r.trace), r.guesses(r.trace)
-	if e.name == doubleToken {
+	switch e.name {
+	case doubleToken:
 		place := p.Met.Node
 		if place == nil {
 			place = p.Met.Flow.To
 		}
-		return []Reason{{Nodes: []*dab.Node{place}, Flow: p.Met.Flow, Text: meeting(p.Met)}}
+		return []Reason{r.about(p.Number, Reason{Nodes: []*dab.Node{place}, Flow: p.Met.Flow, Text: meeting(p.Met)})}
+	case outOfRange:
+		return []Reason{r.about(e.refused.Case, Reason{Nodes: []*dab.Node{e.refused.Node}, Text: title(e.refused.Node) + " " + overflow(e.overflow)})}
 	}
+	for number := range p.Cases {
+		c := slices.Index(r.numbers, number+1)
+		for _, reason := range r.whyStuck(e, c, writes) {
+			reasons = append(reasons, r.about(c, reason))
+		}
+	}
+	return reasons
+}
+
+// about makes a reason that of a case.
+func (r *replayer) about(c int, reason Reason) Reason {
+	reason.Case, reason.Text = r.number(c), r.inCase(c, reason.Text)
+	return reason
+}
+
+func (r *replayer) inCase(c int, text string) string {
+	if r.number(c) == 0 {
+		return text
+	}
+	if rest, isSubject := strings.CutPrefix(text, "the case "); isSubject {
+		return fmt.Sprintf("case %d %s", r.number(c), rest)
+	}
+	return fmt.Sprintf("in case %d, %s", r.number(c), text)
+}
+
+func overflow(o *interp.Overflow) string {
+	if o.Var != nil {
+		return fmt.Sprintf("would set %s to %d, outside %s", o.Var.Name, o.Value, rangeOf(o.Var.Type))
+	}
+	return fmt.Sprintf("would put %d in %s.%s, outside %s", o.Value, o.Column.Relation.Name, o.Column.Name, rangeOf(o.Column.Type))
+}
+
+func rangeOf(t *dab.Type) string { return fmt.Sprintf("%s = %d..%d", t.Name, t.Min, t.Max) }
+
+// whyStuck says what one case does, or waits for, in a deadlock or livelock.
+func (r *replayer) whyStuck(e *ending, c int, writes *ledger) []Reason {
 	var reasons, joins []Reason
-	points := []valuesearch.Point{p}
+	points := []valuesearch.Point{e.point}
 	if e.name == livelock {
-		reasons = append(reasons, r.repetition(e.future))
+		if slices.Contains(e.future.Moved[c], true) || len(e.point.Cases) == 1 {
+			reasons = append(reasons, r.repetition(e.future, c))
+		}
 		points = e.future.Trap[:min(len(e.future.Trap), maxTrapPoints)]
 	}
 	for _, n := range r.game.Model.Process.Nodes {
-		if e.name == livelock && e.future.Moved[n.Index] {
+		if e.name == livelock && e.future.Moved[c][n.Index] {
 			continue
 		}
 		text := ""
 		for i := 0; text == "" && i < len(points); i++ {
-			text = r.waiting(points[i], n)
+			text = r.waiting(points[i].As(c), n)
+		}
+		if text != "" && e.name == deadlock {
+			text += r.blockers(e.point.As(c), n, writes)
 		}
 		switch {
 		case text == "":
@@ -80,20 +125,54 @@ func meeting(m *interp.Meeting) string {
 	}
 }
 
-func (r *replayer) repetition(future valuesearch.Future) Reason {
+func (r *replayer) repetition(future valuesearch.Future, c int) Reason {
 	chosen := func(by []bool, steps bool) []*dab.Node {
 		return slices.DeleteFunc(slices.Clone(r.game.Model.Process.Nodes), func(n *dab.Node) bool {
 			return !by[n.Index] || n.Fires() != steps
 		})
 	}
-	if nodes := chosen(future.Repeats, true); len(nodes) > 0 {
-		return Reason{Nodes: nodes, Text: "the case can never finish, and keeps repeating " + list(each(nodes, title), "and")}
+	// Of several cases, one that repeats something may yet be able to finish.
+	says := func(alone, among string, nodes []*dab.Node) Reason {
+		if len(future.Moved) > 1 {
+			alone = among
+		}
+		return Reason{Nodes: nodes, Text: "the case " + alone + " " + list(each(nodes, title), "and")}
 	}
-	if nodes := chosen(future.Repeats, false); len(nodes) > 0 {
-		return Reason{Nodes: nodes, Text: "the case can never finish, and circles without a step through " + list(each(nodes, title), "and")}
+	if nodes := chosen(future.Repeats[c], true); len(nodes) > 0 {
+		return says("can never finish, and keeps repeating", "keeps repeating", nodes)
 	}
-	nodes := chosen(future.Moved, true)
-	return Reason{Nodes: nodes, Text: "the case can never finish, although it goes on with " + list(each(nodes, title), "and")}
+	if nodes := chosen(future.Repeats[c], false); len(nodes) > 0 {
+		return says("can never finish, and circles without a step through", "circles without a step through", nodes)
+	}
+	nodes := chosen(future.Moved[c], true)
+	if len(nodes) == 0 && len(future.Moved) > 1 {
+		return Reason{Text: "the case takes no further step"}
+	}
+	return says("can never finish, although it goes on with", "goes on with", nodes)
+}
+
+// blockers names the writes of other cases without which a step could be taken.
+func (r *replayer) blockers(p valuesearch.Point, n *dab.Node, writes *ledger) string {
+	var found []string
+	for _, reading := range writes.decisive(p.State, func(other *interp.State) bool {
+		return slices.ContainsFunc(r.game.Moves(other, n), func(move dab.Move) bool {
+			for range r.further.Outcomes(valuesearch.Point{State: other, Cells: p.Cells}, move) {
+				return true
+			}
+			return false
+		})
+	}) {
+		verb := "wrote"
+		if reading.Removed {
+			verb = "removed"
+		}
+		row := strings.Join(each(reading.Cells, Value.String), ", ")
+		found = append(found, fmt.Sprintf("case %d %s %s(%s) in step %d", reading.Case, verb, reading.Relation, row, reading.Step))
+	}
+	if len(found) == 0 {
+		return ""
+	}
+	return "; " + list(found, "and")
 }
 
 // waiting says what a node that cannot move waits for. It returns "" for a node
@@ -167,6 +246,9 @@ func (r *replayer) lacking(p valuesearch.Point, spec *dab.Spec) string {
 		return "a row of " + empty.Name
 	}
 	parts := conjuncts(interp.Guard(spec))
+	if len(spec.Changes()) > 1 && solvable(r.further, p, dab.And(parts), spec.Bound, nil) {
+		return laterRow
+	}
 	core := culprit(r.further, p, parts, spec.Bound, nil)
 	for _, part := range core {
 		if a, isAtom := part.(dab.Atom); isAtom {
@@ -177,19 +259,23 @@ func (r *replayer) lacking(p valuesearch.Point, spec *dab.Spec) string {
 		}
 	}
 	text := dablang.FormatFormula(core) + r.facts(p, core, nil)
-	if slices.ContainsFunc(valuesearch.Terms(core), func(t dab.Term) bool { return localOf(t) != nil }) {
+	if slices.ContainsFunc(operands(core), func(t dab.Term) bool { return localOf(t) != nil }) {
 		return "values with " + text
 	}
 	return text
 }
 
-// localOf returns the input or bound name that a term starts from, if any.
-func localOf(t dab.Term) *dab.Local {
-	if field, ok := t.(dab.Field); ok {
-		return localOf(field.Row)
-	}
-	l, _ := t.(*dab.Local)
-	return l
+// localOf returns an input or bound name that a term depends on, if any.
+func localOf(t dab.Term) (found *dab.Local) {
+	var own []*dab.Local
+	dab.Visitor{Term: func(t dab.Term) {
+		if a, ok := t.(dab.Aggregate); ok {
+			own = append(own, a.Locals...)
+		} else if l, ok := t.(*dab.Local); ok && !slices.Contains(own, l) {
+			found = l
+		}
+	}}.WalkTerms(t)
+	return found
 }
 
 // describeRow gathers what an atom and the comparisons beside it ask of the
@@ -208,7 +294,8 @@ func (r *replayer) describeRow(p valuesearch.Point, a dab.Atom, parts []dab.Form
 	}
 	for i, arg := range a.Args {
 		column := a.Relation.Columns[i]
-		switch first := slices.Index(a.Args, arg); {
+		same := func(t dab.Term) bool { return reflect.DeepEqual(t, arg) } // a Sum cannot be compared with ==
+		switch first := slices.IndexFunc(a.Args, same); {
 		case arg == nil:
 		case localOf(arg) == nil:
 			demand(column, dab.Eq, arg)
@@ -216,7 +303,7 @@ func (r *replayer) describeRow(p valuesearch.Point, a dab.Atom, parts []dab.Form
 			demands = append(demands, column.Name+" = "+a.Relation.Columns[first].Name)
 		default:
 			for _, part := range parts {
-				if c, ok := part.(dab.Compare); ok && c.Left == arg && localOf(c.Right) == nil {
+				if c, ok := part.(dab.Compare); ok && same(c.Left) && localOf(c.Right) == nil {
 					wanted = append(wanted, c)
 					demand(column, c.Op, c.Right)
 				}

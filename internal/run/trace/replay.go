@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -54,7 +55,8 @@ func stepError(t *Trace, i int, reason string) *StepError {
 // none, the Story has the one that it reaches. The error is a *StepError or that
 // of the context. Of a lowered system, only the Model and its schema are used.
 func Replay(ctx context.Context, sys *ras.System, t *Trace, opts Options) (*Story, error) {
-	if err := checkSize(sys, t); err != nil {
+	model := withCases(sys.Model, t)
+	if err := checkSize(model, t); err != nil {
 		return nil, err
 	}
 	w, err := newWorld(sys, t, opts.Catalog)
@@ -62,15 +64,40 @@ func Replay(ctx context.Context, sys *ras.System, t *Trace, opts Options) (*Stor
 		return nil, err
 	}
 	var story *Story
-	if sys.Model == nil {
+	switch {
+	case model != nil:
+		story, err = replayModel(ctx, model, t, w)
+	case t.Cases > 0 || slices.ContainsFunc(t.Steps, func(s Step) bool { return s.Case > 0 }):
+		err = &StepError{Reason: "an MCMT file has no cases"}
+	default:
 		story, err = replayArrays(ctx, sys, t, w)
-	} else {
-		story, err = replayModel(ctx, sys.Model, t, w)
 	}
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
 	return story, err
+}
+
+// withCases returns a model, which may be nil, with the number of cases of a trace.
+// Where any number will do, that is the number which it needs.
+func withCases(model *dab.Model, t *Trace) *dab.Model {
+	if model == nil {
+		return nil
+	}
+	counted := *model
+	counted.Cases = cmp.Or(t.Cases, model.Cases)
+	if counted.Cases == dab.AnyCases {
+		counted.Cases = 1
+		for _, s := range t.Steps {
+			counted.Cases = max(counted.Cases, s.Case)
+		}
+		for _, p := range model.Properties {
+			if p.Name == t.Property {
+				counted.Cases = max(counted.Cases, len(p.Cases))
+			}
+		}
+	}
+	return &counted
 }
 
 // Fits reports whether a trace is for a process: it names that one, or none.
@@ -109,6 +136,7 @@ func replayModel(ctx context.Context, model *dab.Model, t *Trace, w *world) (*St
 	case len(t.Start.Vars)+len(t.Start.Tables)+len(t.WitnessRows) > 0:
 		return nil, &StepError{Reason: `only a trace of an MCMT file has "start", "start_rows" or "witness_rows"`}
 	}
+	w.numberCases(model, nil)
 	wanted, err := endingOf(model, t, w)
 	if err != nil {
 		return nil, err
@@ -143,9 +171,16 @@ func endingOf(model *dab.Model, t *Trace, w *world) (*ending, error) {
 	if err != nil {
 		return nil, &StepError{Reason: err.Error()}
 	}
-	if e.property != nil && !w.implied {
-		// The witness is only a hint, so one that does not fit is passed over.
-		e.hint, _ = readLocals(e.property.Locals, t.Witness, w)
+	switch {
+	case e.property != nil && len(e.property.Cases) > model.CaseCount():
+		return nil, &StepError{Reason: fmt.Sprintf(`%s speaks of %d cases; write "cases": %[2]d in the trace`, e.name, len(e.property.Cases))}
+	case w.implied:
+	case e.property != nil:
+		e.hint = readHint(e.property.Locals, t.Witness, w)
+	case e.name == outOfRange:
+		for _, n := range model.Process.Nodes {
+			e.hint = append(e.hint, readHint(interp.Locals(n.Spec), t.Witness, w)...)
+		}
 	}
 	return e, nil
 }
@@ -166,9 +201,9 @@ func endings(model *dab.Model) []*ending {
 	})
 	var all []*ending
 	for _, p := range properties {
-		all = append(all, &ending{name: p.Name, property: p})
+		all = append(all, &ending{name: p.Name, property: p, remembers: interp.Remembers(p)})
 	}
-	return append(all, &ending{name: doubleToken}, &ending{name: deadlock}, &ending{name: livelock})
+	return append(all, &ending{name: doubleToken}, &ending{name: outOfRange}, &ending{name: deadlock}, &ending{name: livelock})
 }
 
 func (r *replayer) newSearch(how strategy, e *ending, guesses int) *search {
@@ -208,11 +243,11 @@ func (r *replayer) findAnyEnding(plain *search) *search {
 	// Most endings fail, and only after trying all values that were left out.
 	guesses := 10_000 + 2*(r.guesses(r.trace)-r.game.Budget.Left)
 	for _, e := range endings(r.game.Model) {
-		if e.property == nil && e.name == doubleToken && r.game.Model.Process.Structured {
+		if e.is(doubleToken) && r.game.Model.Process.Structured {
 			continue
 		}
 		s := r.newSearch(focused, e, guesses)
-		if s.run() && (e.property != nil || e.name == doubleToken || e.future.Exhaustive) {
+		if s.run() && (!e.stuck() || e.future.Exhaustive) {
 			return s
 		}
 	}

@@ -4,54 +4,9 @@ import (
 	"slices"
 
 	"dabx/dab"
-	"dabx/internal/ras"
 	"dabx/internal/run/interp"
 	"dabx/internal/run/valuesearch"
 )
-
-// FromRun names the steps and values of a run that ends in a property or in a
-// soundness finding. It keeps only the catalog rows that the run needs.
-func FromRun(sys *ras.System, property string, run *ras.Run) *Trace {
-	catalog := run.Catalog
-	if catalog == nil {
-		catalog = &dab.Catalog{}
-	}
-	s := newScribe(newNames(sys.Types, catalog.Labels), sys.Catalog, catalog)
-	var goal *ras.Goal
-	if i := slices.IndexFunc(sys.Goals, func(g *ras.Goal) bool { return g.Name == property }); i >= 0 {
-		goal = sys.Goals[i]
-	}
-	if sys.Model == nil {
-		return s.arrayTrace(sys, goal, run)
-	}
-
-	var moves []valuesearch.Outcome
-	for _, f := range run.Firings {
-		if move := f.Transition.Move; move != nil {
-			moves = append(moves, valuesearch.Outcome{Move: *move, Solution: solution(f.Transition.Inputs, f.Inputs)})
-		}
-	}
-	t := s.modelTrace(sys.Model, moves)
-	t.Property, t.Bound = property, new(run.Bound)
-	if goal != nil && len(run.Witness.Inputs) == len(goal.Inputs) {
-		locals := sys.Model.Properties[slices.Index(sys.Goals, goal)].Locals
-		t.Witness = s.solved(locals, solution(goal.Inputs, run.Witness.Inputs))
-	}
-	t.Catalog = s.tables()
-	return t
-}
-
-// solution counts every key among the inputs as a row in use, because the
-// lowering's own inputs hold the rows that atoms without a key have matched.
-func solution(inputs []*ras.Input, values []dab.Value) valuesearch.Solution {
-	s := valuesearch.Solution{Values: values}
-	for i, in := range inputs {
-		if in.Type.Kind == dab.Key {
-			s.Rows = append(s.Rows, valuesearch.Key{Relation: in.Type.Relation, Value: values[i]})
-		}
-	}
-	return s
-}
 
 // scribe writes a run down, and notes the catalog rows and values that it uses.
 type scribe struct {
@@ -88,7 +43,7 @@ func (s *scribe) field(name string, t *dab.Type, v dab.Value) Field {
 }
 
 func (s *scribe) counted(name string, t *dab.Type, v dab.Value) Field {
-	if v != dab.Undef && t.Kind != dab.Boolean && t.Kind != dab.Enum {
+	if v != dab.Undef && t.Kind != dab.Boolean && t.Kind != dab.Enum && t != s.caseType {
 		s.values[typedValue{t, v}] = true
 	}
 	return s.field(name, t, v)
@@ -128,16 +83,46 @@ func (s *scribe) tables() []Table {
 	return tables
 }
 
+// withoutBlanks leaves out the cells that are blank in a user's catalog, although no
+// trace may have null there.
+func (s *scribe) withoutBlanks(tables []Table) []Table {
+	filled := make([]Table, len(tables))
+	for i, table := range tables {
+		filled[i].Name = table.Name
+		for _, row := range table.Rows {
+			var fs Fields
+			for j, f := range row {
+				if f.Value.kind != nullKind || s.relations[i].Columns[j].Optional {
+					fs = append(fs, f)
+				}
+			}
+			filled[i].Rows = append(filled[i].Rows, fs)
+		}
+	}
+	return filled
+}
+
 // modelTrace writes the steps of a model's run, with its silent moves as hints.
 func (s *scribe) modelTrace(model *dab.Model, moves []valuesearch.Outcome) *Trace {
-	t := &Trace{Process: processName(model)}
+	t := &Trace{Process: processName(model), Cases: max(0, model.Cases)}
+	s.numberCases(model, moves)
 	for _, o := range moves {
 		move := o.Move
 		if !move.Step() {
-			t.Silent = append(t.Silent, hintOf(move))
+			hint := hintOf(move)
+			hint.Case = s.number(move.Case)
+			t.Silent = append(t.Silent, hint)
 			continue
 		}
 		step := Step{Name: move.Node.Name, Half: halfOf(move), Via: via(move), Silent: t.Silent}
+		if move.Node != model.Initially {
+			step.Case = s.number(move.Case)
+		}
+		for i, hint := range step.Silent {
+			if hint.Case == step.Case {
+				step.Silent[i].Case = 0
+			}
+		}
 		if move.Kind != dab.Finish {
 			step.Inputs = s.locals(interp.Locals(move.Node.Spec), o.Solution, s.counted)
 		}

@@ -27,7 +27,9 @@ type script struct {
 }
 
 type scriptStep struct {
-	node  *dab.Node
+	node *dab.Node
+	// who is the case that moves, or -1 if the trace does not say.
+	who   int
 	half  Half
 	fixed []valuesearch.Fixed
 	via   string
@@ -48,8 +50,11 @@ func newScript(model *dab.Model, t *Trace, w *world) (*script, error) {
 			s.deciders = append(s.deciders, n)
 		}
 	}
+	if model.Initially != nil && len(t.Steps) == 0 {
+		return s, &StepError{Reason: errNoOpening.Error()}
+	}
 	for i, step := range t.Steps {
-		read, err := readStep(model, step, w)
+		read, err := readStep(model, step, i == 0, w)
 		if err != nil {
 			return s, stepError(t, i, err.Error())
 		}
@@ -58,18 +63,31 @@ func newScript(model *dab.Model, t *Trace, w *world) (*script, error) {
 	return s, nil
 }
 
-func readStep(model *dab.Model, step Step, w *world) (scriptStep, error) {
+var errNoOpening = errors.New(`every run of this model begins with the step "initially"`)
+
+func readStep(model *dab.Model, step Step, first bool, w *world) (scriptStep, error) {
 	n, err := findNode(model.Process, step.Name)
+	opens := model.Initially != nil && step.Name == model.Initially.Name
 	switch {
+	case first && opens:
+		n, step.Case = model.Initially, 1
+	case first && model.Initially != nil:
+		return scriptStep{}, errNoOpening
+	case err != nil && opens:
+		return scriptStep{}, errors.New("it fires only once, as the first step")
 	case err != nil:
 		return scriptStep{}, err
+	}
+	switch {
+	case step.Case > model.CaseCount():
+		return scriptStep{}, fmt.Errorf(`there is no case %d; write "cases": %[1]d in the trace for that many`, step.Case)
 	case step.Half != Whole && !n.Nonatomic:
 		return scriptStep{}, errors.New(`it is not a nonatomic task, so it has no "half"`)
 	case len(step.Rows) > 0:
 		return scriptStep{}, errors.New(`only the transitions of an MCMT file have "rows"`)
 	}
 	fixed, err := readLocals(interp.Locals(n.Spec), step.Inputs, w)
-	return scriptStep{node: n, half: step.Half, fixed: fixed, via: step.Via, hints: step.Silent}, err
+	return scriptStep{node: n, who: step.Case - 1, half: step.Half, fixed: fixed, via: step.Via, hints: step.Silent}, err
 }
 
 func readLocals(locals []*dab.Local, fields Fields, w *world) ([]valuesearch.Fixed, error) {
@@ -87,6 +105,19 @@ func readLocals(locals []*dab.Local, fields Fields, w *world) ([]valuesearch.Fix
 	}
 	return fixed, nil
 }
+
+// readHint returns those of some values that fit the names. A witness is only a hint, so
+// the others are passed over.
+func readHint(locals []*dab.Local, fields Fields, w *world) (fixed []valuesearch.Fixed) {
+	for _, f := range fields {
+		one, _ := readLocals(locals, Fields{f}, w)
+		fixed = append(fixed, one...)
+	}
+	return fixed
+}
+
+// fits reports whether a case may be the one that takes the step.
+func (s scriptStep) fits(c int) bool { return s.who < 0 || s.who == c }
 
 // findNode returns the task or event with a name, or else an id or a label.
 func findNode(p *dab.Process, name string) (*dab.Node, error) {

@@ -7,6 +7,7 @@ package trace
 // conditions at once. It only proposes a run: the plain interpreter confirms it.
 
 import (
+	"cmp"
 	"encoding/binary"
 	"iter"
 	"slices"
@@ -34,7 +35,10 @@ type search struct {
 	ending   *ending
 	seen     map[uint64]bool
 	key      []byte
+	start    *interp.State
 	path     []valuesearch.Outcome
+	// memories runs beside path, if the ending speaks of the past.
+	memories []memory
 	// furthest is the point at which the search got furthest into the trace.
 	furthest setback
 }
@@ -50,12 +54,12 @@ type setback struct {
 const (
 	notEnabled = iota
 	guardFalse
-	overBound
+	refused // by the bound or a range
 )
 
 func (s *search) run() bool {
-	s.seen = map[uint64]bool{}
-	s.furthest = setback{point: valuesearch.Point{State: s.game.Start()}}
+	s.seen, s.start = map[uint64]bool{}, s.game.Start()
+	s.furthest = setback{point: valuesearch.Point{State: s.start}}
 	return s.from(0, s.furthest.point)
 }
 
@@ -68,7 +72,7 @@ func (s *search) note(step, merit int, p valuesearch.Point) {
 // isNew reports whether a stage of the search comes to a point for the first time.
 func (s *search) isNew(stage int, p valuesearch.Point) bool {
 	s.key = p.AppendKey(binary.AppendVarint(s.key[:0], int64(stage)))
-	hash := xxhash.Sum64(s.key)
+	hash := xxhash.Sum64(s.key) ^ s.digest()
 	seen := s.seen[hash]
 	s.seen[hash] = true
 	return !seen
@@ -88,11 +92,13 @@ func (s *search) take(outcomes iter.Seq[valuesearch.Outcome], then rest) bool {
 }
 
 func (s *search) takeOne(o valuesearch.Outcome, then rest) bool {
+	s.remember(o)
 	s.path = append(s.path, o)
 	if then(o.Point) {
 		return true
 	}
 	s.path = s.path[:len(s.path)-1]
+	s.memories = s.memories[:min(len(s.memories), len(s.path))]
 	return false
 }
 
@@ -105,22 +111,22 @@ func (s *search) from(i int, p valuesearch.Point) bool {
 	case s.strategy != hinted:
 		return s.approach(i, p)
 	case i == len(s.steps):
-		return s.follow(s.trailing, p, s.end)
+		return s.follow(s.trailing, p.Number, p, s.end)
 	default:
-		return s.isNew(i, p) && s.follow(s.steps[i].hints, p, func(p valuesearch.Point) bool { return s.fire(i, p) })
+		return s.isNew(i, p) && s.follow(s.steps[i].hints, max(0, s.steps[i].who), p, func(p valuesearch.Point) bool { return s.fire(i, p) })
 	}
 }
 
-// follow makes the silent moves that hints name.
-func (s *search) follow(hints []Hint, p valuesearch.Point, then rest) bool {
+// follow makes the silent moves that hints name, by the usual case unless they say.
+func (s *search) follow(hints []Hint, usual int, p valuesearch.Point, then rest) bool {
 	if len(hints) == 0 {
 		return then(p)
 	}
-	hint, n := hints[0], s.byID[hints[0].Node]
-	if n == nil {
+	hint, n, who := hints[0], s.byID[hints[0].Node], cmp.Or(hints[0].Case, usual+1)-1
+	if n == nil || who >= len(p.Cases) {
 		return false
 	}
-	for _, move := range s.game.Moves(p.State, n) {
+	for _, move := range s.game.Moves(p.State.As(who), n) {
 		if move.Step() || !takesFrom(move, hint.In) {
 			continue
 		}
@@ -131,7 +137,7 @@ func (s *search) follow(hints []Hint, p valuesearch.Point, then rest) bool {
 			})
 			outcomes = s.game.Try(p, move, nil)
 		}
-		if s.take(outcomes, func(p valuesearch.Point) bool { return s.follow(hints[1:], p, then) }) {
+		if s.take(outcomes, func(p valuesearch.Point) bool { return s.follow(hints[1:], usual, p, then) }) {
 			return true
 		}
 	}
@@ -148,17 +154,16 @@ func (s *search) drift(stage int, p valuesearch.Point, want aim, reached rest) b
 	if reached(p) {
 		return true
 	}
-	nodes := s.game.Model.Process.Nodes
-	if s.strategy != thorough {
-		nodes = movers(s.game.Machine, p.State, want)
+	if s.strategy == thorough {
+		want = (*focus).everything
 	}
-	return s.moveAny(stage, p, nodes, func(p valuesearch.Point) bool { return s.drift(stage, p, want, reached) })
+	return s.moveAny(stage, p, movers(s.game.Machine, p.State, want), func(p valuesearch.Point) bool { return s.drift(stage, p, want, reached) })
 }
 
 // moveAny goes on after a silent move of any of some nodes.
-func (s *search) moveAny(stage int, p valuesearch.Point, nodes []*dab.Node, then rest) bool {
-	for _, n := range nodes {
-		for _, move := range s.game.Moves(p.State, n) {
+func (s *search) moveAny(stage int, p valuesearch.Point, movers []mover, then rest) bool {
+	for _, m := range movers {
+		for _, move := range s.game.Moves(p.State.As(m.who), m.node) {
 			if move.Step() {
 				continue
 			}
@@ -176,14 +181,14 @@ func (s *search) moveAny(stage int, p valuesearch.Point, nodes []*dab.Node, then
 // approach searches for the i-th step and all that follows.
 func (s *search) approach(i int, p valuesearch.Point) bool {
 	want := func(f *focus) {
-		if len(s.stepMoves(i, f.state)) == 0 {
+		if s.steps[i].fits(f.state.Number) && len(s.stepMoves(i, f.state)) == 0 {
 			f.enable(s.steps[i].node)
 		}
 	}
 	return s.drift(i, p, want, func(p valuesearch.Point) bool { return s.fire(i, p) })
 }
 
-// stepMoves returns the moves that the tokens allow and that fit the i-th step.
+// stepMoves returns the moves of the case in view that the tokens allow and that fit the i-th step.
 func (s *search) stepMoves(i int, state *interp.State) []dab.Move {
 	step := s.steps[i]
 	return slices.DeleteFunc(s.game.Moves(state, step.node), func(move dab.Move) bool {
@@ -194,6 +199,15 @@ func (s *search) stepMoves(i int, state *interp.State) []dab.Move {
 
 // fire takes the i-th step now, or after the conditions it changes are evaluated.
 func (s *search) fire(i int, p valuesearch.Point) bool {
+	for c := range p.Cases {
+		if s.steps[i].fits(c) && s.fireInView(i, p.As(c)) {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *search) fireInView(i int, p valuesearch.Point) bool {
 	step := s.steps[i]
 	next := func(p valuesearch.Point) bool { return s.from(i+1, p) }
 	again := func(p valuesearch.Point) bool { return s.approach(i, p) }
@@ -203,8 +217,8 @@ func (s *search) fire(i int, p valuesearch.Point) bool {
 			continue
 		}
 		for o := range s.game.Try(p, move, step.fixed) {
-			if s.game.Overfull(o.State, s.bound) != nil {
-				s.note(i, overBound, o.Point)
+			if o.Overflow != nil || s.game.Overfull(o.State, s.bound) != nil {
+				s.note(i, refused, o.Point)
 				continue
 			}
 			urgent, others := s.upset(i, p, o)
@@ -219,26 +233,30 @@ func (s *search) fire(i int, p valuesearch.Point) bool {
 // upset returns the movers that lead to the conditions which an outcome of the
 // i-th step changes. The urgent ones lead to those where it closes the flow
 // that the trace seems to take.
-func (s *search) upset(i int, p valuesearch.Point, o valuesearch.Outcome) (urgent, others []*dab.Node) {
+func (s *search) upset(i int, p valuesearch.Point, o valuesearch.Outcome) (urgent, others []mover) {
 	if s.strategy != focused || o.Move.Node.Spec == nil {
 		return nil, nil
 	}
-	for _, n := range s.deciders {
-		before, sureBefore := s.openFlows(p, n)
-		after, sureAfter := s.openFlows(o.Point, n)
-		if sureBefore && sureAfter && slices.Equal(before, after) {
-			continue
-		}
-		if likely := s.likeliest(n.Out, i+1); slices.Contains(before, likely) && !slices.Contains(after, likely) {
-			urgent = append(urgent, n)
-		} else {
-			others = append(others, n)
+	for c := range p.Cases {
+		for _, n := range s.deciders {
+			before, sureBefore := s.openFlows(p, mover{c, n})
+			after, sureAfter := s.openFlows(o.Point, mover{c, n})
+			if sureBefore && sureAfter && slices.Equal(before, after) {
+				continue
+			}
+			if likely := s.likeliest(n.Out, i+1); slices.Contains(before, likely) && !slices.Contains(after, likely) {
+				urgent = append(urgent, mover{c, n})
+			} else {
+				others = append(others, mover{c, n})
+			}
 		}
 	}
-	toward := func(nodes []*dab.Node) []*dab.Node {
+	toward := func(deciders []mover) []mover {
 		return movers(s.game.Machine, p.State, func(f *focus) {
-			for _, n := range nodes {
-				f.act(n)
+			for _, d := range deciders {
+				if d.who == f.state.Number {
+					f.act(d.node)
+				}
 			}
 		})
 	}
@@ -252,9 +270,9 @@ func (s *search) upset(i int, p valuesearch.Point, o valuesearch.Outcome) (urgen
 
 // openFlows returns the flows out of a node that the data allow, and whether
 // that is so for any values of the open cells.
-func (s *search) openFlows(p valuesearch.Point, n *dab.Node) (open []*dab.Flow, sure bool) {
+func (s *search) openFlows(p valuesearch.Point, m mover) (open []*dab.Flow, sure bool) {
 	s.game.Budget.Left++ // looking costs no guess, however many conditions there are
-	for exits, cells := range s.game.Choices(p, dab.Move{Kind: dab.Route, Node: n}) {
+	for exits, cells := range s.game.Choices(p, dab.Move{Kind: dab.Route, Node: m.node, Case: m.who}) {
 		return slices.Concat(exits.Must, exits.Free, slices.Concat(exits.OneOf...)), len(cells) == len(p.Cells)
 	}
 	return nil, false

@@ -12,7 +12,7 @@ import (
 )
 
 // Format is the latest version of the file format. Every later release must still
-// open it. Format 2 adds cases, and a run of one case is written in format 1.
+// open it. Format 2 adds cases and the reading. A run without them is in format 1.
 const Format = 2
 
 // Trace is a run as it is stored. It marshals to the JSON of docs/traces.md.
@@ -22,6 +22,8 @@ type Trace struct {
 	Process string
 	// Property names the property or soundness check that holds at the end.
 	Property string
+	// Reading says how a diagram was read. Replay only hands it on.
+	Reading string
 	// Bound is the most rows in each repository relation, or nil if not stated.
 	Bound *int
 	// Cases is the number of cases, if there are several. Zero leaves it to the model.
@@ -74,7 +76,7 @@ type Hint struct {
 	Node string
 	In   string
 	Out  []string
-	Case int // as in Step
+	Case int // as in Step. Zero stands for that of the next step, or else of the last
 }
 
 // Table holds the rows of a relation.

@@ -74,7 +74,7 @@ func each[T any](items []T, text func(T) string) members {
 
 // format returns the earliest format that can hold the trace.
 func (t Trace) format() int {
-	if t.Cases > 0 || slices.ContainsFunc(t.Steps, func(s Step) bool { return s.Case > 0 }) {
+	if t.Cases > 0 || t.Reading != "" || slices.ContainsFunc(t.Steps, func(s Step) bool { return s.Case > 0 }) {
 		return 2
 	}
 	return 1
@@ -84,6 +84,7 @@ func (t Trace) json() string {
 	var m members
 	m.add("format", strconv.Itoa(t.format()))
 	m.addText("process", t.Process)
+	m.addText("reading", t.Reading)
 	m.addText("property", t.Property)
 	if t.Bound != nil {
 		m.add("bound", strconv.Itoa(*t.Bound))

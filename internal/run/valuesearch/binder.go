@@ -20,22 +20,32 @@ type query struct {
 	// alternatives says that the formula has an "or", so that a name may be bound
 	// by any of its atoms, or by none.
 	alternatives bool
+	// free says that it has a "once", which may use a name that nothing binds.
+	free bool
+	// numbers holds its comparisons of numbers, and those of the effects.
+	numbers []dab.Compare
 }
 
-func newQuery(f dab.Formula, bound []*dab.Local) *query {
-	q := &query{binders: map[*dab.Local][]dab.Atom{}}
-	Walk(f, func(part dab.Formula, negated bool) {
-		if _, isOr := part.(dab.Or); isOr && !negated {
-			q.alternatives = true
-		}
-		if a, isAtom := part.(dab.Atom); isAtom && !negated {
-			for _, arg := range a.Args {
-				if l, isLocal := arg.(*dab.Local); isLocal && slices.Contains(bound, l) {
-					q.binders[l] = append(q.binders[l], a)
-				}
+// newQuery returns the query of a spec, or of a formula in the form of one.
+func newQuery(spec *dab.Spec) *query {
+	q := &query{binders: map[*dab.Local][]dab.Atom{}, numbers: transfers(spec)}
+	if spec == nil {
+		return q
+	}
+	for _, a := range interp.Binders(spec.Where) {
+		for _, arg := range a.Args {
+			if l, isLocal := arg.(*dab.Local); isLocal && slices.Contains(spec.Bound, l) {
+				q.binders[l] = append(q.binders[l], a)
 			}
 		}
-	})
+	}
+	dab.Visitor{Formula: func(f dab.Formula) {
+		_, isOr := f.(dab.Or)
+		_, isOnce := f.(dab.Once)
+		q.alternatives, q.free = q.alternatives || isOr, q.free || isOnce
+		q.numbers = append(q.numbers, comparisons(f)...)
+	}}.WalkSpec(spec)
+	q.numbers = slices.DeleteFunc(q.numbers, func(c dab.Compare) bool { return !dab.TypeOf(c.Left).Numeric() })
 	return q
 }
 
@@ -85,12 +95,16 @@ func (b *binder) Local(l *dab.Local) dab.Value {
 func (b *binder) propose(l *dab.Local) dab.Value {
 	atoms := b.binders[l]
 	if len(atoms) == 0 || slices.Contains(b.pending, l) {
-		return b.Value(l.Type, l.Optional)
+		return b.input(l, l.Optional)
 	}
 	a := atoms[0]
 	if b.alternatives {
 		i := b.Index(len(atoms) + 1)
-		if i == len(atoms) {
+		switch {
+		case i < len(atoms):
+		case b.free:
+			return b.input(l, true)
+		default:
 			return dab.Undef
 		}
 		a = atoms[i]
@@ -105,15 +119,28 @@ func (b *binder) propose(l *dab.Local) dab.Value {
 		return b.Cell(column, b.row(a))
 	default:
 		b.pending = append(b.pending, l)
-		return b.Cell(column, b.state.Eval(a.Args[0], b))
+		return b.Cell(column, b.machine.Eval(b.state, a.Args[0], b))
 	}
 }
 
+func (b *binder) input(l *dab.Local, optional bool) dab.Value {
+	return b.value(l.Type, optional, func() []dab.Value { return b.critical(unknown{local: l}) })
+}
+
+// Cell implements interp.Env.
+func (b *binder) Cell(c *dab.Column, key dab.Value) dab.Value {
+	return b.cell(c, key, func() []dab.Value { return b.critical(unknown{column: c, key: key}) })
+}
+
 // stored returns a column's cells in the repository rows that agree with the
-// names of an atom that have a value so far.
+// names of an atom that have a value so far. The rows of the past count too.
 func (b *binder) stored(a dab.Atom, column *dab.Column) []dab.Value {
 	var values []dab.Value
-	for _, row := range b.machine.Rows(b.state, a.Relation) {
+	rows := slices.Clip(b.machine.Rows(b.state, a.Relation))
+	for _, then := range b.state.Past {
+		rows = append(rows, b.machine.Rows(then, a.Relation)...)
+	}
+	for _, row := range rows {
 		fits := true
 		for i, arg := range a.Args {
 			l, _ := arg.(*dab.Local)

@@ -40,17 +40,27 @@ func (cs Cells) AppendKey(key []byte) []byte {
 
 // Cell reads a catalog column, never the key, as dab.Catalog.Cell does. It
 // chooses the cell if that is open.
-func (g *Guess) Cell(c *dab.Column, key dab.Value) dab.Value {
+func (g *Guess) Cell(c *dab.Column, key dab.Value) dab.Value { return g.cell(c, key, nil) }
+
+// peek returns a cell that is known or chosen, or else Open and its place in Cells.
+func (g *Guess) peek(c *dab.Column, key dab.Value) (dab.Value, int) {
 	if v := g.space.known(c, key); v != Open {
-		return v
+		return v, 0
 	}
 	i, found := slices.BinarySearchFunc(g.Cells, cell{column: c, key: key}, compareCells)
 	if found {
-		return g.Cells[i].value
+		return g.Cells[i].value, i
+	}
+	return Open, i
+}
+
+func (g *Guess) cell(c *dab.Column, key dab.Value, critical func() []dab.Value) dab.Value {
+	v, i := g.peek(c, key)
+	if v != Open {
+		return v
 	}
 	g.note(c.Relation.Key, key)
-	v := g.Value(c.Type, false)
-	if v == dab.Undef {
+	if v = g.value(c.Type, c.Optional, critical); v == dab.Undef && !c.Optional {
 		v = 0 // a foreign key needs a row, even in a relation that has none
 	}
 	g.Cells = slices.Insert(slices.Clip(g.Cells), i, cell{c, key, v})
@@ -120,7 +130,7 @@ func (sp *Space) Complete(relations []*dab.Relation, cells Cells, keys []Key) *d
 		for _, r := range relations {
 			for _, row := range out.Rows[r] {
 				for i := slices.Index(row, Open); i >= 0; i = slices.Index(row, Open) {
-					row[i], again = arbitrary(r.Columns[i].Type), true
+					row[i], again = arbitrary(r.Columns[i]), true
 					gain(r.Columns[i].Type, row[i])
 				}
 			}
@@ -129,7 +139,10 @@ func (sp *Space) Complete(relations []*dab.Relation, cells Cells, keys []Key) *d
 	return out
 }
 
-func arbitrary(t *dab.Type) dab.Value {
-	lo, _, _ := t.Bounds()
+func arbitrary(c *dab.Column) dab.Value {
+	if c.Optional {
+		return dab.Undef
+	}
+	lo, _, _ := c.Type.Bounds()
 	return lo
 }

@@ -18,7 +18,8 @@ func (g *Game) Grow() {
 	}
 }
 
-// CanMove reports whether any move is possible, whatever the repository bound.
+// CanMove reports whether any move is possible, whatever the repository bound and
+// the ranges.
 func (g *Game) CanMove(p Point) bool {
 	for range g.Successors(p) {
 		return true
@@ -76,17 +77,18 @@ const (
 	Deadlocks
 	Collides
 	HitsBound
+	LeavesRange
 )
 
-// Future is what can still happen to a case.
+// Future is what can still happen.
 type Future struct {
 	Escape Escape
 	// Exhaustive says that NoEscape is proved, and not only what a search that
 	// was cut short has seen.
 	Exhaustive bool
-	// Moved and Repeats say, by Node.Index, which nodes move at all and which do
-	// so on a cycle. Both count only steps if the node has any.
-	Moved, Repeats []bool
+	// Moved and Repeats say, by case and Node.Index, which nodes move at all and which
+	// do so on a cycle. Both count only steps if the node has any.
+	Moved, Repeats [][]bool
 	// Trap holds the points of one set that the case never leaves.
 	Trap []Point
 }
@@ -101,7 +103,9 @@ func (g *Game) Explore(p Point, bound int) Future {
 	}
 	nodes := len(g.Model.Process.Nodes)
 	e := &exploration{Game: g, bound: bound, low: map[string]*int{}}
-	e.Moved, e.Repeats = make([]bool, nodes), make([]bool, nodes)
+	for range p.Cases {
+		e.Moved, e.Repeats = append(e.Moved, make([]bool, nodes)), append(e.Repeats, make([]bool, nodes))
+	}
 	skipped := g.Skipped
 	e.visit(p)
 	e.Exhaustive = !g.Budget.Spent() && g.Skipped == skipped
@@ -151,6 +155,8 @@ func (e *exploration) expand(p Point, low *int) {
 	for o := range e.Successors(p) {
 		stuck = false
 		switch {
+		case o.Overflow != nil:
+			e.Escape = LeavesRange
 		case o.Met != nil:
 			e.Escape = Collides
 		case e.Finished(o.State):
@@ -172,11 +178,12 @@ func (e *exploration) expand(p Point, low *int) {
 func (e *exploration) follow(o Outcome, low *int) {
 	n := o.Move.Node
 	counts := o.Move.Step() || !n.Fires()
-	e.Moved[n.Index] = e.Moved[n.Index] || counts
+	moved, repeats := e.Moved[o.Move.Case], e.Repeats[o.Move.Case]
+	moved[n.Index] = moved[n.Index] || counts
 	for _, readable := range e.Settle(o.Point) {
 		if reached := e.visit(Point{o.State, readable}); reached != 0 {
 			*low = min(*low, reached)
-			e.Repeats[n.Index] = e.Repeats[n.Index] || counts
+			repeats[n.Index] = repeats[n.Index] || counts
 		}
 		if e.Escape != NoEscape {
 			return

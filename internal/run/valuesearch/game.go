@@ -2,6 +2,7 @@ package valuesearch
 
 import (
 	"iter"
+	"slices"
 
 	"dabx/dab"
 	"dabx/internal/run/interp"
@@ -11,8 +12,10 @@ import (
 type Game struct {
 	*interp.Machine
 	*Space
-	read    map[*dab.Column]bool
+	read map[*dab.Column]bool
+	// queries caches those of the specs, and exits those of the nodes' conditions.
 	queries map[*dab.Spec]*query
+	exits   map[*dab.Node]*query
 }
 
 // Point is a state, with the catalog cells chosen on the way to it.
@@ -40,16 +43,23 @@ type Outcome struct {
 
 // NewGame returns a game over a catalog that gains no rows.
 func NewGame(m *interp.Machine, catalog *dab.Catalog, budget *Budget) *Game {
-	g := &Game{Machine: m, Space: NewSpace(catalog, budget), read: map[*dab.Column]bool{}, queries: map[*dab.Spec]*query{}}
-	g.survey()
-	g.queries[nil] = newQuery(nil, nil)
-	for _, n := range m.Model.Process.Nodes {
-		if n.Spec != nil {
-			g.queries[n.Spec] = newQuery(n.Spec.Where, n.Spec.Bound)
-		}
+	g := &Game{
+		Machine: m, Space: NewSpace(catalog, budget),
+		read: map[*dab.Column]bool{}, queries: map[*dab.Spec]*query{}, exits: map[*dab.Node]*query{},
 	}
+	g.survey()
 	return g
 }
+
+func (g *Game) query(spec *dab.Spec) *query {
+	if g.queries[spec] == nil {
+		g.queries[spec] = newQuery(spec)
+	}
+	return g.queries[spec]
+}
+
+// As returns the point with some cases in view.
+func (p Point) As(cases ...int) Point { return Point{p.State.As(cases...), p.Cells} }
 
 func (g *Game) binders(p Point, q *query, fixed []Fixed) iter.Seq[*binder] {
 	return func(yield func(*binder) bool) {
@@ -73,7 +83,7 @@ func (g *Game) Try(p Point, move dab.Move, fixed []Fixed) iter.Seq[Outcome] {
 		if move.Kind == dab.Fire || move.Kind == dab.Begin {
 			locals = interp.Locals(move.Node.Spec)
 		}
-		for b := range g.binders(p, g.queries[move.Node.Spec], fixed) {
+		for b := range g.binders(p.As(move.Case), g.query(move.Node.Spec), fixed) {
 			next, ok := g.Play(p.State, move, b)
 			if ok && !yield(Outcome{move, b.solution(locals), Point{next, b.Cells}}) {
 				return
@@ -85,7 +95,14 @@ func (g *Game) Try(p Point, move dab.Move, fixed []Fixed) iter.Seq[Outcome] {
 // Choices yields the exits of a move, for each way to fill the cells they read.
 func (g *Game) Choices(p Point, move dab.Move) iter.Seq2[interp.Exits, Cells] {
 	return func(yield func(interp.Exits, Cells) bool) {
-		for b := range g.binders(p, g.queries[nil], nil) {
+		if g.exits[move.Node] == nil {
+			var conditions dab.And
+			for _, f := range move.Node.Out {
+				conditions = append(conditions, f.Condition)
+			}
+			g.exits[move.Node] = newQuery(&dab.Spec{Where: conditions})
+		}
+		for b := range g.binders(p.As(move.Case), g.exits[move.Node], nil) {
 			if exits := g.Exits(p.State, move, b); !yield(exits, b.Cells) {
 				return
 			}
@@ -111,15 +128,14 @@ func (g *Game) Outcomes(p Point, move dab.Move) iter.Seq[Outcome] {
 	}
 }
 
-// Successors yields every outcome of every move, whatever the repository bound.
+// Successors yields every outcome of every move of every case, whatever the
+// repository bound and the ranges.
 func (g *Game) Successors(p Point) iter.Seq[Outcome] {
 	return func(yield func(Outcome) bool) {
-		for _, n := range g.Model.Process.Nodes {
-			for _, move := range g.Moves(p.State, n) {
-				for o := range g.Outcomes(p, move) {
-					if !yield(o) {
-						return
-					}
+		for move := range g.AllMoves(p.State) {
+			for o := range g.Outcomes(p, move) {
+				if !yield(o) {
+					return
 				}
 			}
 		}
@@ -129,19 +145,51 @@ func (g *Game) Successors(p Point) iter.Seq[Outcome] {
 // Solve finds values of a formula's bound names for which it holds. Any other
 // name in it that is not fixed is an input.
 func (g *Game) Solve(p Point, f dab.Formula, bound []*dab.Local, fixed []Fixed) (Solution, Cells, bool) {
-	for b := range g.binders(p, newQuery(f, bound), fixed) {
-		if g.Holds(p.State, f, b) {
-			solution := b.solution(bound)
+	return g.solve(p, &dab.Spec{Where: f, Bound: bound}, fixed, func(env interp.Env) bool { return g.Holds(p.State, f, env) })
+}
+
+// Reach is Solve for a property, about the cases in view.
+func (g *Game) Reach(p Point, property *dab.Property, fixed []Fixed) (Solution, Cells, bool) {
+	both := dab.And{property.Formula, dab.Not{Formula: property.Response}}
+	return g.solve(p, &dab.Spec{Where: both, Bound: property.Locals}, fixed, func(env interp.Env) bool { return g.Reaches(p.State, property, env) })
+}
+
+func (g *Game) solve(p Point, spec *dab.Spec, fixed []Fixed, holds func(interp.Env) bool) (Solution, Cells, bool) {
+	for b := range g.binders(p, newQuery(spec), fixed) {
+		if holds(b) {
+			solution := b.solution(spec.Bound)
 			return solution, b.Cells, true
 		}
 	}
 	return Solution{}, nil, false
 }
 
+// Views yields a point for each way to put in view the cases that a property speaks
+// of, while the budget lasts.
+func (g *Game) Views(p Point, property *dab.Property) iter.Seq[Point] {
+	return func(yield func(Point) bool) {
+		var extend func(cases []int) bool
+		extend = func(cases []int) bool {
+			if len(cases) == max(1, len(property.Cases)) {
+				return yield(p.As(cases...)) && !g.Budget.Spent()
+			}
+			for c := range p.Cases {
+				if !slices.Contains(cases, c) && !extend(append(cases, c)) {
+					return false
+				}
+			}
+			return true
+		}
+		if len(property.Cases) <= len(p.Cases) {
+			extend(nil)
+		}
+	}
+}
+
 // Known returns the value of a term, unless it depends on a choice.
 func (g *Game) Known(p Point, t dab.Term, fixed []Fixed) (dab.Value, bool) {
-	for b := range g.binders(p, g.queries[nil], fixed) {
-		v := p.Eval(t, b)
+	for b := range g.binders(p, g.query(nil), fixed) {
+		v := g.Eval(p.State, t, b)
 		return v, b.next == 0
 	}
 	return dab.Undef, false

@@ -101,9 +101,15 @@ func (g *Guess) Index(n int) int {
 
 // Value chooses a value of a type. It is Undef if that is optional, or if the
 // type has no other.
-func (g *Guess) Value(t *dab.Type, optional bool) dab.Value {
+func (g *Guess) Value(t *dab.Type, optional bool) dab.Value { return g.value(t, optional, nil) }
+
+// value also tries, for a wide type in arithmetic, the numbers that critical returns.
+func (g *Guess) value(t *dab.Type, optional bool, critical func() []dab.Value) dab.Value {
 	return g.note(t, g.choose(func() []dab.Value {
 		options := g.space.options(t, g.inUse(t), g.full)
+		if g.space.computed[t] && g.space.wide(t) && critical != nil {
+			options = sorted(append(options, critical()...))
+		}
 		if optional && !t.Total {
 			return slices.Concat([]dab.Value{dab.Undef}, options)
 		}
@@ -118,11 +124,12 @@ func (g *Guess) note(t *dab.Type, v dab.Value) dab.Value {
 }
 
 // inUse returns, in order, the defined values of a type that the state, the
-// chosen cells and this guess hold.
+// chosen cells and this guess hold. For numbers in arithmetic, those of other such
+// types count too.
 func (g *Guess) inUse(t *dab.Type) []dab.Value {
 	var used []dab.Value
 	add := func(of *dab.Type, v dab.Value) {
-		if of == t && v != dab.Undef {
+		if v != dab.Undef && (of == t || g.space.computed[t] && g.space.computed[of]) {
 			used = append(used, v)
 		}
 	}

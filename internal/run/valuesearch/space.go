@@ -19,13 +19,21 @@ type Space struct {
 	Budget    *Budget
 	// Skipped counts the choices whose options may have missed a behaviour.
 	Skipped int
+	// Doubts counts those among them that may have missed the only numbers that meet
+	// a guard.
+	Doubts int
 
 	// maxGained, unless zero, caps the rows that a relation gains.
 	maxGained int
 	landmarks map[*dab.Type][]dab.Value
 	// ordered holds the types whose values meet in order comparisons or sums.
 	ordered map[*dab.Type]bool
-	fixed   map[*dab.Type][]dab.Value // caches fixedValues
+	// computed holds those of them whose values may turn into each other's.
+	computed map[*dab.Type]bool
+	// cases is the type of the cases, if there is one.
+	cases     *dab.Type
+	caseCount int
+	fixed     map[*dab.Type][]dab.Value // caches fixedValues
 }
 
 // A range is tried value by value while it is narrow. If its values are ordered
@@ -40,6 +48,7 @@ func NewSpace(catalog *dab.Catalog, budget *Budget) *Space {
 	return &Space{
 		Catalog: catalog, Budget: budget, Grows: map[*dab.Relation]bool{},
 		landmarks: map[*dab.Type][]dab.Value{}, ordered: map[*dab.Type]bool{}, fixed: map[*dab.Type][]dab.Value{},
+		computed: map[*dab.Type]bool{},
 	}
 }
 
@@ -63,7 +72,7 @@ func (sp *Space) fixedValues(t *dab.Type) []dab.Value {
 	for r, rows := range sp.Catalog.Rows {
 		for _, c := range r.Columns {
 			for i := 0; c.Type == t && i < len(rows); i++ {
-				if v := rows[i][c.Index]; v != Open {
+				if v := rows[i][c.Index]; v != Open && v != dab.Undef {
 					values = append(values, v)
 				}
 			}
@@ -75,18 +84,26 @@ func (sp *Space) fixedValues(t *dab.Type) []dab.Value {
 
 // options returns the defined values of a type to try beside those in use.
 func (sp *Space) options(t *dab.Type, used []dab.Value, full bool) []dab.Value {
-	lo, hi, finite := t.Bounds()
+	lo, hi, _ := t.Bounds()
 	switch {
+	case t == sp.cases:
+		return span(0, dab.Value(sp.caseCount-1))
 	case t.Kind == dab.Key:
 		return sp.keys(t, used, full)
 	case t.Kind == dab.Opaque:
 		known := sorted(slices.Concat(used, sp.fixedValues(t)))
 		return append(known, unused(known, 0, 1))
-	case finite && (!t.Numeric() || hi-lo < narrowRange || sp.ordered[t] && hi-lo < narrowOrderedRange):
+	case !sp.wide(t):
 		return span(lo, hi)
 	default:
 		return sp.numbers(t, used)
 	}
+}
+
+// wide reports whether a type has too many numbers to try them all.
+func (sp *Space) wide(t *dab.Type) bool {
+	width := t.Max - t.Min
+	return t.Kind == dab.Integer || t.Kind == dab.Range && width >= narrowRange && (!sp.ordered[t] || width >= narrowOrderedRange)
 }
 
 func (sp *Space) keys(t *dab.Type, used []dab.Value, full bool) []dab.Value {

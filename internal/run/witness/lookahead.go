@@ -117,7 +117,7 @@ func (s *search) relax() *search {
 	for _, sort := range s.sorts {
 		r.sortOf(sort.Type) // under the same index
 	}
-	r.graph, r.always, r.lookahead = s.graph, s.always, s.lookahead
+	r.graph, r.always, r.lookahead, r.blanks = s.graph, s.always, s.lookahead, s.blanks
 	r.found = func(survey, size) outcome { return satisfied }
 	uncounted := uncountedTypes(s.sys)
 	r.layOut(func(t *dab.Type, _ *ras.Const) *term {

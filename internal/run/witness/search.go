@@ -30,10 +30,11 @@ const (
 
 type search struct {
 	machine
-	rules   *rules
-	graph   *graph
-	limits  Limits
-	catalog *givenCatalog // nil unless limits has one
+	rules  *rules
+	graph  *graph
+	limits Limits
+	// catalog is nil unless limits has one. A lookahead has only blanks, which is the same.
+	catalog, blanks *givenCatalog
 
 	// limit is the largest size still of interest, in each respect.
 	limit size
@@ -62,9 +63,10 @@ func newSearch(m *meter, sys *ras.System, lim Limits) *search {
 			p.sortOf(column.Type)
 		}
 	}
+	given := newGivenCatalog(lim)
 	return &search{
 		machine: machine{store: store{pool: p, given: lim.Catalog}, sys: sys, bound: lim.Bound, cases: cmp.Or(lim.Cases, max(1, lim.Bound))},
-		rules:   newRules(p, lim.Bound), limits: lim, catalog: newGivenCatalog(lim), exhausted: newMemo(),
+		rules:   newRules(p, lim.Bound), limits: lim, catalog: given, blanks: given, exhausted: newMemo(),
 	}
 }
 

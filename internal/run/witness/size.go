@@ -99,10 +99,16 @@ func (s *search) need(stocks survey, index int) {
 		return
 	}
 	for _, column := range st.Relation.Columns[1:] {
-		if sort := s.sortOf(column.Type); !column.Optional && sort.counts() && stocks[sort.index].least == 0 {
+		if sort := s.sortOf(column.Type); sort.counts() && stocks[sort.index].least == 0 && !s.mayLack(column) {
 			s.need(stocks, sort.index)
 		}
 	}
+}
+
+// mayLack reports whether a cell of a column may be undefined. In a given catalog,
+// those of a column that nothing reads may be.
+func (s *search) mayLack(column *dab.Column) bool {
+	return column.Optional || s.blanks != nil && len(s.blanks.index(column)[dab.Undef]) > 0
 }
 
 // leastValues looks greedily for many counted classes that all differ.

@@ -2,6 +2,7 @@ package oracle
 
 import (
 	"dabx/dab"
+	"dabx/internal/run/interp"
 	"dabx/internal/run/valuesearch"
 )
 
@@ -16,8 +17,11 @@ type vertex struct {
 	steps  int
 	cost   cost
 	before []*vertex
-	// moves says that some move is possible, and refused that the bound stops one.
-	moves, refused bool
+	// memory is the watcher's, if there is one.
+	memory []dab.Value
+	// moves says that some move is possible, refused that the bound stops one, and
+	// overflows that a range does.
+	moves, refused, overflows bool
 	// escapes says that the state is known to be no livelock.
 	escapes bool
 }
@@ -34,13 +38,15 @@ func (v *vertex) escape() {
 
 // explore searches level by level. A level is closed under silent moves before
 // any step from it counts, so each state gets its fewest steps. With a meter,
-// runs of different cost stay apart.
-func (o *oracle) explore(game *valuesearch.Game, meter *meter) *graph {
+// runs of different cost stay apart, and with a watcher, those that it remembers
+// differently.
+func (o *oracle) explore(game *valuesearch.Game, meter *meter, watcher *watcher) *graph {
 	g := &graph{fired: map[*dab.Node]bool{}}
 	seen := map[string]*vertex{}
 	var key []byte
 	add := func(v *vertex) {
-		key = v.cost.appendKey(v.AppendKey(key[:0]))
+		v.memory = watcher.observe(v.Point, v.memory)
+		key = interp.AppendValues(v.cost.appendKey(v.AppendKey(key[:0])), v.memory)
 		if old := seen[string(key)]; old != nil {
 			old.before = append(old.before, v.before...)
 			return
@@ -55,10 +61,12 @@ func (o *oracle) explore(game *valuesearch.Game, meter *meter) *graph {
 		for level = nil; done < len(g.vertices); done++ {
 			v := g.vertices[done]
 			for out := range game.Successors(v.Point) {
-				next := &vertex{Point: out.Point, steps: v.steps, cost: v.cost, before: []*vertex{v}}
+				next := &vertex{Point: out.Point, steps: v.steps, cost: v.cost, memory: v.memory, before: []*vertex{v}}
 				switch v.moves = true; {
 				case !out.Move.Step():
 					add(next)
+				case out.Overflow != nil:
+					v.overflows = true
 				case o.Overfull(out.State, o.Bound) != nil:
 					v.refused = true
 				case meter == nil || v.steps < meter.maxSteps:

@@ -53,7 +53,7 @@ func newOracle(ctx context.Context, model *dab.Model, lim Limits) *oracle {
 	return &oracle{Machine: interp.New(model), Limits: lim, budget: valuesearch.NewBudget(ctx, lim.Guesses)}
 }
 
-func (o *oracle) complete() bool { return !o.skipped && !o.budget.Spent() }
+func (o *oracle) complete() bool { return !o.skipped && !o.budget.Spent() && !o.TooLarge }
 
 // Search decides a model's properties and its soundness.
 func Search(ctx context.Context, model *dab.Model, lim Limits) *Result {
@@ -63,13 +63,9 @@ func Search(ctx context.Context, model *dab.Model, lim Limits) *Result {
 	fired := map[*dab.Node]bool{}
 	for catalog := range o.catalogs(false) {
 		game := valuesearch.NewGame(o.Machine, catalog, o.budget)
-		g := o.explore(game, nil)
-		for _, v := range g.vertices {
-			for _, p := range model.Properties {
-				if result.improves(p.Name, v) && reaches(game, v, p) {
-					result.Steps[p.Name] = v.steps
-				}
-			}
+		g := o.explore(game, nil, nil)
+		for _, p := range model.Properties {
+			o.judge(game, g, nil, p, func(v *vertex) bool { return result.improves(p.Name, v) }, func(v *vertex) { result.Steps[p.Name] = v.steps })
 		}
 		for n := range g.fired {
 			fired[n] = true
@@ -97,12 +93,37 @@ func (r *Result) improves(name string, v *vertex) bool {
 	return !found || v.steps < steps
 }
 
-func reaches(game *valuesearch.Game, v *vertex, p *dab.Property) bool {
-	if v.Met != nil {
-		return false
+// judge calls found on each wanted vertex that reaches a property: those of the plain
+// graph g, or if the property speaks of the past, those of graphs of its own. The cases
+// are all alike, so it speaks of the first ones.
+func (o *oracle) judge(game *valuesearch.Game, g *graph, m *meter, p *dab.Property, wanted func(*vertex) bool, found func(*vertex)) {
+	if len(p.Cases) > o.Model.CaseCount() {
+		return
 	}
-	_, _, holds := game.Solve(v.Point, p.Formula, p.Locals, nil)
-	return holds
+	visit := func(g *graph, w *watcher) {
+		for _, v := range g.vertices {
+			if v.Met == nil && !v.Opening && wanted(v) && w.reaches(v) {
+				found(v)
+			}
+		}
+	}
+	if !interp.Remembers(p) {
+		visit(g, newWatcher(game, p, nil))
+		return
+	}
+	names := frozen(p)
+	for guess := range game.Guesses(nil, nil) {
+		own := valuesearch.NewGame(o.Machine, game.Catalog, o.budget)
+		var fixed []valuesearch.Fixed
+		for _, l := range names {
+			v := guess.Value(l.Type, true)
+			own.Landmark(l.Type, v)
+			fixed = append(fixed, valuesearch.Fixed{Local: l, Value: v})
+		}
+		w := newWatcher(own, p, fixed)
+		visit(o.explore(own, m, w), w)
+		o.skipped = o.skipped || own.Skipped > 0
+	}
 }
 
 // checkSoundness judges the states of one catalog. Further is its game with a
@@ -114,11 +135,16 @@ func (o *oracle) checkSoundness(g *graph, further *valuesearch.Game, result *Res
 		}
 	}
 	for _, v := range g.vertices {
+		if v.overflows && !v.Opening {
+			found(verdict.OutOfRange, v)
+		}
 		switch {
+		case v.Opening:
+			v.escapes = true
 		case v.Met != nil:
 			found(verdict.DoubleToken, v)
 			v.escape()
-		case v.refused || o.Finished(v.State):
+		case v.refused || v.overflows || o.Finished(v.State):
 			v.escape()
 		case !v.moves && o.isStuck(v, further):
 			found(verdict.Deadlock, v)
@@ -197,7 +223,9 @@ func (o *oracle) blankCatalogs() iter.Seq[*dab.Catalog] {
 				}
 			}
 			lacking := func(r *dab.Relation) bool {
-				dangles := func(c *dab.Column) bool { return c.Type.Kind == dab.Key && len(blank.Rows[c.Type.Relation]) == 0 }
+				dangles := func(c *dab.Column) bool {
+					return c.Type.Kind == dab.Key && !c.Optional && len(blank.Rows[c.Type.Relation]) == 0
+				}
 				rows := len(blank.Rows[r])
 				return rows < len(r.Key.Names) || rows > 0 && slices.ContainsFunc(r.Columns, dangles)
 			}

@@ -17,7 +17,7 @@ func Smallest(ctx context.Context, model *dab.Model, lim Limits, maxSteps int) (
 	o := newOracle(ctx, model, lim)
 	sizes = map[string]trace.Size{}
 	for catalog := range o.catalogs(true) {
-		m := &meter{maxSteps: maxSteps, numbers: map[typedValue]int{}}
+		m := &meter{maxSteps: maxSteps, cases: model.Case, numbers: map[typedValue]int{}}
 		rows := 0
 		for _, r := range model.Catalog {
 			for _, row := range catalog.Rows[r] {
@@ -29,13 +29,16 @@ func Smallest(ctx context.Context, model *dab.Model, lim Limits, maxSteps int) (
 		}
 		m.inCatalog = len(m.numbers)
 		game := valuesearch.NewGame(o.Machine, catalog, o.budget)
-		for _, v := range o.explore(game, m).vertices {
-			size := trace.Size{Steps: v.steps, RepositoryRows: v.cost.peak, CatalogRows: rows, Values: m.inCatalog + len(v.cost.values)}
-			for _, p := range model.Properties {
-				if best, found := sizes[p.Name]; (!found || size.Less(best)) && reaches(game, v, p) {
-					sizes[p.Name] = size
-				}
+		g := o.explore(game, m, nil)
+		size := func(v *vertex) trace.Size {
+			return trace.Size{Steps: v.steps, RepositoryRows: v.cost.peak, CatalogRows: rows, Values: m.inCatalog + len(v.cost.values)}
+		}
+		for _, p := range model.Properties {
+			smaller := func(v *vertex) bool {
+				best, found := sizes[p.Name]
+				return !found || size(v).Less(best)
 			}
+			o.judge(game, g, m, p, smaller, func(v *vertex) { sizes[p.Name] = size(v) })
 		}
 		o.skipped = o.skipped || game.Skipped > 0
 	}
@@ -56,6 +59,7 @@ func (c cost) appendKey(key []byte) []byte {
 // meter measures the runs over one catalog.
 type meter struct {
 	maxSteps int
+	cases    *dab.Type
 	// numbers numbers the values that count. The catalog's come first.
 	numbers   map[typedValue]int
 	inCatalog int
@@ -68,7 +72,7 @@ type typedValue struct {
 
 // number returns the number of a value, or -1 if it does not count.
 func (m *meter) number(t *dab.Type, v dab.Value) int {
-	if v == dab.Undef || t.Kind == dab.Boolean || t.Kind == dab.Enum {
+	if v == dab.Undef || t.Kind == dab.Boolean || t.Kind == dab.Enum || t == m.cases {
 		return -1
 	}
 	if _, known := m.numbers[typedValue{t, v}]; !known {
