@@ -52,49 +52,54 @@ type survey struct {
 	stats verdict.Stats
 }
 
-func (e *exploration) eachCatalog(ctx context.Context) ([]verdict.Result, error) {
+// A sweepLine explores each catalog in turn, for the plain goals and soundness.
+type sweepLine struct {
+	goals     []*aim
+	soundness *soundnessLine // nil without
+	done      bool
+}
+
+func (l *sweepLine) open() bool {
+	return !l.done && (slices.ContainsFunc(l.goals, (*aim).open) || l.soundness != nil && l.soundness.open())
+}
+
+func (l *sweepLine) step(ctx context.Context, w *world) error {
+	e := w.exploration
+	l.done = true
 	space := e.space()
 	if err := space.Check(); err != nil {
-		return nil, &InputError{err}
+		return &InputError{err}
 	}
 	s := e.newSweep()
 	winners := map[int64]*dab.Catalog{}
 	stopped := e.sweepAll(ctx, space, s, winners)
 	doubt, isStop := stopReason(ctx, stopped)
 	if !isStop {
-		return nil, stopped
-	}
-	if err := e.journal.save(true); err != nil {
-		return nil, err
+		return stopped
 	}
 	e.meter.add(s.Stats)
 
 	findings := make([]finding, len(s.Standings))
 	for i, st := range s.Standings {
 		var err error
-		if findings[i], err = e.revisit(ctx, i, st, winners); err != nil {
-			return nil, err
+		if findings[i], err = e.revisit(i, st, winners); err != nil {
+			return err
 		}
 		findings[i].Doubt = cmp.Or(findings[i].Doubt, doubt)
 	}
-	var results []verdict.Result
-	for i, g := range e.Goals {
-		result, err := e.conclude(ctx, verdict.Result{Property: g.Name, Label: g.Label, Never: g.Never}, findings[i])
-		if errors.Is(err, witness.ErrInfeasible) && machine.Inexact(e.goalPlan()) {
-			result.Reason, err = inexactNumbers, nil
+	for i, a := range l.goals {
+		if err := e.learn(ctx, e.sys, a, findings[i]); errors.Is(err, witness.ErrInfeasible) && machine.Inexact(e.goalPlan()) {
+			a.doubt(inexactNumbers)
+		} else if err != nil {
+			return err
 		}
-		if err != nil {
-			return nil, err
-		}
-		results = append(results, result)
 	}
-	if !e.Soundness {
-		return results, nil
+	if l.soundness == nil {
+		return nil
 	}
-	found := soundness{runs: [len(runChecks)]finding(findings[len(e.Goals):]), unfired: e.nodes(s.Unfired), dead: s.Dead}
+	found := soundness{runs: [len(runChecks)]finding(findings[len(l.goals):]), unfired: e.nodes(s.Unfired), dead: s.Dead}
 	found.dead.Doubt = cmp.Or(found.dead.Doubt, doubt)
-	checks, err := e.soundnessResults(ctx, found)
-	return append(results, checks...), err
+	return l.soundness.learn(ctx, e, liveNodes(e.sys), found)
 }
 
 func (e *exploration) nodes(indexes []int) []*dab.Node {
@@ -109,7 +114,7 @@ func (e *exploration) newSweep() *sweep {
 	if e.journal != nil && e.journal.saved.Sweep != nil {
 		return e.journal.saved.Sweep
 	}
-	s, questions := &sweep{Dead: finding{Depth: notFound}}, len(e.Goals)
+	s, questions := &sweep{Dead: finding{Depth: notFound}}, len(e.plainGoals())
 	if e.Soundness {
 		questions += len(runChecks)
 		for _, n := range liveNodes(e.sys) {
@@ -198,19 +203,24 @@ func (s survey) cutShort() bool {
 
 // survey runs every search for one catalog.
 func (w *world) survey(ctx context.Context, limits []int, nodes []*dab.Node) (s survey, err error) {
-	goals := len(w.Goals)
+	plain := w.plainGoals()
+	goals := len(plain)
 	s.findings = make([]finding, goals)
 	if slices.ContainsFunc(limits[:goals], func(limit int) bool { return limit != skipped }) {
-		program, err := w.compile(w.goalPlan(), machine.WhenTested, machine.Exact)
+		program, err := machine.Compile(w.goalPlan(), w.machineOptions(machine.WhenTested, machine.Exact))
 		if err != nil {
 			return s, &InputError{err}
 		}
-		if s.findings, _, err = w.run(ctx, goalQuery(w.goalPlan(), program, w.Goals, limits)); err != nil {
+		q := query{plan: w.goalPlan(), program: program}
+		for i := range plain {
+			q.targets = append(q.targets, goalsTarget(i, plain[i:i+1], limits[i]))
+		}
+		if s.findings, _, err = w.run(ctx, q); err != nil {
 			return s, err
 		}
 	}
 	if w.Soundness {
-		s.soundness, err = w.checkSoundness(ctx, limits[goals:], nodes)
+		s.soundness, err = w.checkSoundness(ctx, limits[goals:], nodes, nil)
 		s.findings = append(s.findings, s.runs[:]...)
 	}
 	s.stats = w.meter.total
@@ -242,17 +252,18 @@ func (s *sweep) merge(number int64, found survey) {
 // doubt adds the reservations of another finding.
 func (f *finding) doubt(other finding) {
 	f.Doubt, f.BoundReached = cmp.Or(f.Doubt, other.Doubt), f.BoundReached || other.BoundReached
+	f.RangeReached = f.RangeReached || other.RangeReached
 }
 
 // revisit searches the winning catalogs again, now for the paths.
-func (e *exploration) revisit(parent context.Context, question int, st standing, winners map[int64]*dab.Catalog) (finding, error) {
+func (e *exploration) revisit(question int, st standing, winners map[int64]*dab.Catalog) (finding, error) {
 	best := st.Best
 	if best.Depth == notFound {
 		return best, nil
 	}
-	ctx, cancel := withGrace(parent)
-	defer cancel()
-	limits := slices.Repeat([]int{skipped}, len(e.Goals)+len(runChecks))
+	ctx := e.graceful
+	best.bound = e.Bound
+	limits := slices.Repeat([]int{skipped}, len(e.plainGoals())+len(runChecks))
 	limits[question] = best.Depth
 	best.paths, best.allPaths = witness.Paths{{}}, st.Ties <= maxWinners
 	for _, number := range st.Winners {
@@ -269,7 +280,7 @@ func (e *exploration) revisit(parent context.Context, question int, st standing,
 			break
 		}
 		best.paths, best.allPaths = graft(best.paths, f.paths), best.allPaths && f.allPaths
-		if question >= len(e.Goals) {
+		if question >= len(e.plainGoals()) {
 			// A stuck state is described by the rows of its own catalog.
 			best.program, best.allPaths = f.program, best.allPaths && st.Ties == 1
 			break

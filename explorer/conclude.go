@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"dabx/dab"
+	"dabx/internal/ras"
 	"dabx/internal/run/trace"
 	"dabx/internal/run/witness"
 	"dabx/internal/verdict"
@@ -15,7 +16,7 @@ import (
 
 // grace is how long after an interruption a run that was found may still be
 // rebuilt and replayed.
-const grace = 5 * time.Second
+const grace = 700 * time.Millisecond
 
 func withGrace(parent context.Context) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancel(context.WithoutCancel(parent))
@@ -29,23 +30,25 @@ func withGrace(parent context.Context) (context.Context, context.CancelFunc) {
 // smallCatalog is the size of a relation up to which every row is tried in a run.
 const smallCatalog = 32
 
-// conclude completes a result from a finding. A run is made concrete, as small
-// as can be, and then replayed.
-func (e *exploration) conclude(parent context.Context, result verdict.Result, f finding) (verdict.Result, error) {
-	result.BoundReached, result.Reason = f.BoundReached, ""
-	if f.Depth == notFound {
-		if result.Reason = f.Doubt; f.Doubt == "" {
-			result.Verdict = verdict.Unreachable
-		}
-		return result, nil
-	}
-	ctx, cancel := withGrace(parent)
-	defer cancel()
+func (e *exploration) large(c *dab.Catalog) bool {
+	return slices.ContainsFunc(e.sys.Catalog, func(r *dab.Relation) bool { return len(c.Rows[r]) > smallCatalog })
+}
+
+var errUnconfirmed = errors.New("does not replay")
+
+// conclude completes a result from the runs of a finding in sys. One is made
+// concrete, as small as can be, and then replayed.
+func (e *exploration) conclude(ctx context.Context, sys *ras.System, result verdict.Result, f finding) (verdict.Result, error) {
+	result.BoundReached, result.RangeReached, result.Reason = f.BoundReached, f.RangeReached, ""
 	limits, provable := e.limits(f)
-	run, minimal, err := witness.Find(ctx, e.sys, f.paths, limits)
+	if ctx.Err() != nil {
+		limits.Effort = 1 // the time that is left is for the replay
+	}
+	ctx = e.graceful
+	run, minimal, err := witness.Find(ctx, sys, f.paths, limits)
 	var story *trace.Story
 	if err == nil {
-		story, err = trace.Replay(ctx, e.sys, trace.FromRun(e.sys, result.Property, run), trace.Options{Catalog: e.Catalog})
+		story, err = trace.Replay(ctx, e.sys, trace.FromRun(sys, result.Property, run), trace.Options{Catalog: e.Catalog})
 	}
 	switch {
 	case err == nil:
@@ -54,11 +57,17 @@ func (e *exploration) conclude(parent context.Context, result verdict.Result, f 
 	case errors.Is(err, trace.ErrTooLarge):
 		result.Verdict, result.Reason = verdict.Unknown, fmt.Sprint("a run was found, but ", err)
 	case errors.Is(err, witness.ErrGaveUp) || ctx.Err() != nil:
-		result.Verdict, result.Reason = verdict.Unknown, fmt.Sprintf("a run of %d steps seems to exist, but finding values for it took too long", f.Depth)
+		result.Verdict, result.Reason = verdict.Unknown, tookTooLong(f)
+	case run != nil:
+		return result, fmt.Errorf("the run that was found for %s %w: %w", result.Property, errUnconfirmed, err)
 	default:
 		return result, fmt.Errorf("the run that was found for %s could not be confirmed: %w", result.Property, err)
 	}
 	return result, nil
+}
+
+func tookTooLong(f finding) string {
+	return fmt.Sprintf("a run of %d steps seems to exist, but finding values for it took too long", f.Depth)
 }
 
 // extend adds to what is proved the next criteria, as long as they stand at zero.
@@ -73,13 +82,12 @@ func extend(proved verdict.Minimality, size trace.Size) verdict.Minimality {
 // limits returns the limits on a run for a finding, and how minimal a run can
 // be shown to be within them.
 func (e *exploration) limits(f finding) (witness.Limits, verdict.Minimality) {
-	limits := witness.Limits{Bound: e.Bound, CatalogBound: -1, Effort: e.Effort}
+	limits := witness.Limits{Bound: f.bound, CatalogBound: -1, Effort: e.Effort}
 	provable := verdict.FewestValues
 	switch {
 	case f.program != nil && f.program.Catalog != nil:
 		limits.Catalog = f.program.Catalog
-		large := func(r *dab.Relation) bool { return len(limits.Catalog.Rows[r]) > smallCatalog }
-		if slices.ContainsFunc(e.sys.Catalog, large) {
+		if e.large(limits.Catalog) {
 			limits.Candidates = f.program.Candidates()
 		}
 		if limits.Candidates != nil || e.Catalog == nil {
@@ -91,7 +99,7 @@ func (e *exploration) limits(f finding) (witness.Limits, verdict.Minimality) {
 	if !f.allPaths {
 		provable = verdict.FewestSteps
 	}
-	if f.Doubt != "" {
+	if f.Doubt != "" || f.partial {
 		provable = verdict.NotMinimal
 	}
 	return limits, provable

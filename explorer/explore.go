@@ -1,19 +1,22 @@
 // Package explorer decides properties and soundness by explicit, breadth-first
 // search of abstract states.
 //
-// Package plan analyses the system, and package machine generates successors.
-// This package runs the searches, over every catalog at once or one catalog at a
-// time, and turns what they find into replayed, minimal runs.
+// strategy.go tells which searches run, in which order, and why each may be
+// believed. Package plan analyses a system, package machine generates successors,
+// and package abstraction hides what a proof does not need.
 package explorer
 
 import (
 	"context"
 	"errors"
 	"runtime"
+	"slices"
 	"sync"
 
 	"dabx/dab"
+	"dabx/explorer/internal/machine"
 	"dabx/explorer/internal/plan"
+	"dabx/internal/catalog"
 	"dabx/internal/fault"
 	"dabx/internal/ras"
 	"dabx/internal/verdict"
@@ -32,7 +35,9 @@ var AllReductions = Reductions{true, true, true, true}
 // Options says what to search for, and within which limits.
 type Options struct {
 	Goals []*ras.Goal
-	// Soundness adds the four soundness checks, after the goals. It needs a
+	// Untraced, if set, picks the goals whose verdict is wanted without a run.
+	Untraced func(*ras.Goal) bool
+	// Soundness adds the soundness checks, after the goals. It needs a
 	// lowered model.
 	Soundness bool
 	// Checks, unless empty, names those of them that are wanted.
@@ -84,7 +89,20 @@ type exploration struct {
 	sys     *ras.System
 	journal *journal
 	meter   *meter
-	// The plans are made once and shared by all catalogs.
+	// graceful lasts a little longer than the caller's context, to finish a run.
+	graceful context.Context
+	// released says that the searches, and their places in a store, are those of
+	// store format 1 as first released.
+	released bool
+
+	// properties holds the claim of each goal, checks those of the soundness checks
+	// that end in a run, and tasks those of the dead-task check.
+	properties []*claim
+	checks     map[string]*claim
+	tasks      map[*dab.Node]*claim
+	tasksTold  bool
+
+	// The plans of the plain searches are made once, and shared by all catalogs.
 	goalPlan, soundnessPlan func() *plan.Plan
 }
 
@@ -97,41 +115,43 @@ func Explore(ctx context.Context, sys *ras.System, opts Options) (report *verdic
 	if opts.Workers <= 0 {
 		opts.Workers = runtime.GOMAXPROCS(0)
 	}
-	e := &exploration{Options: opts, sys: sys, meter: newMeter(opts.Progress)}
-	e.goalPlan = sync.OnceValue(func() *plan.Plan { return e.plan(opts.Goals) })
-	e.soundnessPlan = sync.OnceValue(func() *plan.Plan { return e.plan(soundnessGoals(sys)) })
-	if e.journal, err = openJournal(e); err != nil {
+	graceful, cancel := withGrace(ctx)
+	defer cancel()
+	e := &exploration{Options: opts, sys: sys, meter: newMeter(opts.Progress), graceful: graceful}
+	e.goalPlan = sync.OnceValue(func() *plan.Plan { return plan.New(sys, e.plainGoals(), e.planOptions()) })
+	e.soundnessPlan = sync.OnceValue(func() *plan.Plan { return plan.New(sys, soundnessGoals(sys), e.planOptions()) })
+	if e.CatalogBound != nil {
+		if err := (catalog.Space{Relations: sys.Catalog, Bound: *e.CatalogBound, Read: func(*dab.Column) bool { return false }}).Check(); err != nil {
+			return nil, &InputError{err}
+		}
+	}
+	if err := e.openJournal(); err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, e.journal.close()) }()
-
-	var results []verdict.Result
-	if opts.CatalogBound != nil {
-		results, err = e.eachCatalog(ctx)
-	} else {
-		results, err = e.atOnce(ctx)
-	}
-	if err != nil {
+	e.released = !e.Reduce.Abstraction && e.firstLanguage()
+	e.stake()
+	if err := errors.Join(e.decide(ctx), e.journal.save(true)); err != nil {
 		return nil, err
 	}
-	return &verdict.Report{Results: results, Stats: e.meter.total}, nil
+	return &verdict.Report{Results: e.results(), Stats: e.meter.total}, nil
 }
 
-func (e *exploration) plan(goals []*ras.Goal) *plan.Plan {
-	return plan.New(e.sys, goals, plan.Options{Data: e.Reduce.Data, Control: e.Reduce.Control})
+// firstLanguage reports whether the searches need nothing that the first release lacked.
+func (e *exploration) firstLanguage() bool {
+	if e.sys.Model == nil {
+		return true
+	}
+	return len(e.plainGoals()) == len(e.Goals) && len(e.sys.Overflows) == 0 && !machine.Endless(e.goalPlan()) && !machine.Inexact(e.goalPlan())
 }
 
-// atOnce explores every catalog, or the given one, in one set of searches.
-func (e *exploration) atOnce(ctx context.Context) ([]verdict.Result, error) {
-	w := &world{exploration: e, catalog: e.Catalog, workers: e.Workers, meter: e.meter, journal: e.journal, traced: true}
-	results, err := w.decideGoals(ctx)
-	if err != nil || !e.Soundness {
-		return results, err
-	}
-	found, err := w.checkSoundness(ctx, unlimited(len(runChecks)), liveNodes(e.sys))
-	if err != nil {
-		return nil, err
-	}
-	checks, err := e.soundnessResults(ctx, found)
-	return append(results, checks...), err
+// plainGoals returns the goals that are about the system itself, with no monitor.
+func (e *exploration) plainGoals() []*ras.Goal {
+	return slices.DeleteFunc(slices.Clone(e.Goals), func(g *ras.Goal) bool { return g.Monitored != nil })
 }
+
+func (e *exploration) planOptions() plan.Options {
+	return plan.Options{Data: e.Reduce.Data, Control: e.Reduce.Control}
+}
+
+func (e *exploration) ladder(pl *plan.Plan) []machine.Numbers { return ladder(pl, e.released) }

@@ -42,8 +42,8 @@ func outcomes(report *verdict.Report) map[string]string {
 
 func everyReduction() []Reductions {
 	var all []Reductions
-	for bits := range 8 {
-		all = append(all, Reductions{bits&1 != 0, bits&2 != 0, bits&4 != 0, false})
+	for bits := range 16 {
+		all = append(all, Reductions{bits&1 != 0, bits&2 != 0, bits&4 != 0, bits&8 != 0})
 	}
 	return all
 }

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"dabx/internal/catalog"
+	"dabx/internal/catalog/spreadsheet"
 	"dabx/internal/ras"
 	"dabx/internal/testkit/fixture/load"
 	"dabx/internal/verdict"
@@ -22,7 +22,7 @@ func over(t *testing.T, sys *ras.System, opts Options, files map[string]string) 
 			t.Fatal(err)
 		}
 	}
-	given, diagnostics := catalog.ReadCSV(dir, sys.Catalog)
+	given, diagnostics := spreadsheet.Read(dir, sys)
 	if err := diagnostics.Err(); err != nil {
 		t.Fatal(err)
 	}

@@ -1,7 +1,11 @@
 package explorer
 
 import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -16,8 +20,8 @@ import (
 )
 
 // A journal is the store of an exploration that can be resumed. It holds the
-// states of the lasting searches, one after the other. The others are short and
-// deterministic, so a resume simply repeats them.
+// states of the lasting searches, one after the other. The others are short, and
+// the strategy is deterministic, so a resume simply repeats them.
 type journal struct {
 	store *statestore.Store
 	saved checkpoint
@@ -32,9 +36,13 @@ type journal struct {
 type checkpoint struct {
 	Searches [lastingSearches]*record
 	Sweep    *sweep
+	// Keyed holds the searches that have no slot, by a hash of all that shapes them.
+	// One that a resume does not ask for again is ignored. Tags counts them.
+	Keyed map[string]*record `json:",omitempty"`
+	Tags  int                `json:",omitempty"`
 }
 
-// The searches that a journal keeps.
+// The slots of a journal.
 const (
 	goalSearch = iota
 	rankedSearch
@@ -42,28 +50,68 @@ const (
 	lastingSearches
 )
 
+// lastingBudget is the size from which a search of a view is worth keeping.
+const lastingBudget = 50_000
+
 const minCheckpointInterval = 200 * time.Millisecond
 
-// openJournal returns nil if the exploration has no store.
-func openJournal(e *exploration) (*journal, error) {
+// openJournal does nothing if the exploration has no store. One that was written
+// without the abstraction goes on without it, as "all" did not always include it.
+func (e *exploration) openJournal() error {
 	if e.Store == "" {
-		return nil, nil
+		return nil
 	}
-	store, err := statestore.Open(statestore.Options{
-		Workers: e.Workers, Memory: e.Memory, Dir: e.Store, Resume: e.Resume, MaxStates: e.MaxStates,
-		Identity: slices.Concat(e.Identity, e.settings()),
-	})
+	store, err := e.openStore()
+	if errors.Is(err, statestore.ErrMismatch) && e.Reduce == AllReductions {
+		e.Reduce.Abstraction = false
+		if plain, again := e.openStore(); again == nil {
+			store, err = plain, nil
+		}
+	}
 	if err != nil {
-		return nil, &InputError{err}
+		return &InputError{err}
 	}
 	j := &journal{store: store, due: time.Now().Add(minCheckpointInterval)}
 	if meta := store.Meta(); meta != nil {
 		if err := json.Unmarshal(meta, &j.saved); err != nil {
 			_ = store.Close() // the damage is what matters
-			return nil, &InputError{fmt.Errorf("the store in %s is damaged: %w", e.Store, err)}
+			return &InputError{fmt.Errorf("the store in %s is damaged: %w", e.Store, err)}
 		}
 	}
-	return j, nil
+	e.journal = j
+	return nil
+}
+
+func (e *exploration) openStore() (*statestore.Store, error) {
+	return statestore.Open(statestore.Options{
+		Workers: e.Workers, Memory: e.Memory, Dir: e.Store, Resume: e.Resume, MaxStates: e.MaxStates,
+		Identity: slices.Concat(e.Identity, e.settings()),
+	})
+}
+
+// attach makes a search lasting, and takes up where the journal left off.
+func (s *search) attach(j *journal, budget int64) {
+	s.store, s.journal, s.budget = j.store, j, budget
+	if s.slot != nil {
+		if s.world.Soundness || machine.Wide(s.plan) {
+			s.tag = []byte{byte(*s.slot)}
+		}
+		s.record = cmp.Or(j.saved.Searches[*s.slot], s.record)
+		j.saved.Searches[*s.slot] = s.record
+		return
+	}
+	key := fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, s.key, " ", budget)))
+	// A search can only go on if no other has put layers behind its own.
+	if saved := j.saved.Keyed[key]; saved != nil && (saved.Done || saved.Overran || saved.End == j.store.Layers()) {
+		s.record = saved
+	} else {
+		if j.saved.Keyed == nil {
+			j.saved.Keyed = map[string]*record{}
+		}
+		s.Tag, j.saved.Keyed[key] = j.saved.Tags, s.record
+		j.saved.Tags++
+	}
+	s.tag = binary.AppendUvarint(nil, uint64(lastingSearches+s.Tag))
 }
 
 // settings lists every option that shapes the search.
@@ -78,13 +126,17 @@ func (e *exploration) settings() []statestore.Setting {
 	} else if e.Catalog != nil {
 		catalogs = fmt.Sprintf("the catalog with fingerprint %016x", fingerprint(e.Catalog, e.sys.Catalog))
 	}
+	reductions := fmt.Sprintf("symmetry %t, data %t, control %t", e.Reduce.Symmetry, e.Reduce.Data, e.Reduce.Control)
+	if e.Reduce.Abstraction {
+		reductions += ", abstraction true"
+	}
 	return []statestore.Setting{
 		{Name: "state encoding", Value: strconv.Itoa(machine.Encoding)},
 		{Name: "bound", Value: strconv.Itoa(e.Bound)},
 		{Name: "catalogs", Value: catalogs},
 		{Name: "properties", Value: strings.Join(names, ", ")},
 		{Name: "soundness", Value: strconv.FormatBool(e.Soundness)},
-		{Name: "reductions", Value: fmt.Sprintf("symmetry %t, data %t, control %t", e.Reduce.Symmetry, e.Reduce.Data, e.Reduce.Control)},
+		{Name: "reductions", Value: reductions},
 	}
 }
 

@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"dabx/explorer/internal/machine"
-	"dabx/internal/ras"
 	"dabx/internal/verdict"
 	"dabx/statestore"
 )
@@ -30,7 +29,7 @@ func (w *world) seekLivelock(ctx context.Context, program *machine.Program, limi
 	o := w.newOracle(program)
 	q := query{plan: w.soundnessPlan(), program: program, targets: []target{{
 		holds: o.doomed,
-		goal:  func(m *machine.Machine) *ras.Goal { return m.Describe(verdict.Livelock) },
+		goals: described(verdict.Livelock),
 		focus: endings,
 		limit: limit,
 	}}}
@@ -71,6 +70,7 @@ type oracle struct {
 	used, budget int64
 	// visits counts the states that it has expanded. MaxStates limits them too.
 	visits, maxVisits int64
+	overrun           error
 	refused           bool
 }
 
@@ -87,7 +87,10 @@ const (
 
 func (w *world) newOracle(program *machine.Program) *oracle {
 	o := &oracle{machine: program.NewMachine(), status: map[string]int{}, budget: cmp.Or(w.Memory/2, defaultOracleMemory)}
-	o.maxVisits = cmp.Or(w.MaxStates, math.MaxInt64)
+	o.maxVisits, o.overrun = cmp.Or(w.MaxStates, math.MaxInt64), statestore.ErrLimit
+	if w.budget > 0 && w.budget < o.maxVisits {
+		o.maxVisits, o.overrun = w.budget, errTurn
+	}
 	o.machine.AllowFurtherRows(w.Catalog == nil)
 	return o
 }
@@ -171,13 +174,16 @@ func (o *oracle) successors(ctx context.Context, state string) ([]string, error)
 		return nil, errFutureTooLarge
 	}
 	if o.visits++; o.visits > o.maxVisits {
-		return nil, statestore.ErrLimit
+		return nil, o.overrun
 	}
 	m := o.machine
 	m.Halted = func() bool { return ctx.Err() != nil }
 	m.Load([]byte(state))
 	if m.Refuses() {
 		o.refused = true
+		return nil, nil
+	}
+	if m.Overflows() {
 		return nil, nil
 	}
 	var successors []string

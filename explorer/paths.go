@@ -23,8 +23,8 @@ const maxBreadth = 2000
 // A waypoint is a state on a shortest run to some targets.
 type waypoint struct {
 	state string
-	// ends holds the goal of each target that is found here.
-	ends          map[int]*ras.Goal
+	// ends holds the goals of each target that is found here.
+	ends          map[int][]*ras.Goal
 	steps, silent []hop
 	serves        bitset.Set
 }
@@ -38,47 +38,44 @@ type level map[string]*waypoint
 
 type tracer struct {
 	*search
+	sought []int
 	// thinned holds the targets that lost some of their runs.
 	thinned bitset.Set
 }
 
-// trace fills in the paths of the findings. If the search was stopped, it has a
-// little more time for that, and then gives the findings up.
-func (s *search) trace(parent context.Context, findings []finding) error {
-	ctx, cancel := withGrace(parent)
-	defer cancel()
-	var found []int
-	deepest := notFound
-	for i, f := range findings {
-		if f.Depth != notFound && s.targets[i].holds != nil {
-			found, deepest = append(found, i), max(deepest, f.Depth)
+// trace rebuilds the runs to the targets that have been found since it last did.
+func (s *search) trace(ctx context.Context) error {
+	t, deepest := &tracer{search: s}, notFound
+	for i, depth := range s.Found {
+		if _, traced := s.runs[i]; depth != notFound && s.targets[i].goals != nil && !traced {
+			t.sought, deepest = append(t.sought, i), max(deepest, depth)
 		}
 	}
-	if found == nil {
+	if t.sought == nil {
 		return nil
 	}
-	clear(s.workers) // they may have been halted
-	t := &tracer{s, bitset.New(len(s.targets))}
+	// Workers keep their context, and what they see here is not for the record.
+	clear(s.workers)
+	defer clear(s.workers)
+	t.thinned = bitset.New(len(s.targets))
 	var kept level
 	for depth := deepest; depth >= 0; depth-- {
 		var err error
-		if kept, err = t.level(ctx, depth, kept); err == nil {
-			continue
+		if kept, err = t.level(ctx, depth, kept); err != nil {
+			return err
 		}
-		reason, isStop := stopReason(parent, err)
-		if !isStop {
-			return storeError(err)
-		}
-		for _, i := range found {
-			findings[i] = finding{Depth: notFound, Doubt: reason + " before the run that it found was rebuilt"}
-		}
-		return nil
 	}
 	var starts []hop
 	s.worker(ctx, 0).Start(kept.collector(&starts))
-	for _, i := range found {
-		findings[i].paths = t.extract(starts, i)
-		findings[i].allPaths = !t.thinned.Has(i) && (s.Done || findings[i].Depth < s.depth())
+	for _, i := range t.sought {
+		f := s.finding(i)
+		f.paths = t.extract(starts, i)
+		f.allPaths = !t.thinned.Has(i) && (s.Next == s.End || f.Depth < s.depth())
+		if s.runs[i] = f; s.found != nil {
+			if s.fault = s.found(i, f); s.fault != nil {
+				return s.fault
+			}
+		}
 	}
 	return nil
 }
@@ -127,7 +124,7 @@ func (t *tracer) level(ctx context.Context, depth int, next level) (level, error
 			}
 			mu.Lock()
 			defer mu.Unlock()
-			if last = append(last, p); len(last) > 4*maxBreadth*len(t.targets) {
+			if last = append(last, p); len(last) > 4*maxBreadth*len(t.sought) {
 				last = t.thin(last)
 			}
 		}
@@ -148,27 +145,28 @@ func (t *tracer) level(ctx context.Context, depth int, next level) (level, error
 	return kept, err
 }
 
-func (t *tracer) ends(ctx context.Context, m *machine.Machine, depth int) (map[int]*ras.Goal, error) {
-	var ends map[int]*ras.Goal
-	for i, target := range t.targets {
-		if t.Found[i] != depth || target.holds == nil {
+func (t *tracer) ends(ctx context.Context, m *machine.Machine, depth int) (map[int][]*ras.Goal, error) {
+	var ends map[int][]*ras.Goal
+	for _, i := range t.sought {
+		if t.Found[i] != depth {
 			continue
 		}
+		target := t.targets[i]
 		holds, err := target.holds(ctx, m)
 		if err != nil {
 			return nil, err
 		}
 		if holds {
 			if ends == nil {
-				ends = map[int]*ras.Goal{}
+				ends = map[int][]*ras.Goal{}
 			}
-			ends[i] = target.goal(m)
+			ends[i] = target.goals(m)
 		}
 	}
 	return ends, nil
 }
 
-func (t *tracer) newWaypoint(state []byte, ends map[int]*ras.Goal) *waypoint {
+func (t *tracer) newWaypoint(state []byte, ends map[int][]*ras.Goal) *waypoint {
 	p := &waypoint{state: string(state), ends: ends, serves: bitset.New(len(t.targets))}
 	for i := range ends {
 		p.serves.Add(i)
@@ -235,7 +233,15 @@ func (t *tracer) extract(starts []hop, target int) witness.Paths {
 	visit = func(p *waypoint) {
 		here := len(paths)
 		index[p], open[p] = here, true
-		paths = append(paths, witness.Node{Goal: p.ends[target]})
+		paths = append(paths, witness.Node{})
+		for i, goal := range p.ends[target] {
+			if i == 0 {
+				paths[here].Goal = goal
+				continue
+			}
+			paths[here].Edges = append(paths[here].Edges, witness.Edge{To: len(paths)})
+			paths = append(paths, witness.Node{Goal: goal})
+		}
 		for _, h := range slices.Concat(p.silent, p.steps) {
 			if !h.to.serves.Has(target) || h.to == p {
 				continue

@@ -27,6 +27,10 @@ type search struct {
 	tag     []byte
 	workers []*worker
 	visited atomic.Int64 // in the current expansion, for progress
+	// runs holds the findings of the targets whose runs have been rebuilt.
+	runs map[int]finding
+	// fault is an error of query.found, for which the store is not to blame.
+	fault error
 }
 
 // A target is a kind of state that a search looks for.
@@ -35,8 +39,9 @@ type target struct {
 	// every rule in fires, or in each of its groups at least one.
 	holds func(ctx context.Context, m *machine.Machine) (bool, error)
 	fires [][]int
-	// goal says what a concrete run must reach in such a state.
-	goal  func(m *machine.Machine) *ras.Goal
+	// goals says what a concrete run must reach in such a state: any one of them.
+	// If it is nil, no run is wanted.
+	goals func(m *machine.Machine) []*ras.Goal
 	focus machine.Focus
 	limit int
 }
@@ -56,24 +61,16 @@ type record struct {
 	GapDepth            int
 	States, Transitions int64
 	Done                bool
+	// Tag numbers a search that the journal has by key, and Overran says that it
+	// outgrew its budget.
+	Tag     int  `json:",omitempty"`
+	Overran bool `json:",omitempty"`
 }
 
 func newRecord(q query) *record {
 	return &record{
 		Found: slices.Repeat([]int{notFound}, len(q.targets)), Fired: bitset.New(len(q.plan.Rules)), GapDepth: noLimit,
 	}
-}
-
-// attach makes the search lasting, and takes up where the journal left off.
-func (s *search) attach(j *journal) {
-	s.store, s.journal = j.store, j
-	if s.world.Soundness || machine.Wide(s.plan) {
-		s.tag = []byte{byte(*s.lasting)}
-	}
-	if saved := j.saved.Searches[*s.lasting]; saved != nil {
-		s.record = saved
-	}
-	j.saved.Searches[*s.lasting] = s.record
 }
 
 func (s *search) depth() int { return len(s.Depths) - 1 }
@@ -117,6 +114,15 @@ func (s *search) explore(ctx context.Context) error {
 		}
 	}
 	for !s.Done {
+		if s.Overran {
+			return errBudget
+		}
+		// A run is told when it is found, as there may be no time for that later.
+		if s.world.traced && s.Next == s.End {
+			if err := s.trace(ctx); err != nil {
+				return err
+			}
+		}
 		if err := cmp.Or(ctx.Err(), s.advance(ctx)); err != nil {
 			return err
 		}
@@ -229,6 +235,10 @@ func (s *search) expand(ctx context.Context, from, to int, moves machine.Moves) 
 		}
 		return w.err(ctx)
 	})
+	// A store that searches share cannot stop one of them within a layer.
+	if s.Overran = err == nil && s.budget > 0 && s.States+added > s.budget; s.Overran {
+		return errBudget
+	}
 	if err == nil {
 		s.collect(added)
 	}
@@ -256,7 +266,7 @@ func (s *search) collect(added int64) {
 		s.Fired.Union(w.fired)
 		s.Gaps |= w.Gaps
 	}
-	if s.Gaps&^machine.Refused != 0 {
+	if s.Gaps.Incomplete() {
 		s.GapDepth = min(s.GapDepth, s.depth())
 	}
 }
@@ -264,17 +274,28 @@ func (s *search) collect(added int64) {
 // findings reads the record of a search that stopped for the given reason, if any.
 func (s *search) findings(stopped string) []finding {
 	findings := make([]finding, len(s.targets))
-	for i, depth := range s.Found {
-		f := finding{Depth: depth, program: s.program}
-		// Every row of an MCMT file's arrays is there from the start.
-		f.BoundReached = s.Gaps&machine.Refused != 0 || s.world.sys.Model == nil && len(s.world.sys.Tables) > 0
-		if depth == notFound && s.depth() <= s.targets[i].limit {
-			f.Doubt = stopped
-		}
-		if depth == notFound || s.GapDepth < depth {
-			f.Doubt = cmp.Or(f.Doubt, s.world.gapReason(s.Gaps))
+	for i, t := range s.targets {
+		f := s.finding(i)
+		run, traced := s.runs[i]
+		f.paths, f.allPaths = run.paths, run.allPaths
+		switch {
+		case f.Depth == notFound && s.depth() <= t.limit:
+			f.Doubt = cmp.Or(stopped, f.Doubt)
+		case f.Depth != notFound && s.world.traced && t.goals != nil && !traced:
+			f = finding{Depth: notFound, Doubt: cmp.Or(stopped, "the search was stopped") + " before the run that it found was rebuilt"}
 		}
 		findings[i] = f
 	}
 	return findings
+}
+
+func (s *search) finding(target int) finding {
+	f := finding{Depth: s.Found[target], program: s.program, bound: s.program.Bound, reduced: !s.unreduced && s.plan.Dependence != nil}
+	// Every row of an MCMT file's arrays is there from the start.
+	f.BoundReached = s.Gaps&machine.Refused != 0 || s.world.sys.Model == nil && len(s.world.sys.Tables) > 0
+	f.RangeReached = s.Gaps&machine.OutOfRange != 0
+	if f.Depth == notFound || s.GapDepth < f.Depth {
+		f.Doubt = s.world.gapReason(s.Gaps)
+	}
+	return f
 }

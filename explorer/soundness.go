@@ -3,10 +3,12 @@ package explorer
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"dabx/dab"
 	"dabx/explorer/internal/machine"
+	"dabx/explorer/internal/plan"
 	"dabx/internal/ras"
 	"dabx/internal/verdict"
 )
@@ -23,11 +25,16 @@ var runChecks = [...]string{verdict.Deadlock, verdict.Livelock, verdict.DoubleTo
 // The goals of the soundness plan.
 const (
 	finishedGoal = iota
+	startedGoal
 	collidedGoal
 )
 
 func soundnessGoals(sys *ras.System) []*ras.Goal {
-	return []*ras.Goal{{Name: "finished", Formula: sys.Finished}, {Name: verdict.DoubleToken, Formula: sys.Collided}}
+	started := sys.Started
+	if started == nil {
+		started = ras.Truth(true)
+	}
+	return []*ras.Goal{{Name: "finished", Formula: sys.Finished}, {Name: "started", Formula: started}, {Name: verdict.DoubleToken, Formula: sys.Collided}}
 }
 
 // soundness is what a world's searches say of the four checks.
@@ -45,11 +52,11 @@ func liveNodes(sys *ras.System) []*dab.Node {
 }
 
 // checkSoundness looks for each kind of run up to its limit, and for a firing
-// of each node.
-func (w *world) checkSoundness(ctx context.Context, limits []int, nodes []*dab.Node) (soundness, error) {
+// of each node. ran, if set, is told of a deadlock or a double token at once.
+func (w *world) checkSoundness(ctx context.Context, limits []int, nodes []*dab.Node, ran func(check int, f finding) error) (soundness, error) {
 	pl := w.soundnessPlan()
 	s := soundness{unfired: nodes}
-	program, err := w.compile(pl, machine.WithRows, machine.Exact)
+	program, err := machine.Compile(pl, w.machineOptions(machine.WithRows, machine.Exact))
 	if err != nil {
 		s.dead = finding{Depth: notFound, Doubt: err.Error()}
 		s.runs = [...]finding{s.dead, s.dead, s.dead}
@@ -67,11 +74,20 @@ func (w *world) checkSoundness(ctx context.Context, limits []int, nodes []*dab.N
 			firing.fires, firing.limit = append(firing.fires, rulesOf[n]), noLimit
 		}
 	}
-	collision := goalTarget(collidedGoal, soundnessGoals(w.sys)[collidedGoal], limits[doubleToken])
-	findings, seen, err := w.run(ctx, query{
-		plan: pl, program: program, lasting: new(soundnessSearch),
+	collision := goalsTarget(collidedGoal, soundnessGoals(w.sys)[collidedGoal:], limits[doubleToken])
+	q := query{
+		plan: pl, program: program,
 		targets: []target{w.deadlockTarget(limits[deadlock]), collision.unless(ras.IsFalse(w.sys.Collided)), firing},
-	})
+	}
+	if w.released {
+		q.slot = new(soundnessSearch)
+	} else {
+		q.key = fmt.Sprint("soundness", limits, firing.fires)
+	}
+	if ran != nil {
+		q.found = func(i int, f finding) error { return ran([]int{deadlock, doubleToken}[i], f) }
+	}
+	findings, seen, err := w.run(ctx, q)
 	if err != nil {
 		return s, err
 	}
@@ -104,12 +120,16 @@ func (w *world) deadlockTarget(limit int) target {
 		holds: func(_ context.Context, m *machine.Machine) (bool, error) {
 			m.AllowFurtherRows(w.Catalog == nil)
 			defer m.AllowFurtherRows(false)
-			return m.Stuck() && !m.Reaches(finishedGoal) && !m.Reaches(collidedGoal) && !m.Refuses(), nil
+			return m.Reaches(startedGoal) && m.Deadlocked(finishedGoal, collidedGoal), nil
 		},
-		goal:  func(m *machine.Machine) *ras.Goal { return m.Describe(verdict.Deadlock) },
+		goals: described(verdict.Deadlock),
 		focus: machine.Focus{Deadlocks: true},
 		limit: limit,
 	}
+}
+
+func described(name string) func(*machine.Machine) []*ras.Goal {
+	return func(m *machine.Machine) []*ras.Goal { return []*ras.Goal{m.Describe(name)} }
 }
 
 // seekFirings searches for a state in which each node can fire, and returns the
@@ -117,28 +137,19 @@ func (w *world) deadlockTarget(limit int) target {
 func (w *world) seekFirings(ctx context.Context, nodes []*dab.Node) ([]*dab.Node, finding, error) {
 	var goals []*ras.Goal
 	var targets []target
+	firings := firingGoals(w.sys)
 	for _, n := range nodes {
-		var own []int
-		for _, t := range w.sys.Transitions {
-			if !t.Silent && t.Move.Node == n {
-				own, goals = append(own, len(goals)), append(goals, &ras.Goal{Inputs: t.Inputs, Rows: t.Rows, Formula: t.Guard})
-			}
-		}
-		targets = append(targets, target{
-			holds: func(_ context.Context, m *machine.Machine) (bool, error) {
-				return slices.ContainsFunc(own, m.Reaches), nil
-			},
-			focus: machine.Focus{Goals: own}, limit: noLimit,
-		}.unless(own == nil))
+		own := firings[n]
+		t := goalsTarget(len(goals), own, noLimit).unless(own == nil)
+		t.goals = nil
+		goals, targets = append(goals, own...), append(targets, t)
 	}
-	pl := w.plan(goals)
-	program, err := w.compile(pl, machine.WhenTested, machine.Exact)
+	pl := plan.New(w.sys, goals, w.planOptions())
+	program, err := machine.Compile(pl, w.machineOptions(machine.WhenTested, machine.Exact))
 	if err != nil {
 		return nodes, finding{Depth: notFound, Doubt: err.Error()}, nil
 	}
-	untraced := *w
-	untraced.traced = false
-	findings, _, err := untraced.run(ctx, query{plan: pl, program: program, targets: targets})
+	findings, _, err := w.run(ctx, query{plan: pl, program: program, targets: targets})
 	var unfired []*dab.Node
 	dead := finding{Depth: notFound}
 	for i, f := range findings {
@@ -148,6 +159,17 @@ func (w *world) seekFirings(ctx context.Context, nodes []*dab.Node) ([]*dab.Node
 		}
 	}
 	return unfired, dead, err
+}
+
+// firingGoals returns, for each task and event, the states in which it can fire.
+func firingGoals(sys *ras.System) map[*dab.Node][]*ras.Goal {
+	goals := map[*dab.Node][]*ras.Goal{}
+	for _, t := range sys.Transitions {
+		if !t.Silent {
+			goals[t.Move.Node] = append(goals[t.Move.Node], &ras.Goal{Name: t.Name, Inputs: t.Inputs, Rows: t.Rows, Formula: t.Guard})
+		}
+	}
+	return goals
 }
 
 // hasCycle reports whether a token can come back to where it was.
@@ -174,24 +196,4 @@ func hasCycle(p *dab.Process) bool {
 		}
 	}
 	return len(sorted) < len(p.Nodes)
-}
-
-func (e *exploration) soundnessResults(ctx context.Context, s soundness) ([]verdict.Result, error) {
-	var runs [len(runChecks)]verdict.Result
-	for i, name := range runChecks {
-		var err error
-		if runs[i], err = e.conclude(ctx, verdict.Result{Property: name, Never: true}, s.runs[i]); err != nil {
-			return nil, err
-		}
-	}
-	dead := verdict.Result{Property: verdict.DeadTask, Never: true}
-	switch {
-	case len(s.unfired) == 0:
-		dead.Verdict = verdict.Unreachable
-	case s.dead.Doubt == "":
-		dead.Verdict, dead.DeadTasks, dead.BoundReached = verdict.Reachable, s.unfired, s.dead.BoundReached
-	default:
-		dead.Reason, dead.BoundReached = s.dead.Doubt, s.dead.BoundReached
-	}
-	return []verdict.Result{runs[deadlock], runs[livelock], dead, runs[doubleToken]}, nil
 }

@@ -12,7 +12,7 @@ import (
 // space returns the catalogs that the searches can tell apart.
 func (e *exploration) space() catalog.Space {
 	var groups []*plan.Group
-	if len(e.Goals) > 0 {
+	if len(e.plainGoals()) > 0 {
 		groups = e.goalPlan().Groups
 	}
 	if e.Soundness {
@@ -37,10 +37,10 @@ func intervals(t *dab.Type, groups []*plan.Group) []catalog.Interval {
 	}
 	starts := []dab.Value{lo, hi + 1}
 	for _, g := range groups {
-		if g.Type != t {
+		if !slices.Contains(g.Types, t) {
 			continue
 		}
-		if g.Ordered || g.Computed {
+		if g.Ordered || g.Computed || len(g.Types) > 1 {
 			return nil
 		}
 		starts = append(starts, machine.Cuts(g.Tests)...)

@@ -1,6 +1,7 @@
 package explorer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,6 +26,10 @@ type world struct {
 	spent int64
 	// traced asks for the paths to what is found.
 	traced bool
+	// budget, if positive, limits the states of each search, to end a line's turn.
+	budget int64
+	// stop is why the last search ended early, unless that was its own budget.
+	stop error
 }
 
 // A finding is what the searches of a world say about one target.
@@ -34,11 +39,17 @@ type finding struct {
 	// Doubt says why there may be a shorter run, or any if none was found.
 	Doubt        string
 	BoundReached bool
+	RangeReached bool `json:",omitempty"`
 
+	// partial says that the search had only some of the runs that count.
+	partial bool
+	// bound is the number of rows that a run to it may use.
+	bound int
 	paths witness.Paths
-	// allPaths says that paths holds every shortest run.
-	allPaths bool
-	program  *machine.Program
+	// allPaths says that paths holds every shortest run, and reduced that it does so
+	// only up to the order of moves that the plan takes for independent.
+	allPaths, reduced bool
+	program           *machine.Program
 }
 
 const notFound = -1
@@ -51,13 +62,11 @@ const (
 
 func unlimited(n int) []int { return slices.Repeat([]int{noLimit}, n) }
 
-func (w *world) compile(pl *plan.Plan, decide machine.Decision, numbers machine.Numbers) (*machine.Program, error) {
+func (w *world) machineOptions(decide machine.Decision, numbers machine.Numbers) machine.Options {
 	if decide == machine.WhenTested && !w.Reduce.Data {
 		decide = machine.WhenStored
 	}
-	return machine.Compile(pl, machine.Options{
-		Bound: w.Bound, Catalog: w.catalog, Symmetry: w.Reduce.Symmetry, Decide: decide, Numbers: numbers,
-	})
+	return machine.Options{Bound: w.Bound, Catalog: w.catalog, Symmetry: w.Reduce.Symmetry, Decide: decide, Numbers: numbers}
 }
 
 // A query is one breadth-first search.
@@ -65,70 +74,81 @@ type query struct {
 	plan    *plan.Plan
 	program *machine.Program
 	targets []target
-	// lasting, if set, is the search's place in the journal.
-	lasting *int
+	// found, if set, is told of the runs to each target as soon as they are rebuilt.
+	found func(target int, f finding) error
+	// A search with a slot or a key is kept in the journal, if there is one.
+	slot *int
+	key  string
 	// budget, if positive, limits the states beyond MaxStates.
 	budget int64
 	// unreduced explores every interleaving.
 	unreduced bool
 }
 
-// errBudget ends a search that was only worth a limited effort.
-var errBudget = errors.New("the search outgrew its budget")
+var (
+	// errBudget ends a search that was only worth a limited effort.
+	errBudget = errors.New("the search outgrew its budget")
+	// errTurn ends one that will be tried again with more room.
+	errTurn = errors.New("the search has not had its next turn")
+)
 
 // run carries out a query. Only a fault is an error: a search that stops early
 // leaves a doubt in the findings.
 func (w *world) run(ctx context.Context, q query) (_ []finding, _ *record, err error) {
-	s := &search{query: q, world: w, record: newRecord(q), workers: make([]*worker, w.workers)}
-	limit, overrun := w.stateLimit(q)
-	if q.lasting != nil && w.journal != nil {
-		s.attach(w.journal)
+	s := &search{query: q, world: w, record: newRecord(q), workers: make([]*worker, w.workers), runs: map[int]finding{}}
+	budget, overrun := q.budget, errBudget
+	if w.budget > 0 && (budget == 0 || w.budget < budget) {
+		budget, overrun = w.budget, errTurn
+	}
+	limit, spent := w.stateLimit()
+	if w.journal != nil && (q.slot != nil || q.key != "") {
+		s.attach(w.journal, budget)
 	} else {
+		if budget > 0 && (limit == 0 || budget < limit) {
+			limit, s.budget = budget, budget
+		} else {
+			s.budget = 0
+		}
 		memory := w.Memory / int64(w.Workers/w.workers)
-		if s.store, err = statestore.Open(statestore.Options{Workers: w.workers, Memory: memory, MaxStates: max(0, limit)}); err != nil {
+		if s.store, err = statestore.Open(statestore.Options{Workers: w.workers, Memory: memory, MaxStates: limit}); err != nil {
 			return nil, nil, &InputError{err}
 		}
 		defer func() { err = errors.Join(err, s.store.Close()) }()
 	}
 
 	stopped := statestore.ErrLimit
-	if limit >= 0 {
+	if !spent {
 		stopped = s.explore(ctx)
 	}
-	if w.meter.add(s.stats()); s.journal != nil {
-		s.journal.stopped = stopped
-	}
-	if errors.Is(stopped, statestore.ErrLimit) {
+	w.meter.add(s.stats())
+	switch {
+	case errors.Is(stopped, errBudget), errors.Is(stopped, statestore.ErrLimit) && s.journal == nil && s.budget > 0 && !spent:
 		stopped = overrun
+	case s.journal != nil:
+		s.journal.stopped = stopped
 	}
 	doubt, isStop := stopReason(ctx, stopped)
 	if !isStop {
-		return nil, nil, storeError(stopped)
+		return nil, nil, cmp.Or(s.fault, storeError(stopped))
 	}
-	if err := s.journal.save(true); err != nil {
-		return nil, nil, err
+	if stopped != nil && !errors.Is(stopped, errBudget) {
+		w.stop = stopped
 	}
-	findings := s.findings(doubt)
 	if w.traced {
-		err = s.trace(ctx, findings)
+		if err = s.trace(w.graceful); w.graceful.Err() != nil && s.fault == nil {
+			err = nil
+		}
 	}
-	return findings, s.record, err
+	return s.findings(doubt), s.record, err
 }
 
-// stateLimit returns how many states a query may store (0 for any, and less
-// for none), and what it means to need more.
-func (w *world) stateLimit(q query) (int64, error) {
-	left := w.MaxStates - w.spent - w.meter.total.States
-	switch {
-	case q.budget > 0 && (w.MaxStates == 0 || q.budget < left):
-		return q.budget, errBudget
-	case w.MaxStates == 0:
-		return 0, nil
-	case left <= 0:
-		return -1, statestore.ErrLimit
-	default:
-		return left, statestore.ErrLimit
+// stateLimit returns how many more states may be stored, or 0 for any number.
+func (w *world) stateLimit() (left int64, spent bool) {
+	if w.MaxStates == 0 {
+		return 0, false
 	}
+	left = w.MaxStates - w.spent - w.meter.total.States
+	return max(1, left), left <= 0
 }
 
 const tooManyStates = "the search reached its limit on states (--max-states)"
@@ -140,7 +160,7 @@ func stopReason(ctx context.Context, err error) (string, bool) {
 		return "", true
 	case errors.Is(err, statestore.ErrLimit):
 		return tooManyStates, true
-	case errors.Is(err, errBudget), errors.Is(err, errFutureTooLarge):
+	case errors.Is(err, errBudget), errors.Is(err, errTurn), errors.Is(err, errFutureTooLarge):
 		return err.Error(), true
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
 		return "the search ran out of time (--timeout)", true
@@ -161,6 +181,8 @@ func (w *world) gapReason(gaps machine.Gap) string {
 		return reason
 	case gaps&machine.Overflow != 0:
 		return "an integer grew beyond 2^60, and the search did not follow it"
+	case gaps&machine.Unsolved != 0:
+		return "the constraints on some numbers were too hard to solve"
 	default:
 		return ""
 	}

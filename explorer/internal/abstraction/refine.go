@@ -1,0 +1,44 @@
+package abstraction
+
+import (
+	"cmp"
+	"slices"
+
+	"dabx/internal/ras"
+)
+
+// Refine returns a view that rules out some runs, by as few of the hidden tests in
+// their guards as will do. It prefers tests that bring in few places, and cheap
+// ones. refutes says whether a view is known to rule the runs out; the one with all
+// those tests must. Refine returns nil if v itself does, so that hiding is not at fault.
+func (v *View) Refine(guards []ras.Formula, refutes func(*View) bool) *View {
+	tests := v.hidden(guards)
+	if len(tests) == 0 || refutes(v) {
+		return nil
+	}
+	places := map[test]int{}
+	for _, t := range tests {
+		places[t] = len(v.with([]test{t}).places)
+	}
+	slices.SortStableFunc(tests, func(a, b test) int {
+		return cmp.Or(cmp.Compare(v.cost[a]/2, v.cost[b]/2), cmp.Compare(places[a], places[b]), cmp.Compare(v.cost[a], v.cost[b]))
+	})
+	return v.with(v.core(tests, refutes))
+}
+
+// core is Junker's QuickXplain. The view does not refute, and with all tests it does.
+func (v *View) core(tests []test, refutes func(*View) bool) []test {
+	if len(tests) == 1 {
+		return tests
+	}
+	preferred, rest := tests[:len(tests)/2], tests[len(tests)/2:]
+	base := v.with(preferred)
+	if refutes(base) {
+		return v.core(preferred, refutes)
+	}
+	needed := base.core(rest, refutes)
+	if base = v.with(needed); refutes(base) {
+		return needed
+	}
+	return slices.Concat(base.core(preferred, refutes), needed)
+}

@@ -1,0 +1,203 @@
+// Package abstraction hides the parts of a system that a proof does not need.
+//
+// What it hides are tests: comparisons in guards, which it takes to be true.
+// Guards are in negation normal form, so that only adds runs. The variables, columns
+// and relations that no test depends on any more go with them, and all others keep
+// their exact values. A spurious run says which tests to bring back (refine.go).
+//
+// The package also says when a move can surely be made (surely.go), which turns a
+// deadlock into a goal (stuck.go) and a way out of a loop into a game (choices.go).
+package abstraction
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"dabx/internal/ras"
+)
+
+// A View is a system with some of its tests hidden. Nothing changes it.
+type View struct {
+	*index
+	// kept holds tests of two sides. One against a constant is kept with its side,
+	// since it costs nothing more and can only prune.
+	kept   map[test]bool
+	sides  map[side]bool
+	places map[place]bool
+}
+
+// Control returns the view that sees only where the tokens are.
+func Control(sys *ras.System) *View {
+	return &View{newIndex(sys), map[test]bool{}, map[side]bool{}, map[place]bool{}}
+}
+
+// Seeing returns the view that also has the tests of some formulas.
+func (v *View) Seeing(formulas ...ras.Formula) *View { return v.with(v.hidden(formulas)) }
+
+func (v *View) with(tests []test) *View {
+	wider := &View{v.index, maps.Clone(v.kept), maps.Clone(v.sides), maps.Clone(v.places)}
+	for _, t := range tests {
+		wider.keep(t)
+	}
+	return wider
+}
+
+// keep adds a test, and all that the search will then compute in any case.
+func (v *View) keep(t test) {
+	if v.sees(t) {
+		return
+	}
+	v.kept[t] = true
+	for _, s := range []side{t.left, t.right} {
+		if s == constant || v.sides[s] {
+			continue
+		}
+		v.sides[s] = true
+		for _, p := range v.reads[s] {
+			if !v.places[p] {
+				v.places[p] = true
+				for _, needed := range v.needs[p] {
+					v.keep(needed)
+				}
+			}
+		}
+	}
+}
+
+func (v *View) sees(t test) bool {
+	return t.left == constant || t.right == constant && v.sides[t.left] || v.kept[t]
+}
+
+// hidden returns the tests of some formulas that the view lacks, each once.
+func (v *View) hidden(formulas []ras.Formula) []test {
+	var tests []test
+	seen := map[test]bool{}
+	for _, f := range formulas {
+		mapAtoms(f, func(c ras.Compare) ras.Formula {
+			if t := v.testOf(c); !v.sees(t) && !seen[t] {
+				seen[t], tests = true, append(tests, t)
+			}
+			return c
+		})
+	}
+	return tests
+}
+
+// Hides reports whether f has a test that the view lacks.
+func (v *View) Hides(f ras.Formula) bool { return len(v.hidden([]ras.Formula{f})) > 0 }
+
+// Whole reports whether the view has every test of the system's transitions.
+func (v *View) Whole() bool {
+	return !slices.ContainsFunc(v.sys.Transitions, func(t *ras.Transition) bool { return v.Hides(t.Guard) })
+}
+
+// HasRows reports whether the view reads a table. If not, no bound matters to it.
+func (v *View) HasRows() bool { return slices.ContainsFunc(v.sys.Tables, v.has) }
+
+func (v *View) has(t *ras.Table) bool {
+	return slices.ContainsFunc(t.Arrays, func(a *ras.Array) bool { return v.places[place{array: a}] })
+}
+
+// Weaken returns a formula that f implies, and that has no hidden test.
+func (v *View) Weaken(f ras.Formula) ras.Formula {
+	return v.dropRows(mapAtoms(f, func(c ras.Compare) ras.Formula {
+		if v.sees(v.testOf(c)) {
+			return c
+		}
+		return ras.Truth(true)
+	}))
+}
+
+// dropRows takes out what f still asks of hidden tables, which is only that they
+// have enough rows. Left in, that would make the bound stop steps unnoticed.
+func (v *View) dropRows(f ras.Formula) ras.Formula {
+	switch f := f.(type) {
+	case ras.Same:
+		if !v.has(f.A.Table) {
+			return ras.Truth(true)
+		}
+	case ras.Exists:
+		if !v.has(f.Row.Table) {
+			return v.dropRows(f.Body)
+		}
+	case ras.Forall:
+		if !v.has(f.Row.Table) {
+			return ras.Truth(true)
+		}
+	}
+	return mapParts(f, v.dropRows)
+}
+
+func (v *View) rows(rows []*ras.Row) []*ras.Row {
+	return slices.DeleteFunc(slices.Clone(rows), func(r *ras.Row) bool { return !v.has(r.Table) })
+}
+
+// Transition returns what the view sees of t. Its Index stays.
+func (v *View) Transition(t *ras.Transition) *ras.Transition {
+	seen := *t
+	seen.Guard, seen.Rows = v.Weaken(t.Guard), v.rows(t.Rows)
+	seen.Assigns = slices.DeleteFunc(slices.Clone(t.Assigns), func(a ras.Assign) bool { return !a.Var.Control && !v.places[v.placeOf(a.Var)] })
+	seen.Writes = slices.DeleteFunc(slices.Clone(t.Writes), func(w ras.Write) bool { return !v.places[place{array: w.Array}] })
+	return &seen
+}
+
+// Goal returns what the view sees of g.
+func (v *View) Goal(g *ras.Goal) *ras.Goal {
+	seen := *g
+	seen.Formula, seen.Rows = v.Weaken(g.Formula), v.rows(g.Rows)
+	return &seen
+}
+
+// System returns what the view sees of the system. It has every run of the
+// original, by the transitions of the same Index.
+func (v *View) System() *ras.System {
+	sys := *v.sys
+	sys.Transitions = make([]*ras.Transition, len(v.sys.Transitions))
+	for i, t := range v.sys.Transitions {
+		sys.Transitions[i] = v.Transition(t)
+	}
+	if sys.Initially != nil {
+		sys.Initially = v.Weaken(sys.Initially)
+	}
+	// A limit that the view does not enforce stops no step in it. Only a formula
+	// about all rows can say that a table is full.
+	sys.Refusals, sys.Overflows = nil, nil
+	for _, g := range v.sys.Refusals {
+		if g = v.Goal(g); hasForall(g.Formula) {
+			sys.Refusals = append(sys.Refusals, g)
+		}
+	}
+	for _, g := range v.sys.Overflows {
+		if g = v.Goal(g); readsNumbers(g.Formula) {
+			sys.Overflows = append(sys.Overflows, g)
+		}
+	}
+	return &sys
+}
+
+func hasForall(f ras.Formula) bool {
+	_, found := f.(ras.Forall)
+	mapParts(f, func(part ras.Formula) ras.Formula {
+		found = found || hasForall(part)
+		return part
+	})
+	return found
+}
+
+func readsNumbers(f ras.Formula) bool {
+	reads := false
+	ras.WalkAtoms(f, func(c ras.Compare) { reads = reads || ras.TypeOf(c.Left).Numeric() })
+	return reads
+}
+
+// String names the view, the same in every run.
+func (v *View) String() string {
+	var names []string
+	for t := range v.kept {
+		names = append(names, fmt.Sprint(t.left, "~", t.right))
+	}
+	slices.Sort(names)
+	return strings.Join(names, " ")
+}

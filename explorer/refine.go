@@ -1,0 +1,158 @@
+package explorer
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"dabx/explorer/internal/abstraction"
+	"dabx/explorer/internal/machine"
+	"dabx/explorer/internal/plan"
+	"dabx/internal/ras"
+	"dabx/internal/run/witness"
+	"dabx/internal/verdict"
+)
+
+// The efforts, as in witness.Limits, of telling whether any of a view's shortest runs
+// is real, and whether a single one is.
+const (
+	graphEffort = 200_000
+	pathEffort  = 20_000_000
+)
+
+// refine turns a finding in the view into one in the system, if any of its runs is
+// real. If none is, the view gains the tests that rule them out.
+func (l *goalLine) refine(w *world, f finding) (_ finding, isReal bool) {
+	f.paths = mapPaths(f.paths, func(t *ras.Transition) *ras.Transition { return l.sys.Transitions[t.Index] }, nil)
+	f.program = l.twinRows(w, f.program)
+	limits, _ := w.limits(f)
+	limits.Effort = graphEffort
+	err := witness.Feasible(w.graceful, l.sys, f.paths, limits)
+	if errors.Is(err, witness.ErrGaveUp) {
+		f.paths, f.allPaths, limits.Effort = firstPath(f.paths), false, pathEffort
+		err = witness.Feasible(w.graceful, l.sys, f.paths, limits)
+	}
+	if err == nil {
+		return f, true
+	}
+	var guards []ras.Formula
+	mapPaths(f.paths, func(t *ras.Transition) *ras.Transition {
+		guards = append(guards, t.Guard)
+		return t
+	}, func(g *ras.Goal) *ras.Goal {
+		guards = append(guards, g.Formula)
+		return g
+	})
+	if l.sys.Initially != nil {
+		guards = append(guards, l.sys.Initially)
+	}
+	wider := l.view.Refine(guards, func(v *abstraction.View) bool {
+		sys := *l.sys
+		if sys.Initially != nil {
+			sys.Initially = v.Weaken(sys.Initially)
+		}
+		return errors.Is(witness.Feasible(w.graceful, &sys, mapPaths(f.paths, v.Transition, v.Goal), limits), witness.ErrInfeasible)
+	})
+	if wider != nil {
+		l.view = wider
+	}
+	return f, false
+}
+
+// twinRows returns a program that tells apart as many rows of a given catalog as the
+// whole system does, which the search for values relies on.
+func (l *goalLine) twinRows(w *world, seen *machine.Program) *machine.Program {
+	if seen.Catalog == nil || !w.large(seen.Catalog) {
+		return seen
+	}
+	if l.whole == nil {
+		pl := plan.New(l.sys, l.aims[0].goals, plan.Options{Data: true})
+		var err error
+		if l.whole, err = machine.Compile(pl, w.machineOptions(machine.WhenTested, w.ladder(pl)[0])); err != nil {
+			return seen
+		}
+	}
+	return l.whole
+}
+
+// mapPaths copies paths with other transitions and, unless goal is nil, other goals.
+// It asks once for each.
+func mapPaths(paths witness.Paths, transition func(*ras.Transition) *ras.Transition, goal func(*ras.Goal) *ras.Goal) witness.Paths {
+	transitions, goals := map[*ras.Transition]*ras.Transition{}, map[*ras.Goal]*ras.Goal{}
+	mapped := slices.Clone(paths)
+	for i := range mapped {
+		n := &mapped[i]
+		if n.Goal != nil && goal != nil {
+			n.Goal = memo(goals, n.Goal, goal)
+		}
+		n.Edges = slices.Clone(n.Edges)
+		for j := range n.Edges {
+			own := slices.Clone(n.Edges[j].Transitions)
+			for k, t := range own {
+				own[k] = memo(transitions, t, transition)
+			}
+			n.Edges[j].Transitions = own
+		}
+	}
+	return mapped
+}
+
+func memo[K comparable, V any](known map[K]V, key K, compute func(K) V) V {
+	value, ok := known[key]
+	if !ok {
+		value = compute(key)
+		known[key] = value
+	}
+	return value
+}
+
+// firstPath returns one of the candidates.
+func firstPath(paths witness.Paths) witness.Paths {
+	dead := make([]bool, len(paths))
+	var fired []*ras.Transition
+	var walk func(at int) *ras.Goal
+	walk = func(at int) *ras.Goal {
+		goal, before := paths[at].Goal, len(fired)
+		for _, e := range paths[at].Edges {
+			if goal == nil && !dead[e.To] {
+				fired = append(fired[:before], e.Transitions...)
+				goal = walk(e.To)
+			}
+		}
+		dead[at] = goal == nil
+		return goal
+	}
+	goal := walk(0)
+	return witness.Paths{{Edges: []witness.Edge{{Transitions: fired, To: 1}}}, {Goal: goal}}
+}
+
+// polishBudget limits the search for all shortest runs, once their length is known.
+const polishBudget = 5000
+
+// polish compares all runs that are as short as the one that settled the line's claim.
+func (l *goalLine) polish(ctx context.Context, w *world) error {
+	a := l.aims[0]
+	if a.part || a.Story == nil || !a.settled() || a.result().Minimal == verdict.FewestValues || !monotone(l.sys) {
+		return nil
+	}
+	l.rungs = []rung{{w.Bound, allCases}}
+	defer func() { l.rungs = nil }()
+	q, _, err := l.query(w, l.rungs[0], []int{a.steps})
+	if err != nil {
+		return nil // the run stands
+	}
+	q.key, q.budget, q.unreduced = "", polishBudget, true
+	findings, _, err := w.run(ctx, q)
+	if err != nil || findings[0].Depth != a.steps || findings[0].Doubt != "" {
+		return err
+	}
+	f, isReal := l.refine(w, l.qualify(w, findings[0]))
+	if !isReal {
+		return nil
+	}
+	result, err := w.conclude(ctx, l.sys, a.Result, f)
+	if err == nil && result.Story != nil && !a.Story.Size.Less(result.Story.Size) {
+		a.Result = result
+	}
+	return err
+}

@@ -1,0 +1,97 @@
+package explorer
+
+import (
+	"context"
+	"slices"
+
+	"dabx/dab"
+	"dabx/explorer/internal/machine"
+	"dabx/internal/ras"
+	"dabx/internal/verdict"
+)
+
+// A soundnessLine runs the soundness checks on the whole system, all at once.
+type soundnessLine struct {
+	// runs holds the aim of each check that is wanted.
+	runs  [len(runChecks)]*aim
+	nodes []*dab.Node
+	tasks map[*dab.Node]*aim
+	done  bool
+}
+
+func (e *exploration) newSoundnessLine() *soundnessLine {
+	l := &soundnessLine{nodes: e.taskNodes(), tasks: map[*dab.Node]*aim{}}
+	impossible := [...]bool{livelock: !hasCycle(e.sys.Model.Process), doubleToken: ras.IsFalse(e.sys.Collided)}
+	for i, name := range runChecks {
+		if c := e.checks[name]; c != nil {
+			if l.runs[i] = c.cover(nil)[0]; impossible[i] {
+				l.runs[i].limitFrom(finding{Depth: notFound})
+			}
+		}
+	}
+	for _, n := range l.nodes {
+		l.tasks[n] = e.tasks[n].cover(nil)[0]
+	}
+	return l
+}
+
+// enumeratesAmounts reports whether the line would try each value of a wide range.
+func (e *exploration) enumeratesAmounts() bool { return machine.Wide(e.soundnessPlan()) }
+
+func (l *soundnessLine) limits() []int {
+	limits := slices.Repeat([]int{skipped}, len(l.runs))
+	for i, a := range l.runs {
+		if a != nil {
+			limits[i] = a.limit()
+		}
+	}
+	return limits
+}
+
+func (l *soundnessLine) unfired() []*dab.Node {
+	return slices.DeleteFunc(slices.Clone(l.nodes), func(n *dab.Node) bool { return !l.tasks[n].open() })
+}
+
+func (l *soundnessLine) open() bool {
+	return !l.done && (slices.Max(l.limits()) != skipped || len(l.unfired()) > 0)
+}
+
+func (l *soundnessLine) step(ctx context.Context, w *world) error {
+	nodes, limits := l.unfired(), l.limits()
+	found, err := w.checkSoundness(ctx, limits, nodes, func(check int, f finding) error {
+		defer w.announce()
+		return w.learn(ctx, w.sys, l.runs[check], f)
+	})
+	if err != nil {
+		return err
+	}
+	l.done = w.stop == nil
+	return l.learn(ctx, w.exploration, nodes, found)
+}
+
+// learn takes what was found of the open checks, and of some nodes.
+func (l *soundnessLine) learn(ctx context.Context, e *exploration, nodes []*dab.Node, found soundness) error {
+	for i, a := range l.runs {
+		if a != nil && a.open() {
+			if err := e.learn(ctx, e.sys, a, found.runs[i]); err != nil {
+				return err
+			}
+		} else if a != nil {
+			a.met(found.runs[i])
+		}
+	}
+	unfired := map[*dab.Node]bool{}
+	for _, n := range found.unfired {
+		unfired[n] = true
+	}
+	for _, n := range nodes {
+		switch a := l.tasks[n]; {
+		case a == nil || !a.open():
+		case unfired[n]:
+			a.limitFrom(found.dead)
+		default:
+			a.Verdict = verdict.Reachable
+		}
+	}
+	return nil
+}

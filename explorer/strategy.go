@@ -1,0 +1,206 @@
+package explorer
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"dabx/explorer/internal/abstraction"
+	"dabx/internal/ras"
+	"dabx/internal/verdict"
+)
+
+// This file is the explorer's whole strategy.
+//
+// Each property, soundness check and task has a claim (claim.go), which lines of
+// searches settle. Three rules say what a search may be believed for:
+//
+//   - One that has every real run, and perhaps more, proves that no run exists, or
+//     none shorter than its shortest. A view (package abstraction) is such a search, and
+//     so is a loose treatment of numbers, or every catalog in place of the small ones.
+//   - One that has only some real runs proves nothing. A rung (rung.go) is such a
+//     search, unless its bound stopped no step.
+//   - A run counts once package witness has found values for it on the whole system,
+//     and the plain interpreter has replayed it (conclude.go).
+//
+// Work is measured in states and never in time, so the results and counts are the
+// same on every machine and for any number of workers, and a resume can repeat the
+// same choices.
+
+// The budgets, in states, of a line's turn in the first round, and of the last round
+// in which a line that works on the only open claim still has company.
+const (
+	firstBudget = 2000
+	loneBudget  = 100_000
+	growth      = 4
+)
+
+// decide settles what it can before ctx ends or the states run out.
+func (e *exploration) decide(ctx context.Context) error {
+	s := &schedule{world: &world{exploration: e, catalog: e.Catalog, workers: e.Workers, meter: e.meter, journal: e.journal, traced: true}}
+	plain, lastResort := e.plainLines()
+	if e.Reduce.Abstraction {
+		// A small model needs nothing more than a plain search, and shallow bugs show in it.
+		s.round(ctx, plain, firstBudget)
+
+		// Then each claim gets a view of its own, and all take turns. Most proofs need
+		// little of a model. In case one needs it all, the plain searches go on with a share.
+		var views []line
+		if s.going(ctx) {
+			views = slices.Concat(e.propertyViews(), e.soundnessViews())
+		}
+		for budget := int64(firstBudget); s.going(ctx) && slices.ContainsFunc(views, line.open); budget *= growth {
+			if budget > loneBudget && countOpen(views) == 1 && e.unsettled() == 1 {
+				s.round(ctx, views, 0)
+				break
+			}
+			if s.round(ctx, views, budget); budget > growth*firstBudget {
+				s.round(ctx, plain, budget/growth)
+			}
+		}
+	}
+	// What is left is searched as it is, to the end.
+	s.round(ctx, slices.Concat(plain, lastResort), 0)
+	if s.fault != nil {
+		return s.fault
+	}
+	reason, _ := stopReason(ctx, s.halt)
+	for _, c := range e.claims() {
+		if c.Reason == "" || c.Reason == errTurn.Error() {
+			c.doubt(reason)
+		}
+	}
+	return nil
+}
+
+// plainLines returns the searches that hide nothing: one for the properties, one for
+// each that has a monitor, and one for soundness. Those that try each catalog or each
+// amount in turn are a last resort.
+func (e *exploration) plainLines() (plain, lastResort []line) {
+	lineFor := func(sys *ras.System, aims []*aim) line {
+		return &goalLine{sys: sys, aims: aims, rungs: rungs(sys, e.Bound, false)}
+	}
+	var joint []*aim
+	for i, g := range e.Goals {
+		if aims := e.properties[i].cover(e.Goals[i : i+1]); g.Monitored == nil {
+			joint = append(joint, aims...)
+		} else {
+			plain = append(plain, lineFor(g.Monitored, aims))
+		}
+	}
+	if c := e.checks[verdict.OutOfRange]; c != nil {
+		plain = append(plain, lineFor(e.sys, c.cover(e.sys.Overflows)))
+	}
+	if e.CatalogBound == nil || e.Reduce.Abstraction {
+		plain = slices.Insert(plain, 0, lineFor(e.sys, joint))
+	}
+	var soundness *soundnessLine
+	if e.Soundness {
+		soundness = e.newSoundnessLine()
+	}
+	switch {
+	case e.CatalogBound != nil:
+		lastResort = append(lastResort, &sweepLine{goals: joint, soundness: soundness})
+	case soundness == nil:
+	case e.enumeratesAmounts():
+		lastResort = append(lastResort, soundness)
+	default:
+		plain = append(plain, soundness)
+	}
+	return plain, lastResort
+}
+
+// propertyViews returns a line for each open property. Its view starts with the tests
+// of the property itself.
+func (e *exploration) propertyViews() []line {
+	var lines []line
+	control := map[*ras.System]*abstraction.View{}
+	for i, g := range e.Goals {
+		if c, sys := e.properties[i], e.sys.Of(g); !c.settled() {
+			lines = append(lines, e.viewLine(sys, memo(control, sys, abstraction.Control).Seeing(g.Formula), c.cover(e.Goals[i : i+1])[0]))
+		}
+	}
+	return lines
+}
+
+// soundnessViews returns the lines of the open checks, whose views start with the
+// tokens alone. All but livelock are about reaching a state, as properties are.
+func (e *exploration) soundnessViews() []line {
+	if !e.Soundness {
+		return nil
+	}
+	var lines []line
+	control := abstraction.Control(e.sys)
+	seek := func(c *claim, goals func() [][]*ras.Goal) {
+		if c != nil && !c.settled() {
+			for _, a := range c.cover(goals()...) {
+				a.tentative = c.Property == verdict.Deadlock
+				lines = append(lines, e.viewLine(e.sys, control, a))
+			}
+		}
+	}
+	seek(e.checks[verdict.DoubleToken], func() [][]*ras.Goal { return [][]*ras.Goal{soundnessGoals(e.sys)[collidedGoal:]} })
+	if control.Whole() && e.CatalogBound == nil {
+		return lines // the plain search hides as much, and does all at once
+	}
+	seek(e.checks[verdict.Deadlock], func() [][]*ras.Goal { return abstraction.Stuck(e.sys, e.Catalog) })
+	seek(e.checks[verdict.OutOfRange], func() [][]*ras.Goal { return [][]*ras.Goal{e.sys.Overflows} })
+	// A run to a late task shows that many before it fire too.
+	firings := firingGoals(e.sys)
+	for _, n := range slices.Backward(e.taskNodes()) {
+		seek(e.tasks[n], func() [][]*ras.Goal { return [][]*ras.Goal{firings[n]} })
+	}
+	if c := e.checks[verdict.Livelock]; c != nil && !c.settled() {
+		lines = append(lines, e.newWayOutLine(c, control))
+	}
+	return lines
+}
+
+func (e *exploration) viewLine(sys *ras.System, view *abstraction.View, a *aim) line {
+	return &goalLine{sys: sys, aims: []*aim{a}, view: view, rungs: rungs(sys, e.Bound, true)}
+}
+
+func (e *exploration) unsettled() int {
+	return len(slices.DeleteFunc(e.claims(), (*claim).settled))
+}
+
+func countOpen(lines []line) int {
+	return len(slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return !l.open() }))
+}
+
+// A schedule gives lines their turns.
+type schedule struct {
+	*world
+	// halt is why no search can go on, and fault an error of one.
+	halt, fault error
+}
+
+// stepCost is what it takes to prepare a search and judge its runs, in states.
+const stepCost = 100
+
+func (s *schedule) going(ctx context.Context) bool {
+	if s.halt == nil {
+		s.halt = ctx.Err()
+	}
+	return s.halt == nil && s.fault == nil
+}
+
+// round lets each line step until it has used a budget, or with 0, to its end. After
+// a halt, a stored search may still have something to tell.
+func (s *schedule) round(ctx context.Context, lines []line, budget int64) {
+	for _, l := range lines {
+		if !s.going(ctx) && s.journal == nil {
+			return
+		}
+		s.budget, s.stop = budget, nil
+		for used := int64(0); l.open() && s.stop == nil && s.fault == nil && (budget == 0 || used < budget); {
+			before := s.meter.total.States
+			s.fault = l.step(ctx, s.world)
+			used += s.meter.total.States - before + stepCost
+			s.announce()
+		}
+		if s.halt == nil && !errors.Is(s.stop, errTurn) && !errors.Is(s.stop, errFutureTooLarge) {
+			s.halt = s.stop
+		}
+	}
+}
