@@ -66,7 +66,7 @@ func (s *scribe) openCells(table *ras.Table, start ras.State) Table {
 func rowFields(rows []*ras.Row, indexes []int) Fields {
 	var fs Fields
 	for i, index := range indexes {
-		fs = append(fs, Field{rows[i].Name, numberValue(int64(index + 1))})
+		fs = append(fs, Field{rows[i].Name, Integer(int64(index + 1))})
 	}
 	return fs
 }

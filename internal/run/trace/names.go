@@ -87,13 +87,13 @@ func (n *names) show(t *dab.Type, v dab.Value) Value {
 	case v == dab.Undef:
 		return Value{}
 	case t.Kind == dab.Boolean:
-		return boolValue(v == dab.True)
+		return Boolean(v == dab.True)
 	case t == n.caseType:
-		return numberValue(int64(n.numbers[v]))
+		return Integer(int64(n.numbers[v]))
 	case t.Numeric():
-		return numberValue(int64(v))
+		return Integer(int64(v))
 	case v >= 0 && v < dab.Value(len(given)):
-		return stringValue(given[v])
+		return Text(given[v])
 	}
 	text, named := n.text[typedValue{t, v}]
 	for !named {
@@ -102,7 +102,7 @@ func (n *names) show(t *dab.Type, v dab.Value) Value {
 		named = !taken
 	}
 	n.record(t, v, text)
-	return stringValue(text)
+	return Text(text)
 }
 
 func (n *names) record(t *dab.Type, v dab.Value, text string) {
@@ -161,9 +161,9 @@ func (n *names) read(t *dab.Type, v Value, newKeys bool) (dab.Value, error) {
 		return 0, fmt.Errorf("%s is not a case: write a number from 1 to %d, without quotes", v.json(), len(n.numbers))
 	case t == n.caseType:
 		return number - 1, nil
-	case t.Kind == dab.Boolean && v == boolValue(true):
+	case t.Kind == dab.Boolean && v == Boolean(true):
 		return dab.True, nil
-	case t.Kind == dab.Boolean && v == boolValue(false):
+	case t.Kind == dab.Boolean && v == Boolean(false):
 		return dab.False, nil
 	case t.Kind == dab.Boolean:
 		return 0, fmt.Errorf("%s is not a %s: write true or false, without quotes", v.json(), t.Name)

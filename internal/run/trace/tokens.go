@@ -126,15 +126,15 @@ func (t *tokens) text(token json.Token, what string) string {
 func (t *tokens) value(what string) Value {
 	switch token := t.next().(type) {
 	case bool:
-		return boolValue(token)
+		return Boolean(token)
 	case string:
-		return stringValue(token)
+		return Text(token)
 	case json.Number:
 		n, err := strconv.ParseInt(token.String(), 10, 64)
 		if err != nil {
 			t.fail("", "%s must be a whole number of at most 64 bits, in plain digits", what)
 		}
-		return numberValue(n)
+		return Integer(n)
 	case json.Delim:
 		t.fail("", "%s must be null, true, false, a number or a string", what)
 	}

@@ -127,9 +127,14 @@ const (
 	stringKind
 )
 
-func boolValue(b bool) Value     { return Value{kind: boolKind, text: strconv.FormatBool(b)} }
-func numberValue(n int64) Value  { return Value{kind: numberKind, number: n} }
-func stringValue(s string) Value { return Value{kind: stringKind, text: s} }
+// Boolean returns true or false.
+func Boolean(b bool) Value { return Value{kind: boolKind, text: strconv.FormatBool(b)} }
+
+// Integer returns a number.
+func Integer(n int64) Value { return Value{kind: numberKind, number: n} }
+
+// Text returns a string.
+func Text(s string) Value { return Value{kind: stringKind, text: s} }
 
 // String returns the value as a story shows it: undef, true, 81 or User1.
 func (v Value) String() string {
