@@ -1,8 +1,8 @@
-// Bench measures dabx, beside Rumur and Spin where they are installed, and prints
-// the tables of docs/performance.md. Run it from the repository's root on an idle
-// machine:
+// Bench measures dabx, beside its first release, a loop written by hand, and Rumur and
+// Spin where they are installed. It prints the table of docs/performance.md. Run it
+// from the repository's root on an idle machine:
 //
-//	go run ./bench [-runs N] [-only WORD] [-large]
+//	go run ./bench [-runs N] [-only PATTERN] [-skip PATTERN] [-long] [-list]
 //
 // It fails if two tools disagree on an answer, or dabx on a known state count.
 package main
@@ -12,50 +12,67 @@ import (
 	"flag"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
-	"strings"
 )
 
+type settings struct {
+	runs       int
+	only, skip *regexp.Regexp
+	long, list bool
+	shared     string
+}
+
 func main() {
-	runs := flag.Int("runs", 3, "how often to run each tool on each problem")
-	only := flag.String("only", "", "run only the problems whose names contain this")
-	large := flag.Bool("large", false, "also run the problems that take minutes, once each")
-	corpus := flag.String("corpus", filepath.Join("..", "shared", "corpus"), "the folder with other people's models, if any")
+	var s settings
+	pattern := func(into **regexp.Regexp) func(string) error {
+		return func(text string) (err error) {
+			*into, err = regexp.Compile(text)
+			return err
+		}
+	}
+	flag.IntVar(&s.runs, "runs", 3, "how often to run each tool on each problem")
+	flag.Func("only", "run only the problems whose names match this regular `expression`", pattern(&s.only))
+	flag.Func("skip", "leave out the problems whose names match this regular `expression`", pattern(&s.skip))
+	flag.BoolVar(&s.long, "long", false, "also run the problems that take minutes, once each")
+	flag.BoolVar(&s.list, "list", false, "only print the names of the problems")
+	flag.StringVar(&s.shared, "shared", filepath.Join("..", "shared"), "the `folder` with the large models and other people's, if any")
 	flag.Parse()
-	if err := run(max(1, *runs), *only, *large, *corpus); err != nil {
+	if err := s.run(); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
 }
 
-func run(runs int, only string, large bool, corpus string) (err error) {
+func (s settings) selects(p problem) bool {
+	return (s.only == nil || s.only.MatchString(p.name)) && (s.skip == nil || !s.skip.MatchString(p.name)) && (s.long || !p.long)
+}
+
+func (s settings) run() (err error) {
 	dir, err := os.MkdirTemp("", "dabx-bench-")
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	if corpus, err = filepath.Abs(corpus); err != nil {
-		return err
+	if s.runs = max(1, s.runs); !s.list {
+		fmt.Printf("%s/%s, %d cores, %s, median of %d runs\n\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version(), s.runs)
+		fmt.Println(tableHead)
 	}
-	dabx := filepath.Join(dir, "dabx.exe") // the name suits every system
-	if out, err := exec.Command("go", "build", "-o", dabx, "dabx/cmd/dabx").CombinedOutput(); err != nil {
-		return fmt.Errorf("building dabx: %w\n%s", err, out)
-	}
-
-	fmt.Printf("%s/%s, %d cores, %s, median of %d runs\n\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version(), runs)
-	fmt.Println(tableHead)
 	var failures error
-	for _, p := range problems(corpus) {
-		if !strings.Contains(p.name, only) || p.large && !large {
+	for _, p := range newPrograms(dir).problems(s.shared) {
+		if !s.selects(p) {
 			continue
 		}
-		n := runs
-		if p.large {
-			n = 1
+		if s.list {
+			fmt.Println(p.name)
+			continue
 		}
-		rows, err := p.measure(dabx, dir, n)
+		runs := s.runs
+		if p.long {
+			runs = 1
+		}
+		rows, err := p.measure(dir, runs)
 		if err == nil {
 			printRows(p.name, rows)
 			err = p.check(rows)

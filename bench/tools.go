@@ -3,7 +3,6 @@ package main
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"regexp"
 	"runtime"
 	"strconv"
@@ -13,30 +12,38 @@ import (
 // A tool is one way to solve a problem. Its commands run in the problem's folder.
 type tool struct {
 	name string
-	// compile comes first and is timed apart. An empty first word of search
-	// stands for the dabx binary.
+	// compile comes first and is timed apart. Without it, program takes the place of
+	// the first word of search.
 	compile [][]string
+	program program
 	search  []string
 	parse   func(output []byte) (answer, error)
+	// eachFile, if set, is the extension of the files on each of which search is run.
+	eachFile string
 }
 
 type answer struct {
 	// holds says that every property is as expected.
-	holds  bool
-	states int64
+	holds     bool
+	states    int64
+	undecided int
 }
 
-func (t tool) ours() bool { return t.search[0] == "" }
+// dabxTool runs a release of dabx. Its command is split at spaces.
+func dabxTool(name string, release program, command string) tool {
+	return tool{name: name, program: release, search: strings.Fields("dabx " + command + " --format json"), parse: parseReport}
+}
 
-func dabxTool(name, command string, args ...string) tool {
-	return tool{name: name, search: append([]string{"", command, "--format", "json"}, args...), parse: parseReport}
+func (t tool) onEach(extension string) tool {
+	t.eachFile = extension
+	return t
 }
 
 func parseReport(output []byte) (answer, error) {
 	var report struct {
 		Results []struct {
-			Property, Verdict string
-			OK                bool
+			Verdict string
+			OK      bool
 		}
 		Stats struct{ States int64 }
 	}
@@ -46,21 +53,26 @@ func parseReport(output []byte) (answer, error) {
 	a := answer{holds: true, states: report.Stats.States}
 	for _, r := range report.Results {
 		if a.holds = a.holds && r.OK; r.Verdict == "unknown" {
-			return a, fmt.Errorf("%s is undecided", r.Property)
+			a.undecided++
 		}
 	}
 	return a, nil
 }
 
-func catalogCount(file string, bound int) tool {
+func catalogCount(dabx program, file string, bound int) tool {
 	return tool{
-		name:   "dabx catalogs",
-		search: []string{"", "catalogs", file, "--catalog-bound", strconv.Itoa(bound), "--count"},
+		name:    "dabx catalogs",
+		program: dabx,
+		search:  []string{"dabx", "catalogs", file, "--catalog-bound", strconv.Itoa(bound), "--count"},
 		parse: func(output []byte) (answer, error) {
 			n, err := strconv.ParseInt(strings.TrimSpace(string(output)), 10, 64)
-			return answer{true, n}, err
+			return answer{holds: true, states: n}, err
 		},
 	}
+}
+
+func handWritten(loop program) tool {
+	return tool{name: "a Go loop for this problem", program: loop, search: []string{"dials"}, parse: scrape(`states: (\d+)`, `errors: (\d+)`)}
 }
 
 func rumur(file string) tool {
@@ -100,6 +112,6 @@ func scrape(states, faults string) func([]byte) (answer, error) {
 			return answer{}, errors.New("its output has no summary")
 		}
 		n, err := strconv.ParseInt(string(s[1]), 10, 64)
-		return answer{string(f[1]) == "0", n}, err
+		return answer{holds: string(f[1]) == "0", states: n}, err
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"embed"
 	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -32,6 +33,25 @@ func copied(path string) workload {
 			err = fmt.Errorf("%s is %w", path, errAbsent)
 		}
 		return map[string]string{filepath.Base(path): string(data)}, err
+	}
+}
+
+// folder gives the files in and below a folder.
+func folder(dir string) workload {
+	return func() (map[string]string, error) {
+		files, tree := map[string]string{}, os.DirFS(dir)
+		err := fs.WalkDir(tree, ".", func(path string, entry fs.DirEntry, err error) error {
+			if err != nil || entry.IsDir() {
+				return err
+			}
+			data, err := fs.ReadFile(tree, path)
+			files[path] = string(data)
+			return err
+		})
+		if errors.Is(err, os.ErrNotExist) {
+			err = fmt.Errorf("%s is %w", dir, errAbsent)
+		}
+		return files, err
 	}
 }
 
