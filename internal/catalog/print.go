@@ -11,26 +11,19 @@ import (
 	"unicode"
 
 	"dabx/dab"
+	"dabx/internal/run/naming"
 )
 
-// Printer writes catalogs. It calls values that have no name User1, User2 and so
-// on, as traces do, and skips the names that the model uses.
+// Printer writes catalogs. It calls values that have no name as traces do.
 type Printer struct {
 	relations []*dab.Relation
-	taken     map[string]bool
+	namer     *naming.Namer
 	madeUp    map[*dab.Type][]string
-	numbered  map[*dab.Type]int
 }
 
 // NewPrinter returns a printer for a system's types and catalog relations.
 func NewPrinter(types []*dab.Type, relations []*dab.Relation) *Printer {
-	p := &Printer{relations, map[string]bool{}, map[*dab.Type][]string{}, map[*dab.Type]int{}}
-	for _, t := range types {
-		for _, name := range t.Names {
-			p.taken[name] = true
-		}
-	}
-	return p
+	return &Printer{relations, naming.New(types), map[*dab.Type][]string{}}
 }
 
 func (p *Printer) spell(c *dab.Catalog, t *dab.Type, v dab.Value) string {
@@ -46,10 +39,7 @@ func (p *Printer) spell(c *dab.Catalog, t *dab.Type, v dab.Value) string {
 	}
 	i := int(v) - len(t.Names)
 	for len(p.madeUp[t]) <= i {
-		p.numbered[t]++
-		if name := t.Name + strconv.Itoa(p.numbered[t]); !p.taken[name] {
-			p.madeUp[t] = append(p.madeUp[t], name)
-		}
+		p.madeUp[t] = append(p.madeUp[t], p.namer.Next(t))
 	}
 	return p.madeUp[t][i]
 }

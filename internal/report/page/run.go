@@ -143,8 +143,6 @@ func (at places) run(told *Run) *run {
 	return r
 }
 
-func caseName(number int) string { return fmt.Sprint("Case ", number) }
-
 func stepTitle(step trace.Scene) string {
 	title := step.Name
 	if step.Node != nil {

@@ -156,7 +156,7 @@ func (at places) findings(result Result) []finding {
 	if result.Run != nil {
 		for _, reason := range result.Run.Story.Reasons {
 			add(finding{
-				Text: reasonSentence(reason.Case, reason.Text), Severity: verdict.Error.String(),
+				Text: sentence(reason.Text), Severity: verdict.Error.String(),
 				Process: at[result.Run.Process], Nodes: indexes(result.Run.Process, reason.Nodes...), Runs: at.runs(nil),
 			}, reason.Flow)
 		}
@@ -181,16 +181,9 @@ func indexes(p *dab.Process, nodes ...*dab.Node) []int {
 	return found
 }
 
-func reasonSentence(number int, text string) string {
-	if number > 0 {
-		return caseName(number) + ": " + text + "."
-	}
-	return sentence(text)
-}
-
 // sentence finishes a reason. One that starts with a name keeps its spelling.
 func sentence(text string) string {
-	if word, _, _ := strings.Cut(text, " "); slices.Contains([]string{"a", "an", "the", "two"}, word) {
+	if word, _, _ := strings.Cut(text, " "); slices.Contains([]string{"a", "an", "in", "the", "two"}, word) {
 		text = strings.ToUpper(text[:1]) + text[1:]
 	}
 	if strings.HasSuffix(text, "?") {
