@@ -35,7 +35,9 @@ func (m *Machine) Load(state []byte) {
 	for i := range shared {
 		r.body(m.domains[r.word()], i)
 	}
-	m.loaded = len(m.objects)
+	if m.loaded, m.shared = len(m.objects), shared; m.constrained {
+		m.loadFacts(r.rest)
+	}
 }
 
 // fromWord undoes word for a closed domain.

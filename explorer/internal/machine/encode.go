@@ -49,6 +49,7 @@ type encoder struct {
 	labeller symmetry.Labeller
 	tuple    []symmetry.Word
 	order    []extent
+	met      []value
 }
 
 func zigzag(v value) uint64 { return uint64(v<<1) ^ uint64(v>>63) }
@@ -96,7 +97,10 @@ func (m *Machine) encode() ([]byte, bool) {
 	if len(e.shared) > e.rooted {
 		m.label()
 	}
-	return m.assemble(head), true
+	if m.assemble(head); m.constrained {
+		e.out = m.appendFacts(e.out, e.shared)
+	}
+	return e.out, true
 }
 
 // countReferences replaces each value of the next state by what it turned out
@@ -174,7 +178,7 @@ func (m *Machine) put(d *domain, v value) {
 		return
 	}
 	i := v - firstObject
-	if e.refs[i] == 1 {
+	if e.refs[i] == 1 && !m.object(v).tied {
 		e.words = append(e.words, inlineWord)
 		m.putBody(d, m.object(v))
 		return
@@ -204,7 +208,7 @@ func (m *Machine) asIfUnread(d *domain, v value) bool {
 		return v == unread
 	}
 	o := m.object(v)
-	if m.Decide == WithRows || m.encoder.refs[v-firstObject] > 1 || m.distinct(o) || o.span != d.all(false, m.further) {
+	if m.Decide == WithRows || m.encoder.refs[v-firstObject] > 1 || o.tied || m.distinct(o) || o.span != d.unread(m.further) {
 		return false
 	}
 	for i, cell := range m.cellsOf(o) {
@@ -282,6 +286,9 @@ func (m *Machine) label() {
 			if d := m.domains[e.words[body.from]]; m.Decide == WhenTested || d.count > 2 || d.ranked || len(d.links) > 0 {
 				e.addTuple(symmetry.Vertex(i), body)
 			}
+			if o := m.object(e.shared[e.rooted+i]); o.tied {
+				e.labeller.Add(symmetry.Vertex(i), symmetry.Literal(uint64(o.rank)))
+			}
 		}
 		labels = e.labeller.Labels()
 	}
@@ -293,6 +300,12 @@ func (m *Machine) label() {
 	e.order = append(e.order[:0], e.bodies[e.rooted:]...)
 	for i, body := range e.order {
 		e.bodies[e.rooted+int(labels[i])] = body
+	}
+	if m.constrained {
+		e.met = append(e.met[:0], e.shared[e.rooted:]...)
+		for i, v := range e.met {
+			e.shared[e.rooted+int(labels[i])] = v
+		}
 	}
 }
 

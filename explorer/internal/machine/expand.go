@@ -99,4 +99,7 @@ func (m *Machine) Expand(moves Moves, focus *Focus, sink Sink) {
 	if m.Gaps&Refused == 0 && moves&Steps != 0 && m.Refuses() {
 		m.Gaps |= Refused
 	}
+	if m.Gaps&OutOfRange == 0 && moves&Steps != 0 && m.Overflows() {
+		m.Gaps |= OutOfRange
+	}
 }

@@ -86,7 +86,7 @@ func soleSource(a assign) (int, bool) {
 		return a.slot, true
 	case variable:
 		return int(t), true
-	case *linear:
+	case *quickSum:
 		return t.parts[0].slot, len(t.parts) == 1
 	default:
 		return 0, false
