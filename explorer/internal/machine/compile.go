@@ -16,6 +16,7 @@ type rule struct {
 	// out what they decide for good, and is nil if that is all.
 	tests []test
 	guard formula
+	parts []formula // of the guard
 
 	inputs  []pick
 	rows    []*table // for the first of Machine.rows
@@ -92,6 +93,9 @@ func (p *Program) compileRule(source *plan.Rule) *rule {
 	}
 	if len(rest) > 0 {
 		r.guard = c.formula(ras.All(rest...))
+		if r.parts, _ = r.guard.(and); len(rest) == 1 {
+			r.parts = []formula{r.guard}
+		}
 	}
 	for _, a := range source.Assigns {
 		r.assigns = append(r.assigns, assign{p.slotOf[a.Var.Index], c.term(a.Term, p.domainOf(a.Var))})

@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"math/bits"
 	"slices"
 
 	"dabx/explorer/internal/plan"
@@ -33,26 +34,38 @@ func (m *Machine) clearDead() {
 		m.live = bitset.New(m.plan.Places())
 	}
 	m.liveness.live(m, m.next, m.live)
-	for place, slot := range m.slotOf {
-		if slot >= 0 && !m.live.Has(place) {
-			m.next[slot] = 0
+	for word, kept := range m.plan.Kept {
+		for dead := kept &^ m.live[word]; dead != 0; dead &= dead - 1 {
+			s := &m.sites[word<<6|bits.TrailingZeros64(dead)]
+			for slot := s.first; slot < s.end; slot += s.stride {
+				m.next[slot] = s.blank
+			}
 		}
 	}
-	for _, t := range m.tables {
+}
+
+// A site is the slots of a place, and what they hold when it is dead.
+type site struct {
+	first, end, stride int
+	blank              value
+}
+
+func (p *Program) newSites() []site {
+	sites := make([]site, p.plan.Places())
+	for place, slot := range p.slotOf {
+		sites[place] = site{slot, slot + 1, 1, 0}
+	}
+	for _, t := range p.tables {
 		for _, a := range t.Arrays {
 			column := t.columnOf[a.Index]
-			if column < 0 || m.live.Has(m.plan.ArrayPlace(a)) {
-				continue
+			s := site{t.first + column, t.start(p.Bound), t.width, 0}
+			if column >= 0 && t.blank != nil {
+				s.blank = t.blank[column]
 			}
-			var blank value
-			if t.blank != nil {
-				blank = t.blank[column]
-			}
-			for row := range m.Bound {
-				m.next[t.start(row)+column] = blank
-			}
+			sites[p.plan.ArrayPlace(a)] = s
 		}
 	}
+	return sites
 }
 
 // tokenLiveness serves a lowered model: a place is live if it is for some token.

@@ -18,18 +18,13 @@ type decider struct {
 // decide chooses every value that the next state holds.
 func (m *Machine) decide() {
 	m.decider = decider{done: m.decider.done[:0]}
-	for slot, d := range m.varSlots {
-		if m.next[slot].vague() {
-			m.decideValue(d, m.next[slot])
+	for _, v := range m.next {
+		if !v.vague() {
+			continue
 		}
-	}
-	for _, t := range m.tables {
-		for row := range m.Bound {
-			for column, d := range t.domains {
-				if v := m.next[t.start(row)+column]; v.vague() {
-					m.decideValue(d, v)
-				}
-			}
+		o := m.object(v)
+		if d := m.domains[o.domain]; !o.settled || len(d.links) > 0 {
+			m.decideValue(d, v)
 		}
 	}
 	for cell, d := range m.fixedCells {

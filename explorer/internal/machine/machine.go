@@ -57,7 +57,9 @@ type Machine struct {
 	objectTrail []objectChange
 	cellTrail   []int
 	choices     []choice
-	made        int // of choices, in this run of the rule
+	stages      []stage
+	undecided   []value // the next slots before their decision
+	made        int     // of choices, in this run of the rule
 	failed      bool
 	runs        uint
 
@@ -190,23 +192,82 @@ func (m *Machine) fireChoices(r *rule, sink Sink) bool {
 	if known == no || known == yes && sink == nil {
 		return known == yes
 	}
+	var parts []formula
+	if known == maybe {
+		parts = r.parts
+	}
 	fired, before := false, m.mark()
-	m.choices = m.choices[:0]
-	for more := true; more; more = m.nextChoices() {
-		m.made, m.failed = 0, false
-		if (known == yes || r.guard.assume(m)) && !m.failed {
+	m.choices, m.stages, m.made = m.choices[:0], m.stages[:0], 0
+	for {
+		m.failed = false
+		if m.assumeRest(parts) {
 			if sink != nil {
 				fired = true
-				m.apply(r)
-				m.emit(r.index, sink)
-			} else if m.covers() {
-				m.undo(before)
-				return true
+				m.finish(r, len(parts), sink)
+			} else if fired = m.covers(); fired {
+				break
 			}
 		}
-		m.undo(before)
+		if !m.nextChoices() {
+			break
+		}
+		m.rewind()
 	}
+	m.undo(before)
 	return fired
+}
+
+// A stage is a point from which a rule can run again: the start of a part of its
+// guard, of its effects, or of the decision of the values that it stores.
+type stage struct {
+	mark
+	made int
+}
+
+func (m *Machine) beginStage() { m.stages = append(m.stages, stage{m.mark(), m.made}) }
+
+// rewind goes back to the start of the stage that made the last choice.
+func (m *Machine) rewind() {
+	last := len(m.stages) - 1
+	for m.stages[last].made >= len(m.choices) {
+		last--
+	}
+	m.undo(m.stages[last].mark)
+	m.made, m.stages = m.stages[last].made, m.stages[:last]
+}
+
+// assumeRest assumes the parts of a guard whose stages are still to come.
+func (m *Machine) assumeRest(parts []formula) bool {
+	for len(m.stages) < len(parts) {
+		part := parts[len(m.stages)]
+		if m.beginStage(); !part.assume(m) || m.failed {
+			return false
+		}
+	}
+	return true
+}
+
+// finish runs the stages after those of the guard, of which there were so many.
+func (m *Machine) finish(r *rule, guardStages int, sink Sink) {
+	decides := false
+	if len(m.stages) == guardStages {
+		m.beginStage()
+		if m.apply(r); m.failed {
+			return
+		}
+		m.clearDead()
+		if decides = m.Decide != WhenTested && len(m.objects) > m.loaded; decides {
+			m.undecided = append(m.undecided[:0], m.next...)
+		}
+	} else {
+		decides = true
+		copy(m.next, m.undecided)
+	}
+	if decides {
+		m.beginStage()
+		m.decide()
+	}
+	m.emit(r.index, sink)
 }
 
 // apply computes the next slots.
@@ -237,13 +298,6 @@ func (m *Machine) apply(r *rule) {
 }
 
 func (m *Machine) emit(rule int, sink Sink) {
-	if m.failed {
-		return
-	}
-	m.clearDead()
-	if m.Decide != WhenTested && len(m.objects) > m.loaded {
-		m.decide()
-	}
 	if m.constrained && !m.failed {
 		m.project()
 	}

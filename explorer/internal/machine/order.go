@@ -11,21 +11,26 @@ func (m *Machine) order(d *domain, a, b value, strict bool) bool {
 	if strict && a == b && a.vague() {
 		return false
 	}
-	var gap dab.Value
-	if strict {
-		gap = 1
-	}
-	if !m.confine(d, a, lowest, highest) || !m.confine(d, b, lowest, highest) {
+	last := d.count - 1
+	if !m.confine(d, a, 1, last) || !m.confine(d, b, 1, last) {
 		return false
 	}
-	if _, most := m.hull(d, m.find(b)); most != highest && !m.confine(d, a, lowest, most-gap) {
+	_, most := d.ends(m.spanOf(d, m.find(b)))
+	if strict && d.single(most) {
+		most--
+	}
+	if !m.confine(d, a, 1, most) {
 		return false
 	}
 	if !d.blurred {
 		m.classify(d, m.find(a))
 	}
 	a = m.find(a)
-	if least, _ := m.hull(d, a); least != lowest && !m.confine(d, b, least+gap, highest) {
+	least, _ := d.ends(m.spanOf(d, a))
+	if strict && d.single(least) {
+		least++
+	}
+	if !m.confine(d, b, least, last) {
 		return false
 	}
 	// The bounds say it all unless a is an object in an interval that b may share.
@@ -41,13 +46,12 @@ func (m *Machine) hull(d *domain, v value) (lo, hi dab.Value) {
 	return d.class(first).lo, d.class(last).hi
 }
 
-// confine keeps a value to the intervals that have a number from lo to hi.
-func (m *Machine) confine(d *domain, v value, lo, hi dab.Value) bool {
-	s := d.run(d.overlapping(lo, hi))
+// confine keeps a value to the classes from first to last.
+func (m *Machine) confine(d *domain, v value, first, last int) bool {
 	if v = m.find(v); v.vague() {
-		return m.narrow(d, v, s)
+		return first <= last && m.narrow(d, v, d.run(first, last))
 	}
-	return s != 0 && d.has(s, int(v))
+	return first <= int(v) && int(v) <= last
 }
 
 // outrank puts b, which lies in no interval before that of a, above a or level with it.

@@ -2,8 +2,9 @@
 // packed abstract state, in which a value is a class of values or an object
 // that stands for one unnamed value (see domain and object).
 //
-// A rule runs as straight code that may make choices, and is run again for each
-// combination of them. Every successor comes out as canonical bytes.
+// A rule runs as straight code that may make choices. For each combination of them
+// it runs again from the stage that made the last.
+// Every successor comes out as canonical bytes.
 package machine
 
 import (
@@ -59,8 +60,6 @@ const (
 	// Constrained keeps linear constraints on the numbers of arithmetic and of wide
 	// ordered ranges. It is exact.
 	Constrained
-	// Sample is Constrained.
-	Sample = Constrained
 )
 
 // Program is a compiled plan. It is read-only, and shared by its Machines.
@@ -91,6 +90,7 @@ type Program struct {
 	initially                         *rule
 	agenda                            agenda
 	liveness                          liveness
+	sites                             []site // by place
 	blocks                            []block
 	maxInputs, maxRows                int
 }
@@ -117,7 +117,7 @@ func Compile(pl *plan.Plan, opts Options) (*Program, error) {
 	p.overflows, p.initially = p.compileRules(pl.Overflows), p.compileRule(pl.Initially)
 	p.makeGrids()
 	p.agenda = p.newAgenda()
-	p.liveness = p.newLiveness()
+	p.liveness, p.sites = p.newLiveness(), p.newSites()
 	p.blocks = p.newBlocks()
 	return p, nil
 }
@@ -185,7 +185,8 @@ func (p *Program) makeDomains() error {
 		case tooWide(g):
 			return fmt.Errorf("values of %s are ordered against each other, and there are too many to enumerate", g.Type.Name)
 		default:
-			d.enumerated = g.Ordered && g.Open || g.Type.Kind == dab.Boolean || g.Type.Kind == dab.Enum && g.Type.Total
+			d.enumerated = g.Ordered && g.Open || g.Type.Kind == dab.Boolean || g.Type.Kind == dab.Enum && g.Type.Total ||
+				p.plan.System.Cases != nil && g.Type == p.plan.System.Cases.Type
 		}
 		d.identity = (g.Equated || g.Ordered || g.Cyclic || d.ranked || d.linear) && !d.blurred
 		p.domains = append(p.domains, d)
@@ -295,6 +296,3 @@ func (t *table) addColumn(d *domain, init *ras.Const) int {
 func (p *Program) Loose() bool {
 	return slices.ContainsFunc(p.domains, func(d *domain) bool { return d.blurred || d.ranked || d.rounded })
 }
-
-// Sampled reports whether the system has runs that the program lacks.
-func (p *Program) Sampled() bool { return false }

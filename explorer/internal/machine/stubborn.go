@@ -3,6 +3,8 @@ package machine
 import (
 	"slices"
 
+	"dabx/dab"
+	"dabx/explorer/internal/plan"
 	"dabx/internal/ras"
 )
 
@@ -76,9 +78,10 @@ func (m *Machine) isFalse(c *cause) bool {
 // A reducer is the scratch space of stubborn.
 type reducer struct {
 	// member[i] == stamp says that rule i is in the set.
-	member  []uint64
-	stamp   uint64
-	pending []int
+	member   []uint64
+	stamp    uint64
+	pending  []int
+	position []byte
 }
 
 // maxKeys bounds the sets that are tried in search of a small one.
@@ -86,6 +89,9 @@ const maxKeys = 4
 
 // stubborn returns the candidates that are in a stubborn set.
 func (m *Machine) stubborn(candidates []*rule, focus *Focus) []*rule {
+	if m.plan.Courses != nil && !focus.Deadlocks {
+		return m.underWay(candidates)
+	}
 	if focus.Refusals && (m.Refuses() || m.Overflows()) {
 		return candidates
 	}
@@ -118,6 +124,21 @@ func (m *Machine) stubborn(candidates []*rule, focus *Focus) []*rule {
 		m.close(focus, best)
 	}
 	return slices.DeleteFunc(candidates, func(r *rule) bool { return !m.inSet(r) })
+}
+
+// underWay returns the candidates of the case that is under way, if one is. It takes
+// the place of a stubborn set, which would have to follow a case to its next rest.
+func (m *Machine) underWay(candidates []*rule) []*rule {
+	for k, course := range m.plan.Courses {
+		position := m.reducer.position[:0]
+		for _, v := range course.Controls {
+			position = plan.AppendPosition(position, dab.Value(m.slots[m.slotOf[v.Index]]-1))
+		}
+		if m.reducer.position = position; course.UnderWay[string(position)] {
+			return slices.DeleteFunc(candidates, func(r *rule) bool { return m.plan.Movers[r.index] != k })
+		}
+	}
+	return candidates
 }
 
 func (m *Machine) inSet(r *rule) bool { return m.reducer.member[r.index] == m.reducer.stamp }

@@ -89,6 +89,7 @@ func (p *Plan) group() {
 	for _, r := range p.guarded() {
 		u.rule(r)
 	}
+	u.alignCases()
 	for _, g := range u.all {
 		if g.merged == nil {
 			g.Index = len(p.Groups)
@@ -116,6 +117,18 @@ func (p *Plan) group() {
 // outside reports whether a constant of another type lies outside the group's range.
 func (g *Group) outside(v dab.Value) bool {
 	return g.Type.Kind == dab.Range && v != dab.Undef && (v < g.Type.Min || v > g.Type.Max)
+}
+
+// alignCases puts the copies of a variable in one group, so that cases can be exchanged.
+func (u *grouping) alignCases() {
+	p := u.plan
+	for k := 1; k < len(p.cases()); k++ {
+		for i, v := range p.cases()[k] {
+			if twin := p.cases()[k-1][i]; k > p.System.Cases.Fixed && p.Kept.Has(v.Index) && p.Kept.Has(twin.Index) {
+				unify(u.shared(twin), u.shared(v))
+			}
+		}
+	}
 }
 
 // GroupOf returns the group that some terms share. A Cell needs no row.

@@ -55,19 +55,10 @@ func (p *Plan) findLive() {
 	leadTo := map[Location][]*Rule{}
 	var pending []Location
 	for _, r := range p.guarded() {
-		homes := homes(r)
-		for _, place := range p.reads(r) {
-			for _, at := range homes {
-				p.liveAt(at).Add(place)
-			}
-			if homes == nil {
-				p.AlwaysLive.Add(place)
-			}
-		}
-		pending = append(pending, homes...)
+		p.noteReads(r)
 		for _, a := range r.Assigns {
 			if to, ok := target(a); ok && to.Value != 0 {
-				leadTo[to] = append(leadTo[to], r)
+				leadTo[to], pending = append(leadTo[to], r), append(pending, to)
 			}
 		}
 	}
@@ -79,9 +70,44 @@ func (p *Plan) findLive() {
 			for _, a := range r.Assigns {
 				live.Remove(a.Var.Index)
 			}
-			if from, _ := r.Home(); p.liveAt(from).Union(live) {
+			if from, ok := p.origin(r, to); !ok {
+				p.AlwaysLive.Union(live)
+			} else if p.liveAt(from).Union(live) {
 				pending = append(pending, from)
 			}
+		}
+	}
+}
+
+// origin returns the token from which one that a rule sets descends, if there is one.
+func (p *Plan) origin(r *Rule, to Location) (Location, bool) {
+	if p.cases() != nil {
+		for _, at := range r.Requires() {
+			if at.Value != 0 && p.owners[at.Var.Index] == p.owners[to.Var.Index] {
+				return at, true
+			}
+		}
+	}
+	return r.Home()
+}
+
+// noteReads makes what a rule reads live where the rule starts from.
+func (p *Plan) noteReads(r *Rule) {
+	if p.cases() != nil {
+		p.noteReadsByCase(r.Guard, nil)
+		required := slices.DeleteFunc(r.Requires(), func(at Location) bool { return at.Value == 0 })
+		for _, place := range p.effectReads(r) {
+			p.noteRead(place, required)
+		}
+		return
+	}
+	homes := homes(r)
+	for _, place := range p.reads(r) {
+		for _, at := range homes {
+			p.liveAt(at).Add(place)
+		}
+		if homes == nil {
+			p.AlwaysLive.Add(place)
 		}
 	}
 }
@@ -108,11 +134,14 @@ func homes(r *Rule) []Location {
 	return nil
 }
 
-// reads returns the places that a rule reads, with repeats. An array that it
+// reads returns the places that a rule reads, with repeats.
+func (p *Plan) reads(r *Rule) []int { return append(p.FormulaReads(r.Guard), p.effectReads(r)...) }
+
+// effectReads is like reads for the effects alone. An array that a rule
 // reads only to write that same array is left out: since writes never make an
 // array dead, it is live before exactly when it is after.
-func (p *Plan) reads(r *Rule) []int {
-	places := p.FormulaReads(r.Guard)
+func (p *Plan) effectReads(r *Rule) []int {
+	var places []int
 	for _, e := range p.Effects(r) {
 		for _, place := range e.Reads {
 			if place != e.Target || place < len(p.System.Vars) {

@@ -36,9 +36,14 @@ type Plan struct {
 	AlwaysLive bitset.Set
 	// Dependence is nil unless the control reduction applies.
 	Dependence *Dependence
+	// Courses, by case, is nil unless that reduction finds a case under way. Movers
+	// then holds the case whose variables each rule assigns, or is negative.
+	Courses []Course
+	Movers  []int
 
 	firstArray []int // the place of each table's first array
 	places     int
+	owners     []int // the case of each place
 	grouping   *grouping
 }
 
@@ -75,7 +80,11 @@ func New(sys *ras.System, goals []*ras.Goal, opts Options) *Plan {
 		p.Dependence = newDependence(p)
 	}
 	p.slice(func(r *Rule) []int { return p.FormulaReads(r.Guard) })
+	p.findOwners()
 	p.group()
+	if p.Dependence != nil && p.cases() != nil {
+		p.findCourses()
+	}
 	if sys.Model != nil && opts.Data {
 		p.findLive()
 	}
