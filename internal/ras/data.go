@@ -9,18 +9,22 @@ import (
 // A scope translates the terms and formulas of one spec, condition or property.
 type scope struct {
 	*lowering
-	locals map[*dab.Local]Term
-	inputs []*Input
-	rows   int
+	locals  map[*dab.Local]Term
+	inputs  []*Input
+	rows    int
+	rowName string
 	// negations and folds count those around what is being translated.
 	negations, folds int
 	alternatives     int // that bindMore has made
 	// counted lists the sets that a Fold has read, and that may hold a row twice.
 	counted []*Table
+	// In a property, about holds its cases, and monitor what it needs of the past.
+	about   []Rewriter
+	monitor *monitor
 }
 
 func (l *lowering) newScope(locals ...*dab.Local) *scope {
-	s := &scope{lowering: l, locals: map[*dab.Local]Term{}}
+	s := &scope{lowering: l, locals: map[*dab.Local]Term{}, rowName: "r"}
 	for _, local := range locals {
 		s.locals[local] = s.newInput(local.Name, local.Type, local.Optional)
 	}
@@ -28,24 +32,36 @@ func (l *lowering) newScope(locals ...*dab.Local) *scope {
 }
 
 func (s *scope) newInput(name string, t *dab.Type, optional bool) *Input {
-	input := &Input{name, t, optional}
+	input := &Input{name, s.typeOf(t), optional}
 	s.inputs = append(s.inputs, input)
 	return input
 }
 
 func (s *scope) newRow(t *Table) *Row {
 	s.rows++
-	return &Row{fmt.Sprint("r", s.rows), t}
+	return &Row{fmt.Sprint(s.rowName, s.rows), t}
 }
 
 func (s *scope) table(r *dab.Relation) *Table { return s.tables[r] }
 
+// caseAt returns how a property's case reads the first system.
+func (s *scope) caseAt(k int) Rewriter {
+	if s.about == nil {
+		return Rewriter{}
+	}
+	return s.about[k]
+}
+
 func (s *scope) term(t dab.Term) Term {
 	switch t := t.(type) {
 	case dab.Const:
-		return Const{t.Type, t.Value}
+		return Const{s.typeOf(t.Type), t.Value}
 	case *dab.Var:
-		return s.sys.Vars[t.Index]
+		return s.term(dab.VarOf{Var: t})
+	case dab.VarOf:
+		return s.caseAt(t.Case).RewriteTerm(s.first[t.Var.Index])
+	case dab.Self:
+		return s.caseAt(t.Case).RewriteTerm(s.self)
 	case *dab.Local:
 		return s.locals[t]
 	case dab.Field:
@@ -61,9 +77,6 @@ func (s *scope) term(t dab.Term) Term {
 		return Add(t.Type, t.Constant, addends...)
 	case dab.Aggregate:
 		return s.fold(t)
-	case dab.Self, dab.VarOf:
-		s.refuse("several cases are not supported yet")
-		return Const{dab.TypeOf(t), dab.Undef}
 	default:
 		return nil // the wildcard
 	}
@@ -90,12 +103,11 @@ func (s *scope) formula(f dab.Formula) Formula {
 	case dab.Exists:
 		return s.exists(f.Locals, conjuncts(f.Formula))
 	case dab.Once:
-		s.refuse("once is not supported yet")
-		return Truth(false)
+		return s.monitor.once(s, f.Formula)
 	case dab.Compare:
 		return compare(f.Op, s.term(f.Left), s.term(f.Right))
 	case dab.Is:
-		return s.phases.is(f.Node, f.Phase)
+		return s.caseAt(f.Case).Rewrite(s.phases.is(f.Node, f.Phase))
 	case dab.Atom:
 		if f.Relation.Key != nil {
 			return s.catalogAtom(f)

@@ -46,13 +46,30 @@ func tooMany(node *dab.Node, what string, count, limit int) error {
 }
 
 func tooLarge(node *dab.Node) error {
-	return &LimitError{node.Pos, fmt.Sprintf(
-		"with %s, the ways to move a token take more than %d comparisons and effects, which is the limit", subject(node), maxSize)}
+	b := budget{size: maxSize + 1, at: node.Pos}
+	b.spent(subject(node))
+	return b.err
+}
+
+// A budget watches the limits for all the systems of one model.
+type budget struct {
+	size int // the comparisons and effects of all transitions
+	// at is the place of what is being lowered, and err the first limit that it met.
+	at  dab.Pos
+	err error
 }
 
 // refuse records that what is being lowered is beyond a limit.
-func (l *lowering) refuse(format string, args ...any) {
-	if l.err == nil {
-		l.err = &LimitError{l.at, fmt.Sprintf(format, args...)}
+func (b *budget) refuse(format string, args ...any) {
+	if b.err == nil {
+		b.err = &LimitError{b.at, fmt.Sprintf(format, args...)}
 	}
+}
+
+// spent reports whether a limit has been met, perhaps just now by what is named.
+func (b *budget) spent(what string) bool {
+	if b.size > maxSize {
+		b.refuse("with %s, the ways to move a token take more than %d comparisons and effects, which is the limit", what, maxSize)
+	}
+	return b.err != nil
 }

@@ -7,7 +7,10 @@ import (
 	"dabx/dab"
 )
 
+// A lowering builds one system. The first is that of a single case. Those of several
+// cases, and those that monitor a property, start as copies of it.
 type lowering struct {
+	*budget
 	sys       *System
 	control   *control
 	phases    *phaseReader
@@ -16,10 +19,13 @@ type lowering struct {
 	// saved holds what the first half of a nonatomic task keeps for the second.
 	saved map[*dab.Local]*Var
 	names map[string]bool
-	size  int // the comparisons and effects of all transitions
-	// at is the place of what is being lowered, and err the first limit that it met.
-	at  dab.Pos
-	err error
+	first []*Var // the variables of a single case
+	// self stands for the case that moves, and is nil if the model cannot tell.
+	self Term
+	// collides holds the transitions that make two tokens meet.
+	collides map[*Transition]bool
+	// cases says how each case that has variables of its own reads the first system.
+	cases []Rewriter
 }
 
 // Lower translates a model. Its tokens become control variables, and each way
@@ -30,15 +36,19 @@ func Lower(m *dab.Model) (*System, error) {
 		return nil, err
 	}
 	l := &lowering{
+		budget:    &budget{},
 		sys:       &System{Model: m, Types: slices.Clone(m.Types), Catalog: m.Catalog},
 		control:   newControl(analyse(n)),
 		tables:    map[*dab.Relation]*Table{},
 		mayRepeat: map[*dab.Relation]bool{},
 		saved:     map[*dab.Local]*Var{},
 		names:     map[string]bool{},
+		collides:  map[*Transition]bool{},
 	}
 	l.phases = &phaseReader{control: l.control, open: map[*dab.Node]bool{}}
+	l.declareSelf(m)
 	l.declare(m)
+	l.first = slices.Clip(l.sys.Vars)
 	for _, a := range n.arcs {
 		if l.control.beside(a) != nil {
 			l.addArc(a)
@@ -47,40 +57,52 @@ func Lower(m *dab.Model) (*System, error) {
 			return nil, tooLarge(a.move.Node)
 		}
 	}
-	if m.Initially != nil || m.Cases != 0 && m.Cases != 1 {
-		l.refuse("initially and several cases are not supported yet")
-	}
-	if len(l.sys.Overflows) == 0 && storesNumbers(m) {
-		l.sys.Overflows = []*Goal{{Name: "none", Formula: Truth(false)}}
-	}
 	l.sys.Finished = l.control.anyMarked([]place{n.completed[m.Process.Root.Index], n.failed})
 	l.sys.Collided = l.control.marked(n.collided)
+	sys := l.withGoals(m)
+	if l.err != nil {
+		return nil, l.err
+	}
+	return sys, nil
+}
+
+// addShared adds what belongs to no case, once the cases are there.
+func (l *lowering) addShared() {
+	m := l.sys.Model
 	for _, r := range m.Repository {
 		if l.mayRepeat[r] {
 			l.addTransition(l.newScope().merge(r))
 		}
 	}
-	for _, p := range m.Properties {
-		s := l.newScope(p.Locals...)
-		if l.at = p.Pos; p.Response != nil || len(p.Cases) > 0 {
-			l.refuse("leads to and several cases are not supported yet")
-		}
-		formula := All(s.formula(p.Formula), s.merged(), Not(l.sys.Collided))
-		if l.phases.flows > maxLookThrough {
-			return nil, &LimitError{p.Pos, fmt.Sprintf(
-				"with %s, the properties look through more than %d flows to tell what is enabled", p.Name, maxLookThrough)}
-		}
-		l.sys.Goals = append(l.sys.Goals, &Goal{Name: p.Name, Label: p.Label, Never: p.Never, Inputs: s.inputs, Formula: formula})
+	if m.Initially != nil {
+		gate, overflows := l.addGate(m.Initially.Name), l.sys.Overflows
+		move := &dab.Move{Kind: dab.Fire, Node: m.Initially}
+		l.addWays(l.move(move, m.Initially.Name, Is(gate, 1), nil), m.Initially.Name, Truth(true), []Assign{{gate, Const{gate.Type, 0}}})
+		// No check sees the state before it.
+		l.sys.Started, l.sys.Overflows = Is(gate, 0), overflows
 	}
-	if l.err != nil {
-		return nil, l.err
+	if len(l.sys.Overflows) == 0 && storesNumbers(m) {
+		l.sys.Overflows = []*Goal{{Name: "none", Formula: Truth(false)}}
 	}
-	return l.sys, nil
+}
+
+// addGate adds a control variable that keeps every case from starting until it is 0.
+func (l *lowering) addGate(name string) *Var {
+	name = l.uniqueName("pc_" + name)
+	t := &dab.Type{Name: name, Kind: dab.Enum, Total: true, Names: []string{"none", name + "_due"}}
+	gate := &Var{Name: name, Type: t, Index: len(l.sys.Vars), Init: &Const{t, 1}, Control: true}
+	l.sys.Vars, l.sys.Types = append(l.sys.Vars, gate), append(l.sys.Types, t)
+	for _, t := range l.sys.Transitions {
+		if t.Move == nil || t.Move.Kind == dab.Enter && t.Move.Node.Parent == nil {
+			t.Guard = All(t.Guard, Is(gate, 0))
+		}
+	}
+	return gate
 }
 
 func (l *lowering) declare(m *dab.Model) {
 	for _, v := range m.Vars {
-		variable := dataVar(v.Name, v.Type)
+		variable := dataVar(v.Name, l.typeOf(v.Type))
 		if v.Init != nil {
 			variable.Init.Value = v.Init.Value
 		}
@@ -98,7 +120,8 @@ func (l *lowering) declare(m *dab.Model) {
 	for i, r := range m.Repository {
 		t := &Table{Name: r.Name, Index: i}
 		for _, c := range r.Columns {
-			t.Arrays = append(t.Arrays, &Array{r.Name + "_" + c.Name, c.Type, t, c.Index, &Const{c.Type, dab.Undef}})
+			typ := l.typeOf(c.Type)
+			t.Arrays = append(t.Arrays, &Array{r.Name + "_" + c.Name, typ, t, c.Index, &Const{typ, dab.Undef}})
 		}
 		t.Used = &Array{r.Name + "_used", usedType, t, len(t.Arrays), &Const{usedType, dab.False}}
 		t.Arrays = append(t.Arrays, t.Used)
@@ -127,7 +150,7 @@ func (l *lowering) declareSaved(node *dab.Node) {
 	chosen := slices.Concat(node.Spec.Inputs, node.Spec.Bound)
 	save := dab.Visitor{Term: func(t dab.Term) {
 		if local, ok := t.(*dab.Local); ok && l.saved[local] == nil && slices.Contains(chosen, local) {
-			l.saved[local] = dataVar(nodeName(node)+"_"+local.Name, local.Type)
+			l.saved[local] = dataVar(nodeName(node)+"_"+local.Name, l.typeOf(local.Type))
 			l.addVar(l.saved[local])
 		}
 	}}

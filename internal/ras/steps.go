@@ -17,7 +17,11 @@ func (l *lowering) addArc(a *arc) {
 	tokens, empty := l.control.effect(a)
 	l.addWays(ways, name, empty, tokens)
 	if places := l.control.collisions(a); len(places) > 0 {
+		first := len(l.sys.Transitions)
 		l.addWays(ways, name+"_collide", l.control.anyMarked(places), l.control.collide())
+		for _, t := range l.sys.Transitions[first:] {
+			l.collides[t] = true
+		}
 	}
 }
 
