@@ -3,16 +3,16 @@ package machine
 import (
 	"slices"
 
-	lin "dabx/explorer/internal/linear"
+	"dabx/explorer/internal/linear"
 )
 
 // A cover collects the values of the loaded state's numbers for which some rule's
 // guard holds. The numbers must be all that the state leaves open.
 type cover struct {
 	active  bool
-	kept    []lin.Kept
+	kept    []linear.Kept
 	facts   int // how many are the state's own
-	regions []lin.Region
+	regions []linear.Region
 }
 
 // Deadlocked reports whether the loaded state, which must be decided WithRows, has an
@@ -32,10 +32,10 @@ func (m *Machine) Deadlocked(goals ...int) bool {
 		return false
 	}
 	region, answer := m.solver.Outside(m.facts, m.cover.regions)
-	if m.region = region; answer == lin.Undecided {
+	if m.region = region; answer == linear.Undecided {
 		m.Gaps |= Unsolved
 	}
-	return answer == lin.Yes
+	return answer == linear.Yes
 }
 
 // coveredBy ties the state's numbers and fills in the cover. It stops early, and
@@ -46,11 +46,11 @@ func (m *Machine) coveredBy(rules []*rule) bool {
 	for i := range m.objects {
 		if m.domains[m.objects[i].domain].linear {
 			m.tie(i)
-			c.kept = append(c.kept, lin.Kept{Unknown: i})
+			c.kept = append(c.kept, linear.Kept{Unknown: i})
 		}
 	}
 	for _, t := range m.factTerms {
-		if k := (lin.Kept{Unknown: t.Unknown}); hidden(t) && !slices.Contains(c.kept, k) {
+		if k := (linear.Kept{Unknown: t.Unknown}); hidden(t) && !slices.Contains(c.kept, k) {
 			c.kept = append(c.kept, k)
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"dabx/dab"
-	lin "dabx/explorer/internal/linear"
+	"dabx/explorer/internal/linear"
 	"dabx/internal/bitset"
 	"dabx/internal/ras"
 )
@@ -124,10 +124,10 @@ func (d *describer) facts() []*ras.Input {
 			}
 			sum.Addends = append(sum.Addends, ras.Addend{Factor: t.Factor, Term: terms[t.Unknown]})
 		}
-		if c.Lo != lin.NoLo {
+		if c.Lo != linear.NoLo {
 			d.add(ras.Relate(dab.Ge, sum, ras.Const{Type: integer, Value: dab.Value(c.Lo)}))
 		}
-		if c.Hi != lin.NoHi {
+		if c.Hi != linear.NoHi {
 			d.add(ras.Relate(dab.Le, sum, ras.Const{Type: integer, Value: dab.Value(c.Hi)}))
 		}
 	}

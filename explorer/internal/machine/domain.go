@@ -6,7 +6,7 @@ import (
 	"sort"
 
 	"dabx/dab"
-	lin "dabx/explorer/internal/linear"
+	"dabx/explorer/internal/linear"
 	"dabx/explorer/internal/plan"
 )
 
@@ -35,7 +35,7 @@ type domain struct {
 	few bool
 	// rounded linear domains loosen the facts to a grid of their constants and factors.
 	rounded            bool
-	grid               *lin.Grid
+	grid               *linear.Grid
 	constants, factors []int64
 	// blurred domains let a comparison go both ways where the classes do not
 	// decide it. That adds runs, and loses none.
@@ -283,5 +283,3 @@ func (d *domain) unread(further bool) span {
 	}
 	return s
 }
-
-func (d *domain) all(_, further bool) span { return d.unread(further) }

@@ -3,32 +3,32 @@ package machine
 import (
 	"slices"
 
-	lin "dabx/explorer/internal/linear"
+	"dabx/explorer/internal/linear"
 )
 
 // The facts of a state are linear constraints on its tied objects, which they name
 // by index. A rule adds to them, and they always have a solution.
 type constraints struct {
-	facts       []lin.Constraint
-	factTerms   []lin.Term
+	facts       []linear.Constraint
+	factTerms   []linear.Term
 	loadedFacts int // how many of the facts are the state's own
-	addends     []lin.Term
-	solver      lin.Solver
+	addends     []linear.Term
+	solver      linear.Solver
 	projector   projector
 	cover       cover
 	// region narrows the instances of the loaded state that Describe describes.
-	region []lin.Constraint
+	region []linear.Constraint
 }
 
 // bounds returns those of an unknown that need no reasoning.
-func (m *Machine) bounds(unknown int) lin.Interval {
+func (m *Machine) bounds(unknown int) linear.Interval {
 	o := &m.objects[unknown]
 	if !o.tied {
 		d := m.domains[o.domain]
 		_, class := d.ends(o.span)
 		return d.classes[class].interval()
 	}
-	bounds := lin.Everything
+	bounds := linear.Everything
 	for _, c := range m.facts {
 		if len(c.Terms) == 1 && c.Terms[0].Unknown == unknown {
 			bounds = bounds.Meet(c.Over(c.Terms[0].Factor))
@@ -38,8 +38,8 @@ func (m *Machine) bounds(unknown int) lin.Interval {
 }
 
 // lies says whether a sum lies in an interval, as far as bounds and single facts show.
-func (m *Machine) lies(terms []lin.Term, in lin.Interval) truth {
-	var reach lin.Interval
+func (m *Machine) lies(terms []linear.Term, in linear.Interval) truth {
+	var reach linear.Interval
 	for _, t := range terms {
 		reach, _ = reach.Plus(t.Factor, m.bounds(t.Unknown))
 	}
@@ -59,10 +59,10 @@ func (m *Machine) lies(terms []lin.Term, in lin.Interval) truth {
 }
 
 // proportion returns 1 if two sums are the same, -1 if they are opposite, and else 0.
-func proportion(a, b []lin.Term) int64 {
+func proportion(a, b []linear.Term) int64 {
 	for sign := int64(-1); sign <= 1 && len(a) == len(b); sign += 2 {
-		if !slices.ContainsFunc(a, func(t lin.Term) bool {
-			return !slices.Contains(b, lin.Term{Unknown: t.Unknown, Factor: sign * t.Factor})
+		if !slices.ContainsFunc(a, func(t linear.Term) bool {
+			return !slices.Contains(b, linear.Term{Unknown: t.Unknown, Factor: sign * t.Factor})
 		}) {
 			return sign
 		}
@@ -71,29 +71,29 @@ func proportion(a, b []lin.Term) int64 {
 }
 
 // require confines a sum to an interval, and reports whether it can lie there.
-func (m *Machine) require(terms []lin.Term, in lin.Interval) bool {
+func (m *Machine) require(terms []linear.Term, in linear.Interval) bool {
 	if known := m.lies(terms, in); known != maybe {
 		return known == yes
 	}
 	m.addFact(terms, in)
 	answer := m.solver.Solvable(m.facts)
-	if answer == lin.Undecided {
+	if answer == linear.Undecided {
 		m.giveUp(Unsolved)
 	}
-	return answer == lin.Yes
+	return answer == linear.Yes
 }
 
-func (m *Machine) addFact(terms []lin.Term, in lin.Interval) {
+func (m *Machine) addFact(terms []linear.Term, in linear.Interval) {
 	for _, t := range terms {
 		m.tie(t.Unknown)
 	}
 	m.appendFact(in, terms...)
 }
 
-func (m *Machine) appendFact(in lin.Interval, terms ...lin.Term) {
+func (m *Machine) appendFact(in linear.Interval, terms ...linear.Term) {
 	from := len(m.factTerms)
 	m.factTerms = append(m.factTerms, terms...)
-	m.facts = append(m.facts, lin.Constraint{Terms: m.factTerms[from:], Interval: in})
+	m.facts = append(m.facts, linear.Constraint{Terms: m.factTerms[from:], Interval: in})
 }
 
 // tie hands the bounds of a defined object over to the facts.
@@ -101,8 +101,8 @@ func (m *Machine) tie(unknown int) {
 	if m.objects[unknown].tied {
 		return
 	}
-	if bounds := m.bounds(unknown); bounds != lin.Everything {
-		m.appendFact(bounds, lin.Term{Unknown: unknown, Factor: 1})
+	if bounds := m.bounds(unknown); bounds != linear.Everything {
+		m.appendFact(bounds, linear.Term{Unknown: unknown, Factor: 1})
 	}
 	o := m.change(firstObject + value(unknown))
 	o.tied, o.span = true, m.domains[o.domain].only(anyNumber)
@@ -130,7 +130,7 @@ func (m *Machine) pin(unknown int) {
 	switch {
 	case !storable(n):
 		m.giveUp(Overflow)
-	case m.objects[unknown].tied && !m.require([]lin.Term{{Unknown: unknown, Factor: 1}}, exactly(n)):
+	case m.objects[unknown].tied && !m.require([]linear.Term{{Unknown: unknown, Factor: 1}}, exactly(n)):
 		m.fail()
 	default:
 		m.change(firstObject + value(unknown)).same = numberCode(n)

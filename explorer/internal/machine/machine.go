@@ -83,7 +83,6 @@ func (p *Program) NewMachine() *Machine {
 	const padding = cacheLine / 8
 	return &Machine{
 		Program: p,
-		shared:  1 << 30,
 		slots:   make([]value, p.slots, p.slots+padding),
 		next:    make([]value, p.slots, p.slots+padding),
 		inputs:  make([]value, p.maxInputs, p.maxInputs+padding),
@@ -312,7 +311,7 @@ func (m *Machine) emit(rule int, sink Sink) {
 // Start sends each first state to sink.
 func (m *Machine) Start(sink func(state []byte)) {
 	m.objects, m.cells, m.loaded, m.failed = m.objects[:0], m.cells[:0], -1, false
-	m.facts, m.factTerms, m.loadedFacts, m.shared = m.facts[:0], m.factTerms[:0], 0, 1<<30
+	m.facts, m.factTerms, m.loadedFacts, m.shared = m.facts[:0], m.factTerms[:0], 0, 0
 	for range m.fixedCells {
 		m.cells = append(m.cells, unread)
 	}

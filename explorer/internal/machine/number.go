@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"dabx/dab"
-	lin "dabx/explorer/internal/linear"
+	"dabx/explorer/internal/linear"
 	"dabx/internal/ras"
 )
 
@@ -26,23 +26,23 @@ func storable(n int64) bool { return -int64(maxRaw) < n && n < int64(maxRaw) }
 func (d *domain) numberClasses() {
 	d.classes = append(d.classes, class{lo: lowest, hi: highest, capacity: unbounded})
 	for _, t := range d.Types {
-		if t.Kind == dab.Range && d.classWith(lin.Interval{Lo: int64(t.Min), Hi: int64(t.Max)}) < 0 {
+		if t.Kind == dab.Range && d.classWith(linear.Interval{Lo: int64(t.Min), Hi: int64(t.Max)}) < 0 {
 			d.classes = append(d.classes, class{lo: t.Min, hi: t.Max, capacity: unbounded})
 		}
 	}
 }
 
-func (c *class) interval() lin.Interval { return lin.Interval{Lo: int64(c.lo), Hi: int64(c.hi)} }
+func (c *class) interval() linear.Interval { return linear.Interval{Lo: int64(c.lo), Hi: int64(c.hi)} }
 
 // classWith returns the class that has just the numbers of an interval, or -1.
-func (d *domain) classWith(i lin.Interval) int {
+func (d *domain) classWith(i linear.Interval) int {
 	return slices.IndexFunc(d.classes, func(c class) bool { return c.interval() == i })
 }
 
 func (d *domain) numbersOf(t *dab.Type, optional bool) span {
 	s := d.only(anyNumber)
 	if t.Kind == dab.Range {
-		s = d.only(d.classWith(lin.Interval{Lo: int64(t.Min), Hi: int64(t.Max)}))
+		s = d.only(d.classWith(linear.Interval{Lo: int64(t.Min), Hi: int64(t.Max)}))
 	}
 	if optional {
 		s |= d.only(0)
@@ -60,11 +60,11 @@ type form struct {
 func (m *Machine) newForm() form { return form{from: len(m.addends)} }
 
 // close ends a form. Its terms are in order, and valid until the next one begins.
-func (m *Machine) closeForm(f form) []lin.Term {
+func (m *Machine) closeForm(f form) []linear.Term {
 	all := m.addends[f.from:]
 	m.addends = m.addends[:f.from]
 	if len(all) > 1 {
-		slices.SortFunc(all, func(a, b lin.Term) int { return a.Unknown - b.Unknown })
+		slices.SortFunc(all, func(a, b linear.Term) int { return a.Unknown - b.Unknown })
 	}
 	terms := all[:0]
 	for _, t := range all {
@@ -74,7 +74,7 @@ func (m *Machine) closeForm(f form) []lin.Term {
 			terms = append(terms, t)
 		}
 	}
-	return slices.DeleteFunc(terms, func(t lin.Term) bool { return t.Factor == 0 })
+	return slices.DeleteFunc(terms, func(t linear.Term) bool { return t.Factor == 0 })
 }
 
 // maxFactor leaves room to add up the factors of one unknown.
@@ -137,12 +137,12 @@ func (m *Machine) collectValue(f *form, d *domain, v value, factor int64, choose
 	case max(factor, -factor) > maxFactor:
 		return m.tooLarge(choose)
 	}
-	m.addends = append(m.addends, lin.Term{Unknown: int(v - firstObject), Factor: factor})
+	m.addends = append(m.addends, linear.Term{Unknown: int(v - firstObject), Factor: factor})
 	return yes
 }
 
 func (m *Machine) addProduct(total *int64, factor, x int64, choose bool) truth {
-	sum, ok := lin.AddProduct(*total, factor, x)
+	sum, ok := linear.AddProduct(*total, factor, x)
 	if *total = sum; !ok {
 		return m.tooLarge(choose)
 	}
@@ -175,11 +175,11 @@ func (m *Machine) compute(d *domain, t term, choose bool) value {
 		return 0
 	}
 	v := m.fresh(d, d.only(anyNumber))
-	m.addFact(append(terms, lin.Term{Unknown: int(v - firstObject), Factor: -1}), exactly(-f.constant))
+	m.addFact(append(terms, linear.Term{Unknown: int(v - firstObject), Factor: -1}), exactly(-f.constant))
 	return v
 }
 
-func exactly(n int64) lin.Interval { return lin.Interval{Lo: n, Hi: n} }
+func exactly(n int64) linear.Interval { return linear.Interval{Lo: n, Hi: n} }
 
 // A linearSum is arithmetic in a linear domain.
 type linearSum struct {
@@ -237,7 +237,7 @@ type inequality struct {
 
 // difference returns left - right, as terms and the negative of a constant, if both
 // are defined. If not, it returns what is known of the comparison instead.
-func (f *inequality) difference(m *Machine, choose bool) (terms []lin.Term, level int64, known truth, defined bool) {
+func (f *inequality) difference(m *Machine, choose bool) (terms []linear.Term, level int64, known truth, defined bool) {
 	sum, ordered := m.newForm(), f.op != dab.Eq && f.op != dab.Ne
 	left, right := m.collect(&sum, f.domain, f.left, 1, choose), no
 	if left != no || !ordered {
@@ -258,16 +258,16 @@ func (f *inequality) difference(m *Machine, choose bool) (terms []lin.Term, leve
 }
 
 // passing returns the values that compare with a level as op says, or for Ne do not.
-func passing(op dab.Op, level int64) lin.Interval {
+func passing(op dab.Op, level int64) linear.Interval {
 	switch op {
 	case dab.Lt:
-		return lin.Interval{Lo: lin.NoLo, Hi: level - 1}
+		return linear.Interval{Lo: linear.NoLo, Hi: level - 1}
 	case dab.Le:
-		return lin.Interval{Lo: lin.NoLo, Hi: level}
+		return linear.Interval{Lo: linear.NoLo, Hi: level}
 	case dab.Gt:
-		return lin.Interval{Lo: level + 1, Hi: lin.NoHi}
+		return linear.Interval{Lo: level + 1, Hi: linear.NoHi}
 	case dab.Ge:
-		return lin.Interval{Lo: level, Hi: lin.NoHi}
+		return linear.Interval{Lo: level, Hi: linear.NoHi}
 	default:
 		return exactly(level)
 	}

@@ -5,18 +5,18 @@ import (
 	"encoding/binary"
 	"slices"
 
-	lin "dabx/explorer/internal/linear"
+	"dabx/explorer/internal/linear"
 )
 
 // A projector is the scratch space of project.
 type projector struct {
 	seen []bool // by object
-	lin.Projection
+	linear.Projection
 	// facts are those of the next state.
-	facts []lin.Constraint
+	facts []linear.Constraint
 	// terms holds those of the probes, and then of the facts as they are packed.
-	terms        []lin.Term
-	packed       []lin.Constraint
+	terms        []linear.Term
+	packed       []linear.Constraint
 	colours      []uint64
 	hidden, rows []int
 }
@@ -79,18 +79,18 @@ func (m *Machine) keep(v value) {
 	p.seen[v-firstObject] = true
 	o := m.object(v)
 	if o.tied {
-		p.Kept = append(p.Kept, lin.Kept{Unknown: int(v - firstObject), Grid: m.domains[o.domain].grid})
+		p.Kept = append(p.Kept, linear.Kept{Unknown: int(v - firstObject), Grid: m.domains[o.domain].grid})
 	}
 	for _, cell := range m.cellsOf(o) {
 		m.keep(cell)
 	}
 }
 
-func hidden(t lin.Term) bool { return t.Unknown < 0 }
+func hidden(t linear.Term) bool { return t.Unknown < 0 }
 
 // pinStrided chooses the values of small numbers that only hidden unknowns can
 // describe, since those could pile up for ever. It reports whether there were any.
-func (m *Machine) pinStrided(facts []lin.Constraint) bool {
+func (m *Machine) pinStrided(facts []linear.Constraint) bool {
 	pinned := false
 	for _, c := range facts {
 		for i := 0; i < len(c.Terms) && slices.ContainsFunc(c.Terms, hidden); i++ {
@@ -105,7 +105,7 @@ func (m *Machine) pinStrided(facts []lin.Constraint) bool {
 
 // absorb makes a fact part of the state's values, if it can be. The first unknown
 // of an equality is in no other fact.
-func (m *Machine) absorb(c lin.Constraint) bool {
+func (m *Machine) absorb(c linear.Constraint) bool {
 	first := c.Terms[0]
 	switch {
 	case c.Lo != c.Hi || first.Factor != 1 || slices.ContainsFunc(c.Terms, hidden):
@@ -125,7 +125,7 @@ func (m *Machine) untie(unknown int) {
 	p, v := &m.projector, firstObject+value(unknown)
 	d, class, own := m.domains[m.object(v).domain], anyNumber, -1
 	for i, c := range p.facts {
-		if !slices.ContainsFunc(c.Terms, func(t lin.Term) bool { return t.Unknown == unknown }) {
+		if !slices.ContainsFunc(c.Terms, func(t linear.Term) bool { return t.Unknown == unknown }) {
 			continue
 		}
 		if class, own = d.classWith(c.Over(c.Terms[0].Factor)), i; len(c.Terms) > 1 || class < 0 {
@@ -158,7 +158,7 @@ func (m *Machine) colour() {
 			old[v-firstObject] += mix(1, uint64(slot))
 		}
 	}
-	colourOf := func(t lin.Term, sign int64) uint64 {
+	colourOf := func(t linear.Term, sign int64) uint64 {
 		if hidden(t) {
 			return mix(0, uint64(max(t.Factor, -t.Factor)))
 		}
@@ -200,7 +200,7 @@ func (m *Machine) appendFacts(out []byte, shared []value) []byte {
 	p := &m.projector
 	p.terms, p.packed, p.hidden = p.terms[:0], p.packed[:0], p.hidden[:0]
 	// Hidden unknowns sort last, and alike.
-	byUnknown := func(a, b lin.Term) int {
+	byUnknown := func(a, b linear.Term) int {
 		return cmp.Or(cmp.Compare(uint(max(a.Unknown, -1)), uint(max(b.Unknown, -1))), cmp.Compare(a.Factor, b.Factor))
 	}
 	for _, c := range p.facts {
@@ -220,15 +220,15 @@ func (m *Machine) appendFacts(out []byte, shared []value) []byte {
 		}
 		p.packed = append(p.packed, c)
 	}
-	slices.SortStableFunc(p.packed, func(a, b lin.Constraint) int {
+	slices.SortStableFunc(p.packed, func(a, b linear.Constraint) int {
 		return cmp.Or(slices.CompareFunc(a.Terms, b.Terms, byUnknown), cmp.Compare(a.Lo, b.Lo), cmp.Compare(a.Hi, b.Hi))
 	})
 	for _, c := range p.packed {
 		head := uint64(len(c.Terms)) << factFlags
-		if c.Lo != lin.NoLo {
+		if c.Lo != linear.NoLo {
 			head |= hasLo
 		}
-		if c.Hi != lin.NoHi {
+		if c.Hi != linear.NoHi {
 			head |= hasHi
 		}
 		out = binary.AppendUvarint(out, head)
@@ -267,7 +267,7 @@ func (m *Machine) loadFacts(rest []byte) {
 	for len(rest) > 0 {
 		head, from := unsigned(), len(m.factTerms)
 		for range head >> factFlags {
-			t := lin.Term{Unknown: unsigned(), Factor: signed()}
+			t := linear.Term{Unknown: unsigned(), Factor: signed()}
 			if t.Unknown < m.shared {
 				m.objects[t.Unknown].tied = true
 			} else {
@@ -275,7 +275,7 @@ func (m *Machine) loadFacts(rest []byte) {
 			}
 			m.factTerms = append(m.factTerms, t)
 		}
-		c := lin.Constraint{Terms: m.factTerms[from:], Interval: lin.Everything}
+		c := linear.Constraint{Terms: m.factTerms[from:], Interval: linear.Everything}
 		if head&hasLo != 0 {
 			c.Lo = signed()
 		}

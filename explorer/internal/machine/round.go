@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"dabx/dab"
-	lin "dabx/explorer/internal/linear"
+	"dabx/explorer/internal/linear"
 	"dabx/internal/ras"
 )
 
@@ -79,7 +79,7 @@ func (p *Program) makeGrids() {
 				d.constants = append(d.constants, int64(v))
 			}
 		}
-		d.grid = lin.NewGrid(d.constants, d.factors)
+		d.grid = linear.NewGrid(d.constants, d.factors)
 	}
 	for slot, d := range p.varSlots {
 		if d.rounded {
@@ -105,7 +105,7 @@ func (m *Machine) loosenCounters() int {
 			continue
 		}
 		v := m.fresh(s.domain, s.domain.only(anyNumber))
-		m.addFact([]lin.Term{{Unknown: int(v - firstObject), Factor: 1}}, exactly(numberOf(code)))
+		m.addFact([]linear.Term{{Unknown: int(v - firstObject), Factor: 1}}, exactly(numberOf(code)))
 		for _, other := range m.numberSlots[i:] {
 			if other.domain == s.domain && m.find(m.next[other.slot]) == code {
 				m.next[other.slot] = v
@@ -119,18 +119,18 @@ func (m *Machine) loosenCounters() int {
 func (m *Machine) findProbes(loosened int) {
 	p := &m.projector
 	p.terms = p.terms[:0]
-	add := func(level int64, terms ...lin.Term) {
-		if slices.ContainsFunc(p.Probes, func(c lin.Constraint) bool { return c.Lo == level && slices.Equal(c.Terms, terms) }) {
+	add := func(level int64, terms ...linear.Term) {
+		if slices.ContainsFunc(p.Probes, func(c linear.Constraint) bool { return c.Lo == level && slices.Equal(c.Terms, terms) }) {
 			return
 		}
 		from := len(p.terms)
 		p.terms = append(p.terms, terms...)
-		p.Probes = append(p.Probes, lin.Constraint{Terms: p.terms[from:], Interval: exactly(level)})
+		p.Probes = append(p.Probes, linear.Constraint{Terms: p.terms[from:], Interval: exactly(level)})
 	}
 	for counter := loosened; counter < len(m.objects); counter++ {
 		for _, k := range p.Kept {
 			if k.Unknown < counter && m.objects[k.Unknown].domain == m.objects[counter].domain {
-				add(0, lin.Term{Unknown: k.Unknown, Factor: 1}, lin.Term{Unknown: counter, Factor: -1})
+				add(0, linear.Term{Unknown: k.Unknown, Factor: 1}, linear.Term{Unknown: counter, Factor: -1})
 			}
 		}
 	}
@@ -140,7 +140,7 @@ func (m *Machine) findProbes(loosened int) {
 	m.slots, m.next, m.rows = m.next, m.slots, p.rows
 	for _, probe := range m.probes {
 		terms, level, _, open := probe.difference(m, false)
-		if open && !slices.ContainsFunc(terms, func(t lin.Term) bool { return !m.objects[t.Unknown].tied }) {
+		if open && !slices.ContainsFunc(terms, func(t linear.Term) bool { return !m.objects[t.Unknown].tied }) {
 			add(level, terms...)
 		}
 	}

@@ -208,5 +208,3 @@ func (s *blurredSum) eval(m *Machine) value {
 	}
 	return m.fresh(s.domain, s.domain.run(s.domain.overlapping(dab.Value(lo), dab.Value(hi))))
 }
-
-type linear = quickSum
