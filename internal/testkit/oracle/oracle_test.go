@@ -50,7 +50,7 @@ func answer(r *oracle.Result, property string) (string, string) {
 }
 
 func TestConformance(t *testing.T) {
-	for _, table := range []string{"expected.tsv", "soundness/expected.tsv"} {
+	for _, table := range []string{"expected.tsv", "soundness/expected.tsv", "numbers/expected.tsv", "data/expected.tsv", "order/expected.tsv", "cases/expected.tsv"} {
 		path := fixture.Conformance(table)
 		results := map[string]*oracle.Result{}
 		rows, undecided := fixture.Table(t, path), 0
