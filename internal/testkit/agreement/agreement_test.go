@@ -24,7 +24,10 @@ var (
 	shrunk = flag.Int("shrink", 3, "how many disagreements to shrink")
 )
 
-func TestEnginesAgreeOnModels(t *testing.T)   { agree(t, randmodel.Model, "own catalogs") }
+func TestEnginesAgreeOnModels(t *testing.T) { agree(t, randmodel.Model, "own catalogs") }
+func TestEnginesAgreeOnCases(t *testing.T) {
+	agree(t, func(seed uint64) string { return fmt.Sprintf("cases %d\n%s", 2+seed%3/2, randmodel.Model(seed)) }, "any cases")
+}
 func TestEnginesAgreeOnDiagrams(t *testing.T) { agree(t, randmodel.Diagram) }
 
 // The oracle needs a process, so on MCMT files the engines have only each other.
@@ -50,7 +53,7 @@ func TestEnginesAgreeOnArrays(t *testing.T) {
 // that only these models allow.
 func agree(t *testing.T, generate func(seed uint64) string, more ...string) {
 	var mu sync.Mutex
-	compared := map[string]int{}
+	compared, doubts := map[string]int{}, map[string]int{}
 	failed := map[uint64]*trial{}
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
@@ -64,6 +67,9 @@ func agree(t *testing.T, generate func(seed uint64) string, more ...string) {
 			}
 			for what, n := range result.compared {
 				compared[what] += n
+			}
+			for why, n := range result.doubts {
+				doubts[why] += n
 			}
 			if len(result.complaints) > 0 {
 				failed[seed] = result
@@ -81,9 +87,12 @@ func agree(t *testing.T, generate func(seed uint64) string, more ...string) {
 
 	// An engine that answers unknown agrees with all, which must not pass for a test.
 	t.Logf("pairs of decided answers: %v", compared)
+	for _, why := range slices.Sorted(maps.Keys(doubts)) {
+		t.Logf("%d unknown: %s", doubts[why], why)
+	}
 	comparisons := []string{"symbolic", "unbounded", "oracle", "catalog bounds"}
 	if !*brief {
-		comparisons = slices.Concat(comparisons, more, []string{"reductions", "sizes"})
+		comparisons = slices.Concat(comparisons, more, []string{"reductions", "sizes", "workers"})
 	}
 	for _, what := range comparisons {
 		if *models >= 20 && compared[what] < int(*models)*2 {

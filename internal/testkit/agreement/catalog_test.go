@@ -14,7 +14,7 @@ func ownCatalog(model *dab.Model, seed uint64) *dab.Catalog {
 	rng := rand.New(rand.NewPCG(seed, 0xca7))
 	c := &dab.Catalog{Rows: map[*dab.Relation][]dab.Row{}, Labels: map[*dab.Type][]string{}}
 	for _, t := range model.Types {
-		if t.Kind == dab.Key || t.Kind == dab.Opaque {
+		if t.Kind == dab.Key || t.Kind == dab.Opaque && t != model.Case {
 			c.Labels[t] = slices.Clone(t.Names)
 			for i := range 1 + rng.IntN(4) {
 				c.Labels[t] = append(c.Labels[t], fmt.Sprint("own", i))
@@ -35,7 +35,9 @@ func ownCatalog(model *dab.Model, seed uint64) *dab.Catalog {
 		for key := range c.Labels[r.Key] {
 			row := dab.Row{dab.Value(key)}
 			for _, column := range r.Columns[1:] {
-				row = append(row, value(column.Type))
+				if row = append(row, value(column.Type)); column.Optional && rng.IntN(3) == 0 {
+					row[column.Index] = dab.Undef
+				}
 			}
 			c.Rows[r] = append(c.Rows[r], row)
 		}

@@ -3,9 +3,11 @@ package agreement
 import (
 	"context"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
+	"dabx/dab"
 	"dabx/explorer"
 	"dabx/internal/ras"
 	"dabx/internal/run/trace"
@@ -15,7 +17,10 @@ import (
 // newTrial lets the seed pick the repository bound.
 func newTrial(ctx context.Context, text string, seed uint64, planted fault) *trial {
 	bound := []int{2, 1, 2, 2, 3}[seed%5]
-	return &trial{ctx: ctx, text: text, seed: seed, bound: bound, fault: planted, compared: map[string]int{}, systems: map[string]*ras.System{}}
+	return &trial{
+		ctx: ctx, text: text, seed: seed, bound: bound, workers: 1, fault: planted,
+		compared: map[string]int{}, doubts: map[string]int{}, replayed: map[string]bool{}, systems: map[string]*ras.System{},
+	}
 }
 
 // compare runs every engine on a model, and compares their answers.
@@ -31,10 +36,12 @@ func compare(ctx context.Context, text string, seed uint64, planted fault) *tria
 	t.covers("oracle", verified, withoutSizes(bruteForce, verified))
 	t.compareCatalogBounds(onTheFly, enumerated)
 	t.compareUnbounded(onTheFly)
+	t.compareAnyCases(onTheFly)
 	if *brief {
 		return t
 	}
 	t.compareReductions(onTheFly, enumerated)
+	t.compareWorkers(onTheFly)
 
 	longest := 0
 	for _, a := range onTheFly.to {
@@ -63,6 +70,9 @@ func (t *trial) covers(what string, wide, narrow answers) {
 	kind := wide.engine + " against " + narrow.engine
 	for _, name := range slices.Sorted(maps.Keys(narrow.to)) {
 		w, n := wide.to[name], narrow.to[name]
+		if w.holdsUpTo != nil && n.text != "" && n.repositoryRows <= *w.holdsUpTo && name != verdict.Livelock {
+			t.complain(kind, "%s: the first says that it holds up to bound %d, and the second has a run within that", name, *w.holdsUpTo)
+		}
 		if w.verdict == verdict.Unknown || n.verdict == verdict.Unknown {
 			continue
 		}
@@ -134,21 +144,51 @@ func (t *trial) compareUnbounded(bounded answers) {
 	}))
 }
 
-// subsets counts the sets of reductions but that of all.
-const subsets = 7
-
-func subset(bits int) explorer.Reductions {
-	return explorer.Reductions{Symmetry: bits&1 != 0, Data: bits&2 != 0, Control: bits&4 != 0}
+// compareAnyCases checks the symbolic engine's answers for every number of cases against
+// those for the model's own. Further cases that stay idle spoil no run.
+func (t *trial) compareAnyCases(counted answers) {
+	sys, err := t.system(t.text)
+	if err != nil || sys.Model.CaseCount() == 1 {
+		return
+	}
+	t.cases = dab.AnyCases
+	every := t.verify(t.bound)
+	t.cases = 0
+	t.covers("any cases", every, counted)
+	t.covers("any cases", counted, rewrite(every, func(_ string, a answer) (answer, bool) { return a, a.cases <= sys.Model.Cases }))
 }
 
-// compareReductions tries every subset of the reductions on the fly, and one of
-// them, which the seed picks, on the enumerated catalogs.
-func (t *trial) compareReductions(onTheFly, enumerated answers) {
-	for bits := range subsets {
-		reduce := subset(bits)
-		t.same("reductions", onTheFly, t.explore(-1, reduce))
-		if bits == int(t.seed%subsets) {
-			t.same("reductions", enumerated, t.explore(oracleRows, reduce))
+// compareWorkers checks that more workers change nothing at all.
+func (t *trial) compareWorkers(alone answers) {
+	t.workers = 3
+	together := t.explore(-1, explorer.AllReductions)
+	t.workers = 1
+	for name, a := range alone.to {
+		b := together.to[name]
+		if a.verdict == verdict.Unknown || b.verdict == verdict.Unknown {
+			continue // a limit on the states stops several workers a little later
+		}
+		if t.compared["workers"]++; !reflect.DeepEqual(a, b) {
+			t.complain(together.engine, "%s: one worker has %+v, and three have %+v", name, a, b)
 		}
 	}
+}
+
+// subsets counts the sets of reductions but that of all.
+const subsets = 15
+
+func subset(bits int) explorer.Reductions {
+	return explorer.Reductions{Symmetry: bits&1 != 0, Data: bits&2 != 0, Control: bits&4 != 0, Abstraction: bits&8 != 0}
+}
+
+// compareReductions tries, on the fly, no reduction, each one left out, and a subset
+// that the seed picks. It tries that on the enumerated catalogs too.
+func (t *trial) compareReductions(onTheFly, enumerated answers) {
+	picked := int(t.seed % subsets)
+	for bits := range subsets {
+		if bits == 0 || bits == picked || slices.Contains([]int{1, 2, 4, 8}, subsets^bits) {
+			t.same("reductions", onTheFly, t.explore(-1, subset(bits)))
+		}
+	}
+	t.same("reductions", enumerated, t.explore(oracleRows, subset(picked)))
 }

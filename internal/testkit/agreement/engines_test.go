@@ -1,9 +1,14 @@
 package agreement
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"flag"
 	"fmt"
+	"slices"
 	"strings"
+	"time"
 
 	"dabx/dab"
 	"dabx/explorer"
@@ -25,6 +30,8 @@ const (
 	maxGuesses = 30_000
 )
 
+var patience = flag.Duration("patience", time.Minute, "the time after which a search counts as unknown")
+
 // oracleRows is the catalog bound of brute force.
 const oracleRows = 2
 
@@ -37,6 +44,11 @@ type answer struct {
 	// catalogRows and repositoryRows are the bounds that the run needs.
 	catalogRows, repositoryRows int
 	boundReached                bool
+	// cases is the number of cases of the run, and text its trace.
+	cases int
+	text  string
+	// holdsUpTo is as in verdict.Result.
+	holdsUpTo *int
 }
 
 // answers holds an engine's answers by name. Whether a task can fire is a
@@ -61,12 +73,18 @@ type trial struct {
 	text  string
 	seed  uint64
 	bound int
-	fault fault
+	// cases, unless zero, takes the place of the model's number of cases.
+	cases   int
+	workers int
+	fault   fault
 	// complaints lists the disagreements, and compared counts the pairs of decided
 	// answers, by what was compared.
 	complaints []complaint
 	compared   map[string]int
-	systems    map[string]*ras.System // by text
+	replayed   map[string]bool
+	// doubts counts the reasons of the unknown answers.
+	doubts  map[string]int
+	systems map[string]*ras.System // by number of cases and text
 	// own says that the engines are to use a user's catalog.
 	own bool
 }
@@ -94,6 +112,9 @@ func parse(text string) (*dab.Model, error) {
 
 // ask runs one engine, and takes an error or a panic for a disagreement.
 func (t *trial) ask(engine, setting string, run func(*ras.System, map[string]answer) error) (result answers) {
+	if t.cases == dab.AnyCases {
+		setting += " for any cases"
+	}
 	if t.own {
 		setting += " on a user's catalog"
 	}
@@ -124,7 +145,8 @@ func (t *trial) ask(engine, setting string, run func(*ras.System, map[string]ans
 }
 
 func (t *trial) system(text string) (*ras.System, error) {
-	if sys := t.systems[text]; sys != nil {
+	key := fmt.Sprint(t.cases, text)
+	if sys := t.systems[key]; sys != nil {
 		return sys, nil
 	}
 	if mcmt.Sniff(text) {
@@ -135,8 +157,9 @@ func (t *trial) system(text string) (*ras.System, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.systems[text], err = ras.Lower(model)
-	return t.systems[text], err
+	model.Cases = cmp.Or(t.cases, model.Cases)
+	t.systems[key], err = ras.Lower(model)
+	return t.systems[key], err
 }
 
 func (t *trial) catalog(sys *ras.System) *dab.Catalog {
@@ -148,17 +171,22 @@ func (t *trial) catalog(sys *ras.System) *dab.Catalog {
 
 // explore runs the explorer. A negative catalog bound is none.
 func (t *trial) explore(catalogBound int, reduce explorer.Reductions) answers {
-	opts := explorer.Options{Soundness: !*brief && !mcmt.Sniff(t.text), Bound: t.bound, Reduce: reduce, Workers: 1, MaxStates: maxStates}
+	opts := explorer.Options{Soundness: !*brief && !mcmt.Sniff(t.text), Bound: t.bound, Reduce: reduce, Workers: t.workers, MaxStates: maxStates}
 	setting := ""
 	if catalogBound >= 0 {
 		opts.CatalogBound, setting = &catalogBound, fmt.Sprintf(" at catalog bound %d", catalogBound)
+	}
+	if t.workers > 1 {
+		setting += " on several workers"
 	}
 	if reduce != explorer.AllReductions {
 		setting += fmt.Sprintf(" with %+v", reduce)
 	}
 	return t.ask("explorer", setting, func(sys *ras.System, to map[string]answer) error {
-		opts.Goals, opts.Catalog = sys.Goals, t.catalog(sys)
-		report, err := explorer.Explore(t.ctx, sys, opts)
+		opts.Goals, opts.Catalog = fitting(sys), t.catalog(sys)
+		ctx, cancel := context.WithTimeout(t.ctx, *patience)
+		defer cancel()
+		report, err := explorer.Explore(ctx, sys, opts)
 		if err != nil {
 			return err
 		}
@@ -173,12 +201,19 @@ func (t *trial) verify(bound int) answers {
 		setting = " without a bound"
 	}
 	return t.ask("symbolic", setting, func(sys *ras.System, to map[string]answer) error {
-		report, err := symbolic.Verify(t.ctx, sys, symbolic.Options{Bound: bound, Workers: 1, MaxCubes: maxCubes})
+		ctx, cancel := context.WithTimeout(t.ctx, *patience)
+		defer cancel()
+		report, err := symbolic.Verify(ctx, sys, symbolic.Options{Goals: fitting(sys), Bound: bound, Workers: 1, MaxCubes: maxCubes})
 		if err != nil {
 			return err
 		}
 		return t.record(sys, report, to)
 	})
+}
+
+// fitting returns the goals that can be checked with the system's number of cases.
+func fitting(sys *ras.System) []*ras.Goal {
+	return slices.DeleteFunc(append([]*ras.Goal{}, sys.Goals...), func(g *ras.Goal) bool { return g.Unfit != nil })
 }
 
 // record replays and measures the runs of a report.
@@ -190,13 +225,20 @@ func (t *trial) record(sys *ras.System, report *verdict.Report, to map[string]an
 			}
 			continue
 		}
-		a := answer{verdict: r.Verdict, minimal: r.Minimal, boundReached: r.BoundReached}
+		a := answer{verdict: r.Verdict, minimal: r.Minimal, boundReached: r.BoundReached, holdsUpTo: r.HoldsUpTo}
+		if r.Verdict == verdict.Unknown {
+			t.doubts[r.Reason[:min(len(r.Reason), 60)]]++
+		}
 		if r.Verdict == verdict.Reachable {
 			story, err := trace.Replay(t.ctx, sys, r.Trace, trace.Options{Catalog: t.catalog(sys)})
 			if err != nil {
 				return fmt.Errorf("%s: %w", r.Property, err)
 			}
-			a.size, a.repositoryRows = story.Size, story.LeastBound
+			text, _ := story.Trace.MarshalJSON()
+			a.size, a.repositoryRows, a.cases, a.text = story.Size, story.LeastBound, story.Trace.Cases, string(text)
+			if err := t.replayWithoutHints(sys, story.Trace, a.text); err != nil {
+				return fmt.Errorf("%s, without hints: %w", r.Property, err)
+			}
 			for _, table := range story.Catalog {
 				a.catalogRows = max(a.catalogRows, len(table.Rows))
 			}
@@ -204,6 +246,25 @@ func (t *trial) record(sys *ras.System, report *verdict.Report, to map[string]an
 		to[r.Property] = a
 	}
 	return nil
+}
+
+// replayWithoutHints checks, once for each text, that replay does not refuse a run for
+// lack of its hints.
+func (t *trial) replayWithoutHints(sys *ras.System, run *trace.Trace, text string) error {
+	if *brief || t.replayed[text] {
+		return nil
+	}
+	t.replayed[text] = true
+	bare := *run
+	bare.Steps, bare.Silent, bare.Witness, bare.WitnessRows = slices.Clone(run.Steps), nil, nil, nil
+	for i := range bare.Steps {
+		bare.Steps[i].Silent, bare.Steps[i].Via = nil, ""
+	}
+	_, err := trace.Replay(t.ctx, sys, &bare, trace.Options{Catalog: t.catalog(sys)})
+	if failure, ok := errors.AsType[*trace.StepError](err); ok && failure.Undecided {
+		return nil
+	}
+	return err
 }
 
 func recordFirings(model *dab.Model, dead []*dab.Node, to map[string]answer) {
@@ -225,7 +286,7 @@ func (t *trial) limits(sys *ras.System) oracle.Limits {
 func (t *trial) bruteForce() answers {
 	return t.ask("oracle", "", func(sys *ras.System, to map[string]answer) error {
 		found := oracle.Search(t.ctx, sys.Model, t.limits(sys))
-		names := []string{verdict.Deadlock, verdict.Livelock, verdict.DoubleToken}
+		names := []string{verdict.Deadlock, verdict.Livelock, verdict.DoubleToken, verdict.OutOfRange}
 		for _, p := range sys.Model.Properties {
 			names = append(names, p.Name)
 		}
