@@ -68,8 +68,8 @@ func (r *replayer) whyStuck(e *ending, c int, writes *ledger) []Reason {
 	var reasons, joins []Reason
 	points := []valuesearch.Point{e.point}
 	if e.name == livelock {
-		if slices.Contains(e.future.Moved[c], true) || len(e.point.Cases) == 1 {
-			reasons = append(reasons, r.repetition(e.future, c))
+		if reason := r.repetition(e.future, c); len(reason.Nodes) > 0 || len(e.point.Cases) == 1 {
+			reasons = append(reasons, reason)
 		}
 		points = e.future.Trap[:min(len(e.future.Trap), maxTrapPoints)]
 	}
@@ -144,11 +144,7 @@ func (r *replayer) repetition(future valuesearch.Future, c int) Reason {
 	if nodes := chosen(future.Repeats[c], false); len(nodes) > 0 {
 		return says("can never finish, and circles without a step through", "circles without a step through", nodes)
 	}
-	nodes := chosen(future.Moved[c], true)
-	if len(nodes) == 0 && len(future.Moved) > 1 {
-		return Reason{Text: "the case takes no further step"}
-	}
-	return says("can never finish, although it goes on with", "goes on with", nodes)
+	return says("can never finish, although it goes on with", "goes on with", chosen(future.Moved[c], true))
 }
 
 // blockers names the writes of other cases without which a step could be taken.

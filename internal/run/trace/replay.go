@@ -227,6 +227,9 @@ func (r *replayer) find(e *ending) (*search, error) {
 	} else if wide.furthest.step > s.furthest.step {
 		s, undecided = wide, r.game.Budget.Spent()
 	}
+	if err := r.game.Budget.Err(); err != nil {
+		return nil, err
+	}
 	r.game.Budget.Left, r.further.Budget.Left = guesses, guesses
 	err := stepError(r.trace, s.furthest.step, r.diagnose(s.furthest, e))
 	err.Undecided = undecided

@@ -148,7 +148,7 @@ func takesFrom(move dab.Move, id string) bool { return id == "" || move.In != ni
 
 // drift makes silent moves toward an aim, until it is reached.
 func (s *search) drift(stage int, p valuesearch.Point, want aim, reached rest) bool {
-	if !s.isNew(stage, p) {
+	if s.game.Budget.Err() != nil || !s.isNew(stage, p) {
 		return false
 	}
 	if reached(p) {
@@ -163,6 +163,9 @@ func (s *search) drift(stage int, p valuesearch.Point, want aim, reached rest) b
 // moveAny goes on after a silent move of any of some nodes.
 func (s *search) moveAny(stage int, p valuesearch.Point, movers []mover, then rest) bool {
 	for _, m := range movers {
+		if s.game.Budget.Spent() {
+			return false
+		}
 		for _, move := range s.game.Moves(p.State.As(m.who), m.node) {
 			if move.Step() {
 				continue

@@ -36,6 +36,9 @@ func (r *replayer) tell(found *search) (*Story, error) {
 	story := scribe.story(t)
 	n := newNarrator(r, scribe, story, states[0])
 	for i, o := range found.path {
+		if err := r.game.Budget.Err(); err != nil {
+			return nil, err
+		}
 		n.move(o, states[i+1])
 	}
 	n.end(e, states)

@@ -26,7 +26,10 @@ type Budget struct {
 func NewBudget(ctx context.Context, guesses int) *Budget { return &Budget{ctx, guesses} }
 
 // Spent reports whether the search must stop.
-func (b *Budget) Spent() bool { return b.Left <= 0 || b.ctx.Err() != nil }
+func (b *Budget) Spent() bool { return b.Left <= 0 || b.Err() != nil }
+
+// Err returns the error of the context.
+func (b *Budget) Err() error { return b.ctx.Err() }
 
 // Held yields the values that a state holds, with their types.
 type Held = iter.Seq2[*dab.Type, dab.Value]
