@@ -34,6 +34,12 @@ func (g *generator) literal(t *dataType) string {
 
 // term returns a term of a type, other than avoid if there is any.
 func (g *generator) term(t *dataType, scope []name, avoid string) string {
+	switch {
+	case t.isCase && len(g.selves) > 0 && g.chance(65):
+		return oneOf(g, g.selves...)
+	case g.Numbers && t.limits != nil && g.chance(30):
+		return g.number(scope)
+	}
 	names := slices.DeleteFunc(ofType(reads(scope), t), func(n name) bool { return n.text == avoid })
 	if len(names) == 0 || len(t.literals) > 0 && g.chance(30) || g.chance(4) {
 		return g.literal(t)
@@ -49,6 +55,14 @@ func (g *generator) comparison(scope []name) string {
 	left := g.recent(reads(scope))
 	t, order := left.typ, oneOf(g, "<", "<=", ">", ">=")
 	switch {
+	case g.Numbers && g.chance(35):
+		return g.numberTest(scope)
+	case g.Numbers && len(t.literals) > 2 && t.limits == nil && g.chance(50):
+		return fmt.Sprintf("%s %s %s", left.text, order, g.term(t, scope, left.text))
+	case g.Data && t.name == "Bool" && g.chance(50):
+		return left.text
+	case g.Data && g.chance(12):
+		return fmt.Sprintf("%s in { %s, %s }", left.text, g.term(t, scope, left.text), g.literal(t))
 	case t.ordered && g.chance(50):
 		others := ofType(reads(scope), t)
 		right := oneOf(g, others...)
@@ -75,12 +89,14 @@ func (g *generator) test(r *relation, scope []name) string {
 			args = append(args, g.term(c.typ, scope, ""))
 		}
 	}
-	return r.name + tuple(args)
+	return g.atom(r, args, "_")
 }
 
 // condition returns a formula that binds no name, over some relations.
 func (g *generator) condition(scope []name, relations []*relation) string {
 	switch {
+	case g.Data && !g.repositoryFree && len(g.repository) > 0 && g.chance(15):
+		return oneOf(g, "not ", "not ", "not not ") + g.someRow(scope, relations)
 	case g.chance(14):
 		return fmt.Sprintf("%s(%s %s %s)", oneOf(g, "", "", "not "),
 			g.condition(scope, relations), oneOf(g, "and", "or", "or"), g.condition(scope, relations))
@@ -106,6 +122,8 @@ func (g *generator) binder(r *relation, scope []name) (string, []name) {
 	var args []string
 	for _, c := range r.columns {
 		switch {
+		case g.Numbers && c.typ.limits != nil && len(numbers(scope)) > 0 && g.chance(15):
+			args = append(args, g.recent(numbers(scope)).text)
 		case g.chance(55):
 			bound := name{g.fresh("b"), c.typ}
 			scope, args = append(slices.Clip(scope), bound), append(args, bound.text)
@@ -115,7 +133,7 @@ func (g *generator) binder(r *relation, scope []name) (string, []name) {
 			args = append(args, g.term(c.typ, scope, ""))
 		}
 	}
-	return r.name + tuple(args), scope
+	return g.atom(r, args, "_"), scope
 }
 
 // alternative returns another atom that binds the given names, or "" if the
@@ -180,6 +198,9 @@ func (g *generator) spec(nonatomic, opening bool) string {
 	}
 	if target != nil {
 		clauses = append(clauses, g.change(target, scope))
+		for more := 3; more > 0 && g.Data && g.chance(40); more-- {
+			clauses = append(clauses, g.change(oneOf(g, target, oneOf(g, g.repository...)), scope))
+		}
 	}
 	if target == nil || opening || g.chance(50) {
 		clauses = append(clauses, g.assignments(scope, opening))
@@ -198,7 +219,9 @@ func (g *generator) inputs(target *relation, opening bool) []name {
 	}
 	var inputs []name
 	for range count {
-		inputs = append(inputs, name{g.fresh("i"), oneOf(g, places...).typ})
+		if t := oneOf(g, places...).typ; !t.isCase {
+			inputs = append(inputs, name{g.fresh("i"), t})
+		}
 	}
 	return inputs
 }
@@ -225,10 +248,15 @@ func (g *generator) change(r *relation, scope []name) string {
 		verb, r.empty = "insert", false
 	case verb == "update":
 		return g.update(r, scope)
+	case g.Data && g.chance(25):
+		return "delete all " + g.test(r, scope)
 	}
 	var row []string
 	for _, c := range r.columns {
 		row = append(row, g.term(c.typ, scope, ""))
+	}
+	if verb == "insert" {
+		return "insert " + g.atom(r, row, "undef")
 	}
 	return verb + " " + r.name + tuple(row)
 }
@@ -250,7 +278,10 @@ func (g *generator) update(r *relation, scope []name) string {
 	}
 	var cases []string
 	for range oneOf(g, 0, 1, 1, 2) {
-		cases = append(cases, "if "+g.condition(scope, g.catalog)+" "+to())
+		g.repositoryFree = true
+		condition := g.condition(scope, g.catalog)
+		g.repositoryFree = false
+		cases = append(cases, "if "+condition+" "+to())
 	}
 	if len(cases) == 0 || g.chance(40) {
 		cases = append(cases, to())

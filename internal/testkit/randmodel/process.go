@@ -18,7 +18,9 @@ type place struct {
 const maxDepth = 3
 
 func (g *generator) process() {
-	g.tasksLeft = g.between(4, 7)
+	if g.tasksLeft = g.between(4, 7); g.Cases > 1 {
+		g.tasksLeft = g.between(2, max(2, 6-g.Cases))
+	}
 	g.nodes = []node{{"Main", true}}
 	g.block("process Main", func() {
 		if g.chance(92) {
@@ -83,6 +85,10 @@ func (g *generator) statement(at place) {
 		g.action()
 		return
 	}
+	if g.Data && g.chance(25) {
+		oneOf(g, g.while, g.handledTask)(at)
+		return
+	}
 	oneOf(g, g.conditional, g.choose, g.include, g.parallel, g.race, g.loop, g.loop, g.loop, g.subprocess, g.subprocess)(at)
 }
 
@@ -108,7 +114,29 @@ func (g *generator) fires(kind string, nonatomic bool) {
 	}
 }
 
-func (g *generator) guard() string { return g.condition(g.vars, g.relations()) }
+func (g *generator) guard() string {
+	if g.Data && len(g.repository) > 0 && g.chance(20) {
+		return g.someRow(g.vars, g.relations())
+	}
+	return g.condition(g.vars, g.relations())
+}
+
+func (g *generator) while(at place) {
+	at.canBreak = true
+	g.block("while "+g.guard(), func() {
+		g.action()
+		g.statements(at, true)
+	})
+}
+
+func (g *generator) handledTask(at place) {
+	nonatomic, mode := g.chance(35), oneOf(g, "", "retry ", "meanwhile ")
+	at.canBreak = at.canBreak && mode != "meanwhile "
+	if g.fires(map[bool]string{false: "task", true: "nonatomic task"}[nonatomic], nonatomic); g.chance(30) {
+		g.body("then", at, true)
+	}
+	g.body(mode+"on "+oneOf(g, "message", "timer")+" "+g.title("On", false), at, true)
+}
 
 func (g *generator) conditional(at place) {
 	g.body("if "+g.guard(), at, true)

@@ -9,12 +9,33 @@ import (
 	"strings"
 )
 
+// Options chooses the parts of the language that a model may use, beyond its core.
+type Options struct {
+	// Numbers is arithmetic, counts and sums. Data is first values, optional and
+	// named columns, several changes and local names. Order is order in time.
+	Numbers, Data, Order bool
+	// Cases, unless it is 0, is how many cases run. The model may then use their type.
+	Cases int
+}
+
+// Model returns the text of a .dab file in the core of the language.
+func Model(seed uint64) string { return Options{}.Model(seed) }
+
+// Mixed returns a model with the options that the seed picks, and at least one.
+func Mixed(seed uint64) string {
+	parts := 1 + seed%7
+	return Options{parts&1 != 0, parts&2 != 0, parts&4 != 0, []int{0, 0, 2, 0, 1, 2, 0, 3}[seed%8]}.Model(seed)
+}
+
 // Model returns the text of a .dab file. The same seed gives the same text. No
 // catalog relation has more than two rows that the model names.
-func Model(seed uint64) string {
-	g := &generator{rand: rand.New(rand.NewPCG(seed, 0xdab)), counts: map[string]int{}}
+func (o Options) Model(seed uint64) string {
+	g := &generator{Options: o, rand: rand.New(rand.NewPCG(seed, 0xdab)), counts: map[string]int{}}
 	g.line("# Random model %d.", seed)
 	g.schema()
+	if o.Data && len(g.repository) > 0 && g.chance(35) {
+		g.initially()
+	}
 	g.process()
 	for range g.between(3, 5) {
 		g.property()
@@ -23,6 +44,7 @@ func Model(seed uint64) string {
 }
 
 type generator struct {
+	Options
 	rand   *rand.Rand
 	out    strings.Builder
 	indent int
@@ -35,6 +57,11 @@ type generator struct {
 	nodes []node
 	// tasksLeft is how many more tasks and events the process should get.
 	tasksLeft int
+	// selves lists the terms that name a case here, and prefixes what may stand before a
+	// node's name.
+	selves, prefixes []string
+	// repositoryFree is set where a term may not count or add up rows.
+	repositoryFree bool
 }
 
 // name is a case variable, a column, or a name that a spec or property introduces.
@@ -70,15 +97,21 @@ func texts(names []name) []string {
 func tuple(items []string) string { return "(" + strings.Join(items, ", ") + ")" }
 
 func (g *generator) property() {
+	cases, scope := g.namedCases()
+	if g.Order && g.chance(75) {
+		word, claim := g.orderInTime(scope)
+		g.line("%s %s%s: %s", word, g.fresh("Goal"), cases, claim)
+		return
+	}
 	var parts []string
 	for range oneOf(g, 0, 1, 1, 1, 1, 2) {
 		parts = append(parts, g.phaseTest())
 	}
 	if len(parts) == 0 || g.chance(75) {
-		query, _ := g.query(g.vars)
+		query, _ := g.query(scope)
 		parts = append(parts, query)
 	}
-	g.line("%s %s: %s", oneOf(g, "never", "reachable"), g.fresh("Goal"), strings.Join(parts, " and "))
+	g.line("%s %s%s: %s", oneOf(g, "never", "reachable"), g.fresh("Goal"), cases, strings.Join(parts, " and "))
 }
 
 func (g *generator) phaseTest() string {
@@ -92,6 +125,9 @@ func (g *generator) phaseTest() string {
 		phase = "active"
 	}
 	test := n.name + " is " + phase
+	if len(g.prefixes) > 0 {
+		test = oneOf(g, g.prefixes...) + test
+	}
 	switch {
 	case g.chance(12):
 		return "not " + test

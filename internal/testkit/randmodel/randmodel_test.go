@@ -9,8 +9,7 @@ import (
 	"dabx/dab"
 	"dabx/internal/format/bpmn"
 	"dabx/internal/format/dablang"
-	"dabx/internal/run/interp"
-	"dabx/internal/run/valuesearch"
+	"dabx/internal/ras"
 	"dabx/internal/source"
 	"dabx/internal/testkit/oracle"
 	"dabx/internal/testkit/randmodel"
@@ -18,7 +17,11 @@ import (
 
 func parse(t *testing.T, seed uint64) *dab.Model {
 	t.Helper()
-	text := randmodel.Model(seed)
+	return parseText(t, randmodel.Model(seed))
+}
+
+func parseText(t *testing.T, text string) *dab.Model {
+	t.Helper()
 	model, diagnostics := dablang.Parse(&source.File{Name: "random.dab", Text: text})
 	if err := diagnostics.Err(); err != nil {
 		t.Fatalf("%v\n%s", err, text)
@@ -92,12 +95,12 @@ var shapes = map[string]func(*dab.Model) bool{
 		return ok && !u.Relation.Set && len(u.Relation.Unique) > 0
 	}),
 	"two values in order": anySpec(func(s *dab.Spec) (found bool) {
-		valuesearch.Walk(interp.Guard(s), func(f dab.Formula, _ bool) {
+		dab.Visitor{Formula: func(f dab.Formula) {
 			c, ok := f.(dab.Compare)
 			_, left := c.Left.(dab.Const)
 			_, right := c.Right.(dab.Const)
-			found = found || ok && c.Op >= dab.Lt && !left && !right && c.Left != c.Right
-		})
+			found = found || ok && c.Op >= dab.Lt && !left && !right && dablang.FormatTerm(c.Left) != dablang.FormatTerm(c.Right)
+		}}.Walk(s.Where)
 		return found
 	}),
 }
@@ -160,6 +163,28 @@ func TestVerdictsAreMixed(t *testing.T) {
 	} {
 		if tally[what] < least {
 			t.Errorf("%s: %d times in %d models, want at least %d", what, tally[what], seeds, least)
+		}
+	}
+}
+
+func TestMixedModelsLowerAndUseEveryAddition(t *testing.T) {
+	var texts []string
+	for seed := range uint64(600) {
+		text := randmodel.Mixed(seed)
+		if _, err := ras.Lower(parseText(t, text)); err != nil {
+			t.Fatalf("%v\n%s", err, text)
+		}
+		texts = append(texts, text)
+	}
+	for _, construct := range []string{
+		`const`, ` \+ `, ` - `, ` \* Unit`, `count\(Rep[^)]*\)\)`, `count\(.* and `, `sum\(.* for `, `set \w+ = (count|sum)`, `< (Open|Held|Closed)`,
+		`var .* = `, `catalog .*\?`, `initially`, `insert .*  insert`, `update .*  delete`, `delete all`, `Rep\d\(c\d: `, ` in \{`, `while`,
+		`task .*\n *(retry |meanwhile )?on `, `type Door`, `not \(Rep\d\(b`, `if \(Rep\d\(b`,
+		`always \w+: not`, ` implies `, ` leads to `, `[^t] once `, `not once `, `once not `, `once \(Rep\d\(b`, `count\(.* and once`,
+		`cases 2`, `cases 3`, `: Case`, `self`, ` for a: `, ` for a, b: `, `b\.T\d is`, `b\.v\d`,
+	} {
+		if !slices.ContainsFunc(texts, regexp.MustCompile(construct).MatchString) {
+			t.Errorf("no model matches %s", construct)
 		}
 	}
 }

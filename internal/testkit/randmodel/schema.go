@@ -14,6 +14,7 @@ type dataType struct {
 	// ordered lets two values of the type be ordered against each other.
 	ordered bool
 	rows    *relation // of a key type
+	isCase  bool
 }
 
 type relation struct {
@@ -27,19 +28,35 @@ type relation struct {
 
 // schema declares only a few types, so that the places of a model share them.
 func (g *generator) schema() {
-	for _, kind := range g.rand.Perm(6)[:oneOf(g, 1, 2, 2)] {
+	kinds := g.rand.Perm(6)[:oneOf(g, 1, 2, 2)]
+	if g.Numbers {
+		// Brute force has to try every number, so these are mostly small.
+		kinds = oneOf(g, nil, []int{3}, []int{3}, []int{0, 3}, []int{1}, []int{2}, kinds[:1])
+	}
+	for _, kind := range kinds {
 		g.types = append(g.types, g.valueType(kind))
 	}
+	g.furtherTypes()
 	for range oneOf(g, 0, 0, 1, 1, 1, 2) {
 		g.catalogRelation()
 	}
-	for range oneOf(g, 0, 1, 1, 1, 1, 2) {
+	if g.Cases > 0 {
+		g.line("cases %d", g.Cases)
+		if g.selves = []string{"self"}; g.chance(60) {
+			g.types = slices.Insert(g.types, 0, &dataType{name: "Case", isCase: true})
+		}
+	}
+	for range max(oneOf(g, 0, 1, 1, 1, 1, 2), min(g.Cases, 1)) {
 		g.repositoryRelation()
 	}
-	for range g.between(2, 3) {
+	for range g.between(2, 3) - min(g.Cases/2, 1) {
 		v := name{g.fresh("v"), g.anyType()}
 		g.vars = append(g.vars, v)
-		g.line("var %s: %s", v.text, v.typ.name)
+		if (g.Data || g.Numbers) && g.chance(55) {
+			g.line("var %s: %s = %s", v.text, v.typ.name, g.literal(v.typ))
+		} else {
+			g.line("var %s: %s", v.text, v.typ.name)
+		}
 	}
 }
 
@@ -86,7 +103,13 @@ func (g *generator) catalogRelation() {
 		r.columns = append(r.columns, column)
 	}
 	g.types, g.catalog = append(g.types, key), append(g.catalog, r)
-	g.line("catalog %s%s", r.name, tuple(append([]string{"id"}, declarations(r.columns[1:])...)))
+	columns := declarations(r.columns[1:])
+	for i := range columns {
+		if g.Data && g.chance(40) {
+			columns[i] += "?"
+		}
+	}
+	g.line("catalog %s%s", r.name, tuple(append([]string{"id"}, columns...)))
 }
 
 func (g *generator) repositoryRelation() {
