@@ -18,10 +18,9 @@ import (
 
 	"dabx/dab"
 	"dabx/explorer"
-	"dabx/internal/format/bpmn"
-	"dabx/internal/format/dablang"
+	"dabx/internal/execution"
 	"dabx/internal/format/diagram"
-	"dabx/internal/format/mcmt"
+	"dabx/internal/format/dmn"
 	"dabx/internal/ras"
 	"dabx/internal/source"
 )
@@ -41,6 +40,7 @@ const (
 	DAB  Format = "dab"
 	BPMN Format = "bpmn"
 	MCMT Format = "mcmt"
+	DMN  Format = "dmn"
 )
 
 // File is a loaded model. Nothing changes it.
@@ -48,19 +48,56 @@ type File struct {
 	Name   string
 	Format Format
 	Data   []byte
-	// Processes has one element, except in a BPMN file.
+	// Processes has one element, except in a BPMN or DMN file. Linked pools are one.
 	Processes []*Process
 	// Notes holds the reader's warnings and notes.
 	Notes source.Diagnostics
 
 	loader Loader
+	// only is the name that Only was given.
+	only string
 }
 
 // Process is what an engine runs on.
 type Process struct {
 	*ras.System
-	// Diagram is the file's own layout, if it has one.
+	// Diagram is the file's own layout under the drawn reading, if it has one.
 	Diagram *diagram.Diagram
+
+	// unit is nil unless it is a diagram or a decision as an engine executes it.
+	unit *execution.Unit
+	// assumes words the approximations of a drawn diagram that leave runs out.
+	assumes []string
+	// reading is set if System is one model of the unit of shown, for a run to be replayed on.
+	reading *execution.Reading
+	shown   *Process
+}
+
+// Picture returns the drawing of the process: the file's own, or else one that is laid out.
+func (p *Process) Picture() *diagram.Diagram {
+	switch {
+	case p.unit != nil:
+		return p.unit.Picture()
+	case p.Diagram != nil:
+		return p.Diagram
+	}
+	return diagram.Compact(p.Model.Process)
+}
+
+// Decision returns the decision table that the process evaluates, if it is one of a DMN file.
+func (p *Process) Decision() *dmn.Decision {
+	if p.unit == nil {
+		return nil
+	}
+	return p.unit.Table()
+}
+
+// roots returns the node of the process, and those of the pools that it links.
+func (p *Process) roots() []*dab.Node {
+	if p.unit == nil {
+		return []*dab.Node{p.Model.Process.Root}
+	}
+	return append(p.unit.Pools(), p.Model.Process.Root)
 }
 
 // Name returns what traces call the process, and "" for an MCMT file.
@@ -103,91 +140,6 @@ func unreadable(name string, err error) error {
 	return Refuse("cannot read %s: %w", name, err)
 }
 
-// Loader says how to read a model. The zero value has the defaults.
-type Loader struct {
-	// Cases, unless zero, takes the place of the model's number of cases.
-	Cases int
-	// Drawn reads a diagram as it is drawn, rather than as an engine executes it.
-	Drawn bool
-	// Project is the folder in which calls and decisions are looked for, if any.
-	Project string
-}
-
-// Load reads a model with the defaults.
-func Load(name string, data []byte) (*File, error) { return Loader{}.Load(name, data) }
-
-// Load reads a model, whose format it tells from the content. Its error is a
-// source.Diagnostics, with the warnings among the errors.
-func (l Loader) Load(name string, data []byte) (*File, error) {
-	f := &File{Name: name, Data: data, loader: l}
-	if bpmn.Sniff(data) {
-		f.readBPMN()
-	} else {
-		f.readText()
-	}
-	if err := f.Notes.Err(); err != nil {
-		return nil, err
-	}
-	return f, nil
-}
-
-func (f *File) readBPMN() {
-	var processes []bpmn.Process
-	f.Format = BPMN
-	processes, f.Notes = bpmn.Read(f.Name, f.Data)
-	for _, p := range processes {
-		f.lower(&source.File{Name: f.Name}, p.Model, p.Diagram)
-	}
-}
-
-func (f *File) readText() {
-	var text *source.File
-	if text, f.Notes = decode(f.Name, f.Data); text == nil {
-		return
-	}
-	switch content := strings.TrimSpace(text.Text); {
-	case content == "":
-		f.Notes = append(f.Notes, text.At(source.Error, dab.Pos{}, "the file is empty"))
-	case content[0] == '{':
-		f.Notes = append(f.Notes, text.At(source.Error, dab.Pos{}, "the file looks like JSON, as a trace does, and a model is expected here"))
-	case mcmt.Sniff(text.Text):
-		sys, notes := mcmt.Read(text)
-		f.Format, f.Processes, f.Notes = MCMT, []*Process{{System: sys}}, append(f.Notes, notes...)
-	default:
-		model, notes := dablang.Parse(text)
-		if f.Format, f.Notes = DAB, append(f.Notes, notes...); notes.Err() == nil {
-			f.lower(text, model, nil)
-		}
-	}
-}
-
-// decode returns nil if the diagnostic is an error.
-func decode(name string, data []byte) (*source.File, source.Diagnostics) {
-	text, note, err := source.Decode(data)
-	file := &source.File{Name: name, Text: text}
-	switch {
-	case err != nil:
-		return nil, source.Diagnostics{file.At(source.Error, dab.Pos{}, "%v", err)}
-	case note != "":
-		return file, source.Diagnostics{file.At(source.Note, dab.Pos{}, "%s", note)}
-	}
-	return file, nil
-}
-
-func (f *File) lower(text *source.File, model *dab.Model, layout *diagram.Diagram) {
-	model.Cases = cmp.Or(f.loader.Cases, model.Cases)
-	sys, err := ras.Lower(model)
-	if err != nil {
-		problem := text.At(source.Error, dab.Pos{}, "%v", err)
-		if limit, ok := errors.AsType[*ras.LimitError](err); ok {
-			problem = text.At(source.Error, limit.Pos, "%v", err)
-		}
-		f.Notes = append(f.Notes, problem)
-		return
-	}
-	f.Processes = append(f.Processes, &Process{sys, layout})
-}
-
 // Properties returns the names of the properties of all processes, each once.
 func (f *File) Properties() []string {
 	var names []string
@@ -217,9 +169,11 @@ func (f *File) Only(name string) (*File, error) {
 		return nil, Refuse("%s is an MCMT file, which has no process to choose", f.Name)
 	}
 	only := *f
+	only.only = name
 	only.Processes = slices.DeleteFunc(slices.Clone(f.Processes), func(p *Process) bool {
-		root := p.Model.Process.Root
-		return !slices.Contains([]string{root.Name, root.ID, root.Label}, norm.NFC.String(name))
+		return !slices.ContainsFunc(p.roots(), func(root *dab.Node) bool {
+			return slices.Contains([]string{root.Name, root.ID, root.Label}, norm.NFC.String(name))
+		})
 	})
 	if len(only.Processes) == 0 {
 		return nil, f.unknown("process", name, f.ProcessNames())

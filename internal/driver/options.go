@@ -8,7 +8,8 @@ import (
 
 	"dabx/dab"
 	"dabx/explorer"
-	"dabx/internal/catalog"
+	"dabx/internal/catalog/spreadsheet"
+	"dabx/internal/execution"
 	"dabx/internal/ras"
 	"dabx/internal/run/trace"
 	"dabx/internal/source"
@@ -19,7 +20,30 @@ import (
 const DefaultBound = 3
 
 // Checks lists the soundness checks, in the order of their results.
-var Checks = []string{verdict.Deadlock, verdict.Livelock, verdict.DeadTask, verdict.DoubleToken}
+var Checks = slices.Concat(tokenChecks, execution.Checks, []string{verdict.OutOfRange})
+
+// tokenChecks lists those that every process has.
+var tokenChecks = []string{verdict.Deadlock, verdict.Livelock, verdict.DeadTask, verdict.DoubleToken}
+
+// has reports whether a soundness check applies to the process.
+func (p *Process) has(check string) bool {
+	switch {
+	case p.Model == nil:
+		return false
+	case check == verdict.OutOfRange:
+		return len(p.Overflows) > 0
+	case slices.Contains(tokenChecks, check):
+		return p.Decision() == nil
+	}
+	return p.unit != nil && slices.Contains(p.unit.Checks(), check)
+}
+
+// checks lists those that apply to some process of the file.
+func (f *File) checks() []string {
+	return slices.DeleteFunc(slices.Clone(Checks), func(check string) bool {
+		return !slices.ContainsFunc(f.Processes, func(p *Process) bool { return p.has(check) })
+	})
+}
 
 // Coverage says which runs a search ranges over.
 type Coverage struct {
@@ -114,7 +138,7 @@ func (o *Options) ReadCatalog(p *Process) (*dab.Catalog, error) {
 	if _, err := os.Stat(o.CatalogDir); err != nil {
 		return nil, unreadable(o.CatalogDir, err)
 	}
-	own, notes := catalog.ReadCSV(o.CatalogDir, p.Catalog)
+	own, notes := spreadsheet.Read(o.CatalogDir, p.System)
 	if err := notes.Err(); err != nil {
 		return nil, err
 	}
@@ -128,13 +152,23 @@ type Selection struct {
 	Checks []string
 }
 
+// fits refuses a property that cannot be checked with the number of cases.
+func (f *File) fits(s Selection) error {
+	for _, p := range f.Processes {
+		for _, g := range s.Goals[p] {
+			if g.Unfit != nil {
+				text := &source.File{Name: f.Name}
+				return source.Diagnostics{text.At(source.Error, g.Unfit.Pos, "%s", g.Unfit.Reason)}
+			}
+		}
+	}
+	return nil
+}
+
 // Select resolves the names of properties and soundness checks. No name stands for
 // every property, and soundness for every check.
 func (f *File) Select(names []string, soundness bool) (Selection, error) {
-	properties, checks := f.Properties(), Checks
-	if f.Format == MCMT {
-		checks = nil
-	}
+	properties, checks := f.Properties(), f.checks()
 	wanted := map[string]bool{}
 	for _, name := range names {
 		switch name = norm.NFC.String(name); {
@@ -153,9 +187,12 @@ func (f *File) Select(names []string, soundness bool) (Selection, error) {
 		}
 	}
 	for _, name := range Checks {
-		if soundness || slices.Contains(names, name) && !wanted[name] {
+		if soundness && (f.Format == MCMT || slices.Contains(checks, name)) || slices.Contains(names, name) && !wanted[name] {
 			s.Checks = append(s.Checks, name)
 		}
+	}
+	if err := f.fits(s); err != nil {
+		return Selection{}, err
 	}
 	if len(s.Checks) == 0 {
 		return s, nil
@@ -163,8 +200,8 @@ func (f *File) Select(names []string, soundness bool) (Selection, error) {
 	if f.Format == MCMT {
 		return Selection{}, Refuse("the soundness checks need a process, and %s is an MCMT file, which has none", f.Name)
 	}
-	if i := slices.IndexFunc(Checks, func(name string) bool { return slices.Contains(properties, name) }); i >= 0 {
-		return Selection{}, Refuse("%s has a property named %s, like the soundness check; rename it to run the checks", f.Name, Checks[i])
+	if i := slices.IndexFunc(checks, func(name string) bool { return slices.Contains(properties, name) }); i >= 0 {
+		return Selection{}, Refuse("%s has a property named %s, like the soundness check; rename it to run the checks", f.Name, checks[i])
 	}
 	return s, nil
 }

@@ -41,7 +41,7 @@ func (b *builder) readData() {
 	}
 	slices.Sort(names)
 	b.model.Properties = checker.Properties(b.resolve, names)
-	b.model.Schema = checker.Schema()
+	checker.Complete(b.model)
 	for _, d := range checker.Diagnostics() {
 		// A translation has no columns, and its names cannot be typing mistakes.
 		if translated := b.delta != nil && d.Pos.Column == 0; !translated || d.Severity != source.Warning {

@@ -59,9 +59,8 @@ type Element struct {
 	Throws bool
 	// Condition is that of a conditional event.
 	Condition *expression.Expr
-	// Handles is the error or escalation of a handler. Waits says that it is marked "catch".
+	// Handles is the error or escalation of a handler.
 	Handles *Fault
-	Waits   bool
 	// Cancels marks a throw that is no error, but cancels a transaction, and Shielded
 	// one in an event subprocess that has a boundary event.
 	Cancels, Shielded bool
@@ -75,6 +74,8 @@ type Element struct {
 type Fault struct {
 	Code       string
 	Escalation bool
+	// declared tells apart the handlers of errors that have no code.
+	declared *element
 }
 
 // Message is a message flow.
@@ -190,7 +191,7 @@ func value(text string) *expression.Expr {
 
 // Catcher returns the handler that a fault of an activity reaches, or nil.
 func (p *Executable) Catcher(activity *dab.Node, f Fault) *dab.Node {
-	return p.builder.catcher(activity, signal{escalation: f.Escalation, code: f.Code})
+	return p.builder.catcher(activity, signal{escalation: f.Escalation, code: f.Code, declared: f.declared})
 }
 
 func (b *builder) executable() *Executable {
@@ -225,7 +226,7 @@ func listens(e *element) bool {
 
 func (b *builder) describe(n *node) Element {
 	e := n.element
-	x := Element{Name: cmp.Or(n.Name, squeeze(n.Label), n.ID), Listens: listens(e), Waits: n.has(catchDirective)}
+	x := Element{Name: cmp.Or(n.Name, squeeze(n.Label), n.ID), Listens: listens(e)}
 	switch {
 	case n.Kind == dab.Task:
 		x.Code, x.Raises = true, Unseen
@@ -246,7 +247,9 @@ func (b *builder) describeEvent(n *node, x *Element) {
 	x.Code = !x.Throws && (n.Kind == dab.Event || n.Kind == dab.Catch)
 	if t := n.trigger("message"); t != nil && x.Throws {
 		implemented := cmp.Or(t.vendor("class"), t.vendor("expression"), t.vendor("delegateExpression"), t.vendor("type"))
-		x.Code = implemented != "" || e.extensions("taskDefinition") != nil
+		if implemented != "" || e.extensions("taskDefinition") != nil {
+			x.Code, x.Raises = true, Unseen
+		}
 	}
 	if t := n.trigger("signal"); t != nil && n.Kind == dab.Event {
 		x.Signal = t.attr("signalRef")
@@ -260,6 +263,6 @@ func (b *builder) describeEvent(n *node, x *Element) {
 	x.Cancels = n.Kind == dab.Throw && n.trigger("error") == nil && n.trigger("cancel") != nil
 	if t := cmp.Or(n.trigger("error"), n.trigger("escalation")); t != nil && n.Host != nil {
 		s := b.signalOf(t)
-		x.Handles = &Fault{s.code, s.escalation}
+		x.Handles = &Fault{s.code, s.escalation, s.declared}
 	}
 }

@@ -135,7 +135,7 @@ func signalKind(n *dab.Node) string {
 
 func (w *writer) process() *tag {
 	m, root := w.model, w.model.Process.Root
-	lines := append(w.nameLine(root, root.Title()), dablang.FormatSchema(&m.Schema))
+	lines := append(w.nameLine(root, root.Title()), dablang.FormatDeclarations(m))
 	for _, p := range m.Properties {
 		lines = append(lines, dablang.FormatProperty(p))
 	}
