@@ -14,11 +14,11 @@ func ladder(pl *plan.Plan, classic bool) []machine.Numbers {
 	switch {
 	case classic && machine.Inexact(pl):
 		return []machine.Numbers{machine.Exact, machine.Rounded, machine.Constrained}
-	case machine.Endless(pl) || machine.Inexact(pl):
+	case machine.Endless(pl) || machine.Inexact(pl) || machine.Wide(pl) && !classic:
 		return []machine.Numbers{machine.Rounded, machine.Constrained}
 	case !machine.Wide(pl):
 		return []machine.Numbers{machine.Exact}
-	case classic && machine.Enumerable(pl):
+	case machine.Enumerable(pl):
 		return []machine.Numbers{machine.Rank, machine.Exact}
 	default:
 		return []machine.Numbers{machine.Rank, machine.Constrained}
