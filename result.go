@@ -10,7 +10,7 @@ type Report struct {
 	// Results holds the properties in the order of the model, then the soundness checks.
 	Results []Result
 	// Warnings holds what is doubtful in the model or its catalog, and what of a
-	// diagram was approximated.
+	// diagram was approximated, and then the Warnings of each [Answer].
 	Warnings []string
 }
 

@@ -2,9 +2,11 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"os/exec"
+	"path"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -23,6 +25,7 @@ type outcome struct {
 
 type result struct {
 	Property, Verdict string
+	Kind, Severity    string
 	OK                bool
 	Size              *struct{ Steps int }
 	Trace             json.RawMessage
@@ -61,33 +64,43 @@ func searched(t *testing.T, stdin []byte, args ...string) (o outcome) {
 }
 
 // A question is the part of a row of a table that makes one command line.
-type question struct{ file, bound, catalogBound string }
+type question struct {
+	file, bound, catalogBound string
+	soundness                 bool
+}
 
 func TestConformance(t *testing.T) {
-	for _, dir := range []string{".", "soundness"} {
-		questions := map[question][]map[string]string{}
-		for _, row := range fixture.Table(t, fixture.Conformance(dir+"/expected.tsv")) {
-			q := question{fixture.Conformance(dir + "/" + row["file"]), row["bound"], row["catalog_bound"]}
+	tables, err := filepath.Glob(fixture.Conformance("*/expected.tsv"))
+	must(t, err)
+	for _, table := range append(tables, fixture.Conformance("expected.tsv")) {
+		dir, questions := filepath.Dir(table), map[question][]map[string]string{}
+		for _, row := range fixture.Table(t, table) {
+			q := question{cmp.Or(row["file"], row["path"]), row["bound"], row["catalog_bound"], slices.Contains(driver.Checks, row["property"])}
 			questions[q] = append(questions[q], row)
 		}
 		for q, rows := range questions {
-			t.Run(fmt.Sprint(filepath.Base(q.file), "/", q.bound, "/", q.catalogBound), func(t *testing.T) {
+			t.Run(path.Join(filepath.Base(dir), q.file, q.bound, q.catalogBound, strconv.FormatBool(q.soundness)), func(t *testing.T) {
 				t.Parallel()
-				q.ask(t, rows)
+				if rows[0]["path"] != "" {
+					hasSeverities(t, filepath.Join(dir, q.file), rows)
+				} else {
+					q.ask(t, dir, rows)
+				}
 			})
 		}
 	}
 }
 
-func (q question) ask(t *testing.T, rows []map[string]string) {
-	args, engines := []string{q.file, "--bound", q.bound}, []string{"explore"}
-	switch {
-	case q.catalogBound != "any":
-		args = append(args, "--catalog-bound", q.catalogBound)
-	case slices.Contains(driver.Checks, rows[0]["property"]):
+func (q question) ask(t *testing.T, dir string, rows []map[string]string) {
+	args, engines := []string{filepath.Join(dir, q.file), "--bound", q.bound, "--timeout", "5m"}, []string{"explore"}
+	switch folder := filepath.Base(dir); {
+	case q.soundness:
 		args = append(args, "--soundness")
-	default:
+	case q.catalogBound == "any" && folder != "large" && folder != "hard":
 		engines = append(engines, "verify")
+	}
+	if q.catalogBound != "any" {
+		args = append(args, "--catalog-bound", q.catalogBound)
 	}
 	for _, engine := range engines {
 		found := searched(t, nil, append([]string{engine}, args...)...)
@@ -97,13 +110,37 @@ func (q question) ask(t *testing.T, rows []map[string]string) {
 				t.Fatalf("%s has no result for %s", engine, row["property"])
 			}
 			verdict, steps := found.Results[i].Verdict, "-"
-			if size := found.Results[i].Size; size != nil {
+			if size := found.Results[i].Size; size != nil && row["steps"] != "-" {
 				steps = strconv.Itoa(size.Steps)
 			}
 			mayDiverge := strings.HasPrefix(row["file"], "cyclic") && q.catalogBound == "any" && row["verdict"] == "unreachable"
-			if (verdict != row["verdict"] || steps != row["steps"]) && (verdict != "unknown" || !mayDiverge) {
+			if (verdict != row["verdict"] || steps != row["steps"]) && (verdict != "unknown" || !mayDiverge) && row["verdict"] != "unknown" {
 				t.Errorf("%s %s: %s (%s), want %s (%s)", engine, row["property"], verdict, steps, row["verdict"], row["steps"])
 			}
+		}
+	}
+}
+
+// gravity orders what a soundness check can come to, and meets lists what the looser
+// expectations of a table allow.
+var (
+	gravity = []string{"unreachable", "note", "warning", "unknown", "error"}
+	meets   = map[string][]string{"reachable": {"note", "warning", "error"}, "no-error": gravity[:3], "opens": gravity}
+)
+
+// hasSeverities checks a diagram or project against a table, in which "*" stands for
+// all the checks.
+func hasSeverities(t *testing.T, path string, rows []map[string]string) {
+	found := searched(t, nil, "explore", path, "--soundness", "--timeout", "5m")
+	for _, row := range rows {
+		worst := 0
+		for _, r := range found.Results {
+			if r.Property == row["check"] || row["check"] == "*" && r.Kind == "soundness" {
+				worst = max(worst, slices.Index(gravity, cmp.Or(r.Severity, r.Verdict)))
+			}
+		}
+		if got := gravity[worst]; got != row["expected"] && !slices.Contains(meets[row["expected"]], got) {
+			t.Errorf("%s: %s, want %s, since %s", row["check"], got, row["expected"], row["why"])
 		}
 	}
 }

@@ -24,6 +24,7 @@ real disagreement exits with 4, and is saved with what reproduces it.
 
 The MCMT runner has been tested only against a stand-in.`,
 		Example: `  dabx crosscheck hiring.dab
+  dabx crosscheck booking.dab --cases 2
   dabx crosscheck --bound 2 --timeout 10s benchmarks/*.mcmt
   dabx crosscheck hiring.dab --mcmt ~/tools/mcmt`,
 		Args: takes(1, math.MaxInt, "one model or more"),
@@ -80,7 +81,7 @@ func (a *app) compare(ctx context.Context, path, program string) (*crosscheck.Co
 	doing := report.Safe(f.Name)
 	a.stderr.Begin(doing)
 	defer a.stderr.End()
-	c, err := crosscheck.Compare(ctx, f, crosscheck.Options{Options: a.options(doing), Timeout: a.timeout, MCMT: program})
+	c, err := crosscheck.Compare(ctx, f, crosscheck.Options{Options: a.options(doing), Loader: a.loader, Timeout: a.timeout, MCMT: program})
 	if err == nil && c.Disagrees() {
 		a.raise(exitFault)
 		a.fail(c.Save(cmp.Or(a.traceDir, "."), version()))

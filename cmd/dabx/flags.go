@@ -30,6 +30,7 @@ type settings struct {
 	count   bool
 	to      string
 	mcmt    string
+	port    int
 	shard   project.Shard
 
 	traceDir, htmlFile, certificateDir, saveDir, baselineFile string
@@ -84,6 +85,7 @@ func (s *settings) flags() map[string]flag {
 		"format":        {usage: "text (default) or json", value: parsed("FORMAT", &s.format, oneOf("text", "json")), complete: words("text", "json")},
 		"baseline":      {usage: "an earlier JSON or SARIF report; only new findings fail", value: parsed("FILE", &s.baselineFile, parsePath), complete: files},
 		"shard":         {usage: "only the I-th of N shares of the files", value: parsed("I/N", &s.shard, parseShard)},
+		"port":          {usage: "the port of the report (default: any free one)", value: parsed("N", &s.port, between(0, math.MaxUint16))},
 		"count":         {usage: "print only their number", on: &s.count},
 		"to":            {usage: "mcmt or bpmn", value: parsed("FORMAT", &s.to, oneOf("mcmt", "bpmn")), complete: words("mcmt", "bpmn")},
 		"mcmt":          {usage: "the MCMT program (default: mcmt, if it is on PATH)", value: parsed("PROGRAM", &s.mcmt, parsePath), complete: files},

@@ -196,7 +196,7 @@ Exit codes:
 	root.SetVersionTemplate("dabx {{.Version}}\n")
 	root.SetFlagErrorFunc(explainFlag)
 	root.AddCommand(
-		a.exploreCommand(), a.verifyCommand(), a.crosscheckCommand(), a.checkCommand(), a.catalogsCommand(),
+		a.exploreCommand(), a.verifyCommand(), a.watchCommand(), a.crosscheckCommand(), a.checkCommand(), a.catalogsCommand(),
 		a.replayCommand(), a.minimizeCommand(), a.exportCommand(), a.exampleCommand(),
 	)
 	return root

@@ -44,7 +44,7 @@ func (a *app) runProject(engine driver.Engine, paths []string) error {
 func (a *app) job(engine driver.Engine, paths []string) (job project.Job, err error) {
 	switch {
 	case slices.Contains(paths, "-"):
-		return job, driver.Refuse("standard input is for a single model, not for several or a shard of them")
+		return job, driver.Refuse("standard input is for a single search of one model")
 	case a.Store != "":
 		return job, driver.Refuse("--store keeps the search of one model, not of several")
 	case a.htmlFile != "" && slices.ContainsFunc(project.Find(paths), func(e project.Entry) bool { return sameFile(e.Path, a.htmlFile) }):

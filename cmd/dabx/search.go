@@ -66,6 +66,9 @@ func (a *app) explore(args []string) error {
 	if len(args) > 0 {
 		return a.decide(driver.Explorer, args)
 	}
+	if a.shard.Count > 0 {
+		return driver.Refuse("--shard needs the files or folders to divide")
+	}
 	a.note("dabx: no model given, so this is the embedded hiring example; 'dabx example %s' prints it", defaultExample)
 	f, err := a.accept(defaultModel(a.loader))
 	if err != nil {

@@ -3,7 +3,6 @@
 package project
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"io"
@@ -37,14 +36,7 @@ func IsFolder(path string) bool {
 // Find lists the files that paths name and the models in those that are folders, each
 // once and in the order of their paths.
 func Find(paths []string) []Entry {
-	var entries []Entry
-	for _, path := range paths {
-		if IsFolder(path) {
-			entries = append(entries, walk(path, path)...)
-		} else {
-			entries = append(entries, Entry{Path: filepath.Clean(path)})
-		}
-	}
+	entries := list(paths, isModel)
 	// Of a file that is listed twice, keep the entry with the widest project.
 	slices.SortStableFunc(entries, func(a, b Entry) int { return cmp.Compare(b.depth(), a.depth()) })
 	seen := map[string]bool{}
@@ -77,68 +69,91 @@ func absolute(path string) string {
 	return path
 }
 
+// Candidates lists the files that Find would look at, without opening any.
+func Candidates(paths []string) []string {
+	var files []string
+	for _, e := range list(paths, func(path string) bool { return extensions[extension(path)] != nil }) {
+		files = append(files, e.Path)
+	}
+	return files
+}
+
+func list(paths []string, wanted func(path string) bool) (entries []Entry) {
+	for _, path := range paths {
+		if IsFolder(path) {
+			entries = append(entries, walk(path, path, wanted)...)
+		} else {
+			entries = append(entries, Entry{Path: filepath.Clean(path)})
+		}
+	}
+	return entries
+}
+
 // walk follows links to files, but none to folders, which could form a cycle.
-func walk(root, dir string) []Entry {
-	var entries []Entry
-	list, err := os.ReadDir(dir)
+func walk(root, dir string, wanted func(path string) bool) (entries []Entry) {
+	items, err := os.ReadDir(dir)
 	if inPath, ok := errors.AsType[*fs.PathError](err); ok {
 		entries = append(entries, Entry{dir, root, driver.Refuse("cannot read %s: %w", dir, inPath.Err)})
 	}
-	for _, item := range list {
+	for _, item := range items {
 		switch path := filepath.Join(dir, item.Name()); {
-		case Ignored(item.Name()):
+		case strings.HasPrefix(item.Name(), ".") || item.Name() == "node_modules":
 		case item.IsDir():
-			entries = append(entries, walk(root, path)...)
-		case isModel(path):
+			entries = append(entries, walk(root, path, wanted)...)
+		case wanted(path):
 			entries = append(entries, Entry{Path: path, Folder: root})
 		}
 	}
 	return entries
 }
 
-// Ignored reports whether a file or folder of this name is no part of a project.
-func Ignored(name string) bool { return strings.HasPrefix(name, ".") || name == "node_modules" }
+// extensions has the test for the files of each extension that models have. Where
+// they share it with other files, the content decides.
+var extensions = map[string]func(path string) bool{
+	".dab": always, ".bpmn": always, ".bpmn2": always, ".dmn": always, ".mcmt": always,
+	".xml": isDiagram, ".txt": isMCMT, ".in": isMCMT,
+}
 
-var (
-	diagramRoot   = regexp.MustCompile(`<([\w.-]+:)?definitions\s[^>]*omg\.org/spec/(BPMN|DMN)/`)
-	mcmtDirective = regexp.MustCompile(`(?m)^[ \t]*:(initial|transition)[ \t]*\r?$`)
-)
+func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+func isModel(path string) bool {
+	test := extensions[extension(path)]
+	if test == nil {
+		return false
+	}
+	// To open a pipe would block. A broken link is an error to report.
+	info, err := os.Stat(path)
+	return (err != nil || info.Mode().IsRegular()) && test(path)
+}
+
+func always(string) bool { return true }
+
+var diagramRoot = regexp.MustCompile(`omg\.org/spec/(BPMN|DMN)/`)
+
+func isDiagram(path string) bool { return diagramRoot.Match(head(path)) }
+
+var mcmtDirective = regexp.MustCompile(`(?m)^[ \t]*:(initial|transition)[ \t]*\r?$`)
+
+func isMCMT(path string) bool {
+	data := head(path)
+	if text, _, err := source.Decode(data); err == nil {
+		return mcmtDirective.MatchString(text)
+	}
+	return mcmtDirective.Match(data)
+}
 
 // sniffed is how much of a file tells whether it is a model.
 const sniffed = 256 << 10
 
-// isModel goes by a file's extension, and by its content where models share the
-// extension with other files.
-func isModel(path string) bool {
-	var mark *regexp.Regexp
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".dab", ".bpmn", ".bpmn2", ".dmn", ".mcmt":
-	case ".xml":
-		mark = diagramRoot
-	case ".txt", ".in":
-		mark = mcmtDirective
-	default:
-		return false
-	}
-	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() {
-		return err != nil && mark == nil // a broken link is an error to report, and a pipe would block
-	}
-	return mark == nil || mark.MatchString(head(path))
-}
-
-// head returns the start of a file as text, or nothing.
-func head(path string) string {
+// head returns the start of a file, or nothing.
+func head(path string) []byte {
 	f, err := os.Open(path)
 	if err != nil {
-		return ""
+		return nil
 	}
 	defer func() { _ = f.Close() }() // only read from
 	data, _ := io.ReadAll(io.LimitReader(f, sniffed))
-	if text, _, err := source.Decode(data); err == nil {
-		return text
-	}
-	return string(bytes.ToValidUTF8(data, nil))
+	return data
 }
 
 // Shard is the Index-th of Count shares of the files, counted from 1. The zero value

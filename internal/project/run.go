@@ -32,31 +32,41 @@ type Job struct {
 	Options  driver.Options
 	Process  string
 	Baseline *Baseline
+	// Keep, if set, may give the outcome for a file, which then is not read.
+	Keep func(path string) (Model, bool)
 	// Done, if set, is told each model as it becomes final, and how many are to come.
 	// No two calls overlap.
 	Done func(m *Model, left int)
 }
 
 // Run works on the files in parallel. A fault of one file is in its Model, so an
-// error is about the job. The time until the deadline of ctx is shared, so that one
+// error is about the job, and comes with a report. The time until the deadline of ctx is shared, so that one
 // hard model does not leave the others unsearched.
 func (j Job) Run(ctx context.Context) (*Report, error) {
 	began, all := time.Now(), Find(j.Paths)
 	report := &Report{Name: strings.Join(j.Paths, ", "), Paths: j.Paths, Shard: j.Shard, Engine: j.Engine, Bound: j.Options.Bound}
 	if len(all) == 0 {
-		return nil, driver.Refuse("there is no model in %s", report.Name)
+		return report, driver.Refuse("there is no model in %s", report.Name)
 	}
 	entries := j.Shard.Take(all)
 	report.Models = make([]Model, len(entries))
+	var tasks []*task
 	for i, e := range entries {
-		report.Models[i] = Model{Name: e.Path, Known: j.Baseline.Of(j.Paths, e.Path)}
+		kept := false
+		if j.Keep != nil {
+			report.Models[i], kept = j.Keep(e.Path)
+		}
+		if !kept {
+			report.Models[i] = Model{Name: e.Path, Known: j.Baseline.Of(j.Paths, e.Path)}
+			tasks = append(tasks, &task{Model: &report.Models[i], entry: e})
+		}
 	}
 	j.Options.Workers = cmp.Or(j.Options.Workers, runtime.GOMAXPROCS(0))
 	r := &runner{
-		Job: j, loaders: map[string]driver.Loader{}, lanes: min(j.Options.Workers, len(entries)),
-		left: len(entries), memory: cmp.Or(j.Options.Memory, statestore.DefaultMemory()),
+		Job: j, loaders: map[string]driver.Loader{}, lanes: min(j.Options.Workers, len(tasks)),
+		left: len(tasks), memory: cmp.Or(j.Options.Memory, statestore.DefaultMemory()),
 	}
-	r.run(ctx, entries, report.Models)
+	r.run(ctx, tasks)
 	report.Elapsed = time.Since(began)
 	if j.Shard.Count > 0 {
 		return report, nil // another shard may have what this one lacks
@@ -116,16 +126,17 @@ func (r *runner) loaderOf(e Entry) driver.Loader {
 
 // run starts each file as a lane comes free. A search that has had its share of the
 // time gives up its lane and goes on beside the others, so none is cut short early.
-func (r *runner) run(ctx context.Context, entries []Entry, models []Model) {
+func (r *runner) run(ctx context.Context, tasks []*task) {
 	var all sync.WaitGroup
 	lanes := make(chan struct{}, r.lanes)
-	for i, e := range entries {
+	for i, t := range tasks {
+		t.loader = r.loaderOf(t.entry)
 		lanes <- struct{}{}
-		t, leave := &task{Model: &models[i], entry: e, loader: r.loaderOf(e)}, sync.OnceFunc(func() { <-lanes })
+		leave := sync.OnceFunc(func() { <-lanes })
 		all.Go(func() {
 			defer leave()
 			if deadline, ok := ctx.Deadline(); ok {
-				turns := (len(entries)-i)/r.lanes + 1
+				turns := (len(tasks)-i)/r.lanes + 1
 				defer time.AfterFunc(time.Until(deadline)/time.Duration(2*turns), leave).Stop()
 			}
 			t.Err = fault.Guard(func() error { return r.work(ctx, t) })()
@@ -192,7 +203,11 @@ func (r *runner) prepare(t *task) (skipped string, err error) {
 		t.File, err = t.loader.Load(t.Name, data)
 	}
 	if err != nil {
-		if !errors.Is(err, fs.ErrNotExist) && t.entry.Folder == "" && !isModel(t.Name) {
+		// A file that was named alone must be a model. Among others, one without the
+		// looks of a model gets its chance to load.
+		named := t.entry.Folder == ""
+		stranger := named && !errors.Is(err, fs.ErrNotExist) && !isModel(t.Name)
+		if stranger && (!named || len(r.Paths) > 1) {
 			return "is no model", nil
 		}
 		return "", err

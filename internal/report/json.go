@@ -123,11 +123,8 @@ func resultJSON(m *project.Model, r *driver.Result) jsonResult {
 
 func findingJSON(report *driver.Report, r *driver.Result, f project.Finding) jsonFinding {
 	j := jsonFinding{
-		Severity: f.Severity.String(), Text: f.Text, Needs: f.Needs,
+		Severity: f.Severity.String(), Text: Describe(report, r, f), Needs: f.Needs,
 		ID: f.ID, Process: project.ProcessName(f.Process), Line: f.Pos.Line, Known: f.Known,
-	}
-	if f.Text == "" {
-		j.Text = wording{report}.describe(r, f)
 	}
 	if f.Element != nil {
 		j.Element = &nodesJSON(report.File, []*dab.Node{f.Element})[0]
@@ -153,6 +150,9 @@ func readsJSON(s *trace.Story) (reads []jsonRead) {
 	add(0, s.End)
 	return reads
 }
+
+// Kind names the kind of a result.
+func Kind(r *driver.Result) string { return kind(r) }
 
 func kind(r *driver.Result) string {
 	switch {

@@ -27,6 +27,7 @@ func EntryText(out io.Writer, m *project.Model, style Style, bounded, allRuns bo
 		head(Cell{Red, "refused"}, "")
 	case m.Skipped != "":
 		head(Cell{Faint, "skipped"}, " "+m.Skipped)
+	case m.File == nil:
 	case m.Report == nil:
 		head(standings[project.OK], ": no errors, "+Count(warnings(m.Notes), "warning")+ending(m, bounded))
 	default:
@@ -58,6 +59,13 @@ func (t *text) attention(allRuns bool) {
 		t.out.WriteString(line)
 	}
 	t.blank()
+}
+
+// Gist differs for two outcomes of a file if a reader would see a difference.
+func Gist(m *project.Model) string {
+	var out strings.Builder
+	_ = EntryText(&out, m, Style{}, false, false) // a builder takes everything
+	return out.String() + m.Diagnostics().Error()
 }
 
 func warnings(notes source.Diagnostics) (n int) {
@@ -143,7 +151,7 @@ func tallied(tally project.Tally) string {
 func PageOf(p *project.Report, version string) Page {
 	page := Page{Version: version}
 	for _, m := range p.Models {
-		file := PageFile{Name: m.Name, Report: m.Report}
+		file := PageFile{Name: m.Name, Report: m.Report, Known: m.Known}
 		if m.Err != nil {
 			file.Problem = m.Err.Error()
 		} else if m.Skipped == project.NotReached {

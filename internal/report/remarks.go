@@ -96,6 +96,12 @@ func (w wording) cases(r *driver.Result) string {
 	}
 }
 
+// Describe says what is wrong according to a finding, apart from what it Needs.
+func Describe(report *driver.Report, r *driver.Result, f project.Finding) string {
+	f.Needs = ""
+	return wording{report}.describe(r, f)
+}
+
 // describe says what is wrong, and what that takes.
 func (w wording) describe(r *driver.Result, f project.Finding) string {
 	switch {

@@ -24,6 +24,8 @@ const defaultMCMTLimit = time.Minute
 // Options says what to compare. Bound must be set.
 type Options struct {
 	driver.Options
+	// Loader is how the file was read.
+	Loader driver.Loader
 	// Timeout, unless zero, limits each engine's search, and each run of MCMT.
 	Timeout time.Duration
 	// MCMT is the path of that program, if there is one.

@@ -5,6 +5,7 @@ import (
 	"io"
 	"time"
 
+	"dabx/internal/driver"
 	"dabx/internal/report"
 )
 
@@ -38,7 +39,11 @@ func (c *Comparison) Text(style report.Style) string {
 	if c.saved != "" {
 		notes += style.Paint(report.Red, "  What reproduces this is saved in "+c.saved) + "\n"
 	}
-	return style.Paint(report.Bold, fmt.Sprintf("%s: bound %d", c.file.Name, *c.opts.Bound)) + "\n" + style.Table("  ", table) + notes
+	heading := fmt.Sprintf("%s: bound %d", c.file.Name, *c.opts.Bound)
+	if cases := report.Cases(c.file, nil); cases > 1 {
+		heading += ", " + report.Count(cases, "case")
+	}
+	return style.Paint(report.Bold, heading) + "\n" + style.Table("  ", table) + notes
 }
 
 func (a answer) text() string {
@@ -66,6 +71,7 @@ type jsonResult struct {
 	Model     string      `json:"model"`
 	Process   string      `json:"process,omitempty"`
 	Property  string      `json:"property"`
+	Cases     int         `json:"cases,omitempty"`
 	Verdict   string      `json:"verdict"`
 	OK        bool        `json:"ok"`
 	Agreement string      `json:"agreement"`
@@ -100,7 +106,7 @@ func (a answer) json(elapsed time.Duration) jsonAnswer {
 func (s *Summary) Add(c *Comparison) {
 	for _, r := range c.rows {
 		j := jsonResult{
-			Model: c.file.Name, Process: r.process.Name(), Property: r.goal.Name,
+			Model: c.file.Name, Process: r.process.Name(), Property: r.goal.Name, Cases: report.Cases(c.file, &driver.Result{Process: r.process}),
 			Verdict: r.known().Verdict.String(), OK: r.outcome == Agree, Agreement: r.outcome.String(), Notes: r.notes,
 			Explore: r.explore.json(c.exploreTime), Verify: r.verify.json(c.verifyTime),
 		}

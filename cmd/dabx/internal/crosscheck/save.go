@@ -67,6 +67,18 @@ func (c *Comparison) command(model string) string {
 	for _, name := range c.opts.Properties {
 		words = append(words, "--property "+name)
 	}
+	if c.opts.Loader.Cases > 0 {
+		words = append(words, fmt.Sprint("--cases ", c.opts.Loader.Cases))
+	}
+	if c.opts.Loader.Drawn {
+		words = append(words, "--reading drawn")
+	}
+	if project := c.opts.Loader.Project; project != "" {
+		if absolute, err := filepath.Abs(project); err == nil {
+			project = absolute
+		}
+		words = append(words, "--project "+quoted(project))
+	}
 	if c.opts.Reduce != explorer.AllReductions {
 		words = append(words, "--reduce "+reductions(c.opts.Reduce))
 	}
@@ -77,10 +89,12 @@ func (c *Comparison) command(model string) string {
 		words = append(words, fmt.Sprint("--timeout ", c.opts.Timeout))
 	}
 	if c.opts.MCMT != "" {
-		words = append(words, "--mcmt '"+strings.ReplaceAll(c.opts.MCMT, "'", `'\''`)+"'")
+		words = append(words, "--mcmt "+quoted(c.opts.MCMT))
 	}
 	return strings.Join(words, " ")
 }
+
+func quoted(path string) string { return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'" }
 
 func reductions(r explorer.Reductions) string {
 	var on []string
