@@ -134,8 +134,3 @@ func transfers(spec *dab.Spec) (all []dab.Compare) {
 
 // Reads reports whether the model reads a catalog column.
 func (g *Game) Reads(c *dab.Column) bool { return g.read[c] }
-
-// Walk calls visit on a formula and all its parts. It gives way to dab.Visitor.
-func Walk(f dab.Formula, visit func(part dab.Formula, _ bool)) {
-	dab.Visitor{Formula: func(part dab.Formula) { visit(part, false) }}.Walk(f)
-}

@@ -18,17 +18,16 @@ import (
 )
 
 var (
-	first  = flag.Uint64("first", 0, "the first seed")
-	models = flag.Uint64("models", 150, "the number of random models, and of random diagrams")
-	brief  = flag.Bool("brief", false, "compare only the engines' answers for properties, which is several times faster")
-	shrunk = flag.Int("shrink", 3, "how many disagreements to shrink")
+	first   = flag.Uint64("first", 0, "the first seed")
+	models  = flag.Uint64("models", 150, "the number of random models, and of random diagrams")
+	brief   = flag.Bool("brief", false, "compare only the engines' answers for properties, which is several times faster")
+	without = flag.String("without", "", "an engine to leave out: explorer, symbolic or oracle")
+	shrunk  = flag.Int("shrink", 3, "how many disagreements to shrink")
 )
 
-func TestEnginesAgreeOnModels(t *testing.T) { agree(t, randmodel.Model, "own catalogs") }
-func TestEnginesAgreeOnCases(t *testing.T) {
-	agree(t, func(seed uint64) string { return fmt.Sprintf("cases %d\n%s", 2+seed%3/2, randmodel.Model(seed)) }, "any cases")
-}
-func TestEnginesAgreeOnDiagrams(t *testing.T) { agree(t, randmodel.Diagram) }
+func TestEnginesAgreeOnModels(t *testing.T)      { agree(t, randmodel.Model, "own catalogs") }
+func TestEnginesAgreeOnMixedModels(t *testing.T) { agree(t, randmodel.Mixed) }
+func TestEnginesAgreeOnDiagrams(t *testing.T)    { agree(t, randmodel.Diagram) }
 
 // The oracle needs a process, so on MCMT files the engines have only each other.
 func TestEnginesAgreeOnArrays(t *testing.T) {
@@ -95,7 +94,7 @@ func agree(t *testing.T, generate func(seed uint64) string, more ...string) {
 		comparisons = slices.Concat(comparisons, more, []string{"reductions", "sizes", "workers"})
 	}
 	for _, what := range comparisons {
-		if *models >= 20 && compared[what] < int(*models)*2 {
+		if *models >= 20 && *without == "" && compared[what] < int(*models)*2 {
 			t.Errorf("%s: only %d pairs of answers were compared in %d models", what, compared[what], *models)
 		}
 	}

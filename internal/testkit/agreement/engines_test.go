@@ -119,6 +119,9 @@ func (t *trial) ask(engine, setting string, run func(*ras.System, map[string]ans
 		setting += " on a user's catalog"
 	}
 	result = answers{engine + setting, map[string]answer{}}
+	if engine == *without {
+		return result
+	}
 	defer func() {
 		if r := recover(); r != nil {
 			t.complain(result.engine+" panics", "%v", r)
