@@ -46,6 +46,8 @@ func shapeOf(f dab.Formula, negated bool) shape {
 	switch f := f.(type) {
 	case dab.Not:
 		return shapeOf(f.Formula, !negated)
+	case dab.Exists:
+		return shapeOf(f.Formula, negated)
 	case dab.And:
 		parts = f
 	case dab.Or:
@@ -126,8 +128,8 @@ func link(f dab.Formula) string {
 	})
 	for _, atom := range atoms {
 		for queue := []dab.Formula{atom}; len(queue) > 0; queue = queue[1:] {
-			for _, t := range operands(queue[0]) {
-				switch t := root(t).(type) {
+			for _, t := range roots(operands(queue[0])) {
+				switch t := t.(type) {
 				case *dab.Var:
 					return fmt.Sprintf("it links the case variable %s to a row of %s", t.Name, stored(atom).Name)
 				case *dab.Local:
@@ -152,6 +154,10 @@ func literals(f dab.Formula, negated bool, visit func(l dab.Formula, negated boo
 		literals(dab.And(f), negated, visit)
 	case dab.Not:
 		literals(f.Formula, !negated, visit)
+	case dab.Exists:
+		literals(f.Formula, negated, visit)
+	case dab.Once:
+		literals(f.Formula, negated, visit)
 	default:
 		visit(f, negated)
 	}
@@ -187,18 +193,23 @@ func operands(l dab.Formula) []dab.Term {
 }
 
 func localsOf(l dab.Formula) (locals []*dab.Local) {
-	for _, t := range operands(l) {
-		if local, ok := root(t).(*dab.Local); ok {
+	for _, t := range roots(operands(l)) {
+		if local, ok := t.(*dab.Local); ok {
 			locals = append(locals, local)
 		}
 	}
 	return locals
 }
 
-// root returns what a chain of columns starts from.
-func root(t dab.Term) dab.Term {
-	if field, ok := t.(dab.Field); ok {
-		return root(field.Row)
-	}
-	return t
+// roots returns the names and case variables that some terms read.
+func roots(terms []dab.Term) (found []dab.Term) {
+	dab.Visitor{Term: func(t dab.Term) {
+		switch t := t.(type) {
+		case *dab.Var, *dab.Local:
+			found = append(found, t)
+		case dab.VarOf:
+			found = append(found, t.Var)
+		}
+	}}.WalkTerms(terms...)
+	return found
 }

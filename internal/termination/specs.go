@@ -1,7 +1,6 @@
 package termination
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -12,36 +11,48 @@ import (
 // unboundedViolations checks the conditions of the theorem for repositories of
 // any size, and returns what breaks them in the order of the file.
 func unboundedViolations(m *dab.Model) []Violation {
-	var found []Violation
-	for _, n := range m.Process.Nodes {
-		if n.Spec == nil {
-			continue
+	return survey(m, func(p part) []string {
+		switch {
+		case p.counted() != nil:
+			return []string{"nothing may count or add up rows, but it does those of " + p.counted().Name}
+		case p.node == m.Initially && p.node != nil:
+			return nil // it fires once, on an empty repository
+		case p.node != nil:
+			return specFaults(p.node, m)
+		case p.property != nil:
+			return propertyFaults(p.property)
+		case repositoryRead(p.condition) != nil:
+			return []string{"a condition must be repo-free, but it reads " + repositoryRead(p.condition).Name}
+		default:
+			return nil
 		}
-		subject := "task " + n.Name
-		if n.Kind == dab.Event {
-			subject = "event " + n.Name
-		}
-		for _, reason := range specFaults(n, m.Vars) {
-			found = append(found, Violation{Subject: subject, Reason: reason, Pos: n.Pos})
-		}
-	}
-	for _, f := range m.Process.Flows {
-		if r := repositoryRead(f.Condition); r != nil {
-			reason := "a condition must be repo-free, but it reads " + r.Name
-			found = append(found, Violation{Subject: "the condition on line " + fmt.Sprint(f.Pos.Line), Reason: reason, Pos: f.Pos})
-		}
-	}
-	for _, p := range m.Properties {
-		if why := whyNotSeparated(p.Formula); why != "" {
-			found = append(found, Violation{"property " + p.Name, "a property must be separated, but " + why, p.Pos, p})
-		}
-	}
-	slices.SortStableFunc(found, func(a, b Violation) int { return cmp.Compare(a.Pos.Line, b.Pos.Line) })
-	return found
+	})
 }
 
-func specFaults(n *dab.Node, vars []*dab.Var) []string {
+func propertyFaults(p *dab.Property) []string {
+	var remembered dab.And
+	if p.Response != nil {
+		remembered = dab.And{p.Formula, p.Response}
+	}
+	dab.Visitor{Formula: func(f dab.Formula) {
+		if once, ok := f.(dab.Once); ok {
+			remembered = append(remembered, once.Formula)
+		}
+	}}.Walk(p.Formula)
+	data := false
+	literals(remembered, false, func(l dab.Formula, _ bool) { data = data || operands(l) != nil })
+	if data {
+		return []string{`"once" and "leads to" must be about phases alone, but it remembers data`}
+	}
+	if why := whyNotSeparated(p.Formula); why != "" {
+		return []string{"a property must be separated, but " + why}
+	}
+	return nil
+}
+
+func specFaults(n *dab.Node, m *dab.Model) []string {
 	var faults []string
+	vars := m.Vars
 	must := func(condition, but string) {
 		if but != "" {
 			faults = append(faults, condition+", but "+but)
@@ -51,7 +62,20 @@ func specFaults(n *dab.Node, vars []*dab.Var) []string {
 	if r := repositoryRead(spec.Where); r != nil {
 		reads = "it reads " + r.Name
 	}
+	if _, deletes := spec.Change.(dab.Delete); deletes || reads != "" {
+		if m.CaseCount() > 1 && len(vars) > 0 {
+			must("a spec that reads the repository must assign all case variables", "it cannot assign those of other cases")
+		}
+		if i := slices.IndexFunc(spec.Set, computed); i >= 0 {
+			must("a spec that reads the repository must not compute", "it computes "+spec.Set[i].Var.Name)
+		}
+	}
 	switch change := spec.Change.(type) {
+	case dab.Sequence:
+		must("a spec must make at most one change", fmt.Sprint("it makes ", len(change)))
+	case dab.DeleteAll:
+		must("a delete all must have a repo-free guard", reads)
+		must("a delete all must use only constants", outsider(dab.Update{Cases: []dab.Rewrite{{To: change.Row}}}))
 	case dab.Insert:
 		if len(change.Relation.Unique) > 0 {
 			must("insertion must be multiset", change.Relation.Name+" is unique")
@@ -73,6 +97,11 @@ func specFaults(n *dab.Node, vars []*dab.Var) []string {
 		}
 	}
 	return faults
+}
+
+func computed(a dab.Assignment) bool {
+	_, sum := a.Term.(dab.Sum)
+	return sum
 }
 
 // withDeletedRow adds the atom that a delete waits for to each alternative of its
@@ -100,7 +129,10 @@ func requires(f dab.Formula, row dab.Atom) bool {
 		return slices.ContainsFunc(and, func(part dab.Formula) bool { return requires(part, row) })
 	}
 	atom, ok := f.(dab.Atom)
-	return ok && atom.Relation == row.Relation && slices.Equal(atom.Args, row.Args)
+	return ok && atom.Relation == row.Relation && slices.EqualFunc(atom.Args, row.Args, func(a, b dab.Term) bool {
+		_, sum := a.(dab.Sum) // which == cannot compare
+		return !sum && a == b
+	})
 }
 
 func unassigned(spec *dab.Spec, vars []*dab.Var) string {
@@ -132,8 +164,8 @@ func outsider(u dab.Update) string {
 		terms = append(terms, c.To...)
 		literals(c.If, false, func(f dab.Formula, _ bool) { terms = append(terms, operands(f)...) })
 	}
-	for _, t := range terms {
-		switch t := root(t).(type) {
+	for _, t := range roots(terms) {
+		switch t := t.(type) {
 		case *dab.Var:
 			return "it uses " + t.Name
 		case *dab.Local:

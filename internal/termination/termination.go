@@ -61,7 +61,7 @@ func (r Report) Summary() string {
 
 // Check judges a model, with its repository bounded or not.
 func Check(m *dab.Model, bounded bool) Report {
-	return judge(cycle(&m.Schema), bounded || len(m.Repository) == 0, func() []Violation { return unboundedViolations(m) })
+	return judge(append(cycle(&m.Schema), infinite(m)...), bounded || len(m.Repository) == 0, func() []Violation { return unboundedViolations(m) })
 }
 
 // CheckSystem is Check for a system that may come from an MCMT file. Such a file

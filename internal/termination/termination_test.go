@@ -98,6 +98,39 @@ func TestConditions(t *testing.T) {
 	}
 }
 
+func TestAdditions(t *testing.T) {
+	const schema = `type N = 0..9  repository R(n: N)  var x: N  var i: Int `
+	for _, c := range []struct {
+		body, more, want string
+		boundSuffices    bool
+	}{
+		{body: `task T { pick n: N  where n < x + 1  insert R(n + 1)  set i = n * 2 }`, more: `never A: i > 3`},
+		{body: `task T { delete all R(1) }`, more: `initially { insert R(1)  insert R(2) }  cases 2  always A: T is completed implies once P is enabled`},
+		{body: `task T { set i = i + 1 }`, want: "task T: an Int may only be compared for equality or with a literal, but it computes with i"},
+		{body: `if i < x { task T }`, want: "but it orders i against x"},
+		{more: `never A: count(R(_)) > 1`, want: "property A: nothing may count or add up rows", boundSuffices: true},
+		{body: `task T { insert R(1)  insert R(2) }`, want: "at most one change, but it makes 2", boundSuffices: true},
+		{body: `task T { delete all R(x) }`, want: "only constants, but it uses x", boundSuffices: true},
+		{body: `task T { where R(n)  set x = n + x, i = 0 }`, want: "it computes x", boundSuffices: true},
+		{body: `task T { where R(n)  set x = n, i = 0 }`, more: `cases 2`, want: "those of other cases", boundSuffices: true},
+		{body: `if R(n) and n > 1 { task T }`, want: "a condition must be repo-free", boundSuffices: true},
+		{more: `never A: not (R(n) and n > 1)`, want: `it has R under "not"`, boundSuffices: true},
+		{more: `never A for a: R(a.x + 1)`, want: "links the case variable x", boundSuffices: true},
+		{more: `always A: R(1) leads to R(2)`, want: "it remembers data", boundSuffices: true},
+	} {
+		r := Check(parse(t, schema+"process P { "+c.body+" } "+c.more), false)
+		got := described(r)
+		if c.want == "" && r.Theorem != Separated ||
+			c.want != "" && (len(r.Violations) != 1 || !strings.Contains(got, c.want) || r.BoundSuffices != c.boundSuffices) {
+			t.Errorf("%s %s\ngot  %q\nwant %q", c.body, c.more, got, c.want)
+		}
+	}
+	m := parse(t, "process P {}")
+	if m.Cases = dab.AnyCases; Check(m, true).Theorem != None {
+		t.Error("a bound on the repository does not bound the cases")
+	}
+}
+
 func TestCatalogCycleDefeatsBothTheorems(t *testing.T) {
 	m := parse(t, "process P {}\ncatalog E(id, boss: E)")
 	for _, bounded := range []bool{false, true} {
