@@ -47,7 +47,8 @@ func BenchmarkTinySearch(b *testing.B) {
 		check(b, err)
 		check(b, s.Seed([][]byte{{0}}))
 		check(b, finish(s, func(w *Worker, state []byte) error {
-			w.Add([]byte{(state[0] + 1) % 10})
+			w.Add([]byte{state[0] + 1})
+			w.Add([]byte{state[0] * 3})
 			return nil
 		}))
 		check(b, s.Close())

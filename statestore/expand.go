@@ -2,15 +2,20 @@ package statestore
 
 import (
 	"context"
+	"errors"
 	"sync"
-
-	"golang.org/x/sync/errgroup"
+	"sync/atomic"
+	"time"
 
 	"dabx/internal/fault"
 )
 
-// statesPerWorker is the least work that pays for starting a goroutine.
-const statesPerWorker = 16
+// The caller visits states alone until there is work that pays for goroutines:
+// many states, or a few that turn out to be slow.
+const (
+	manyStates = 1024
+	longVisit  = 100 * time.Microsecond
+)
 
 // Seed makes a new layer, even an empty one, of the states not seen before.
 func (s *Store) Seed(states [][]byte) error {
@@ -82,20 +87,49 @@ func (s *Store) visitLayers(ctx context.Context, from, to int, visit func(*Worke
 	c := &s.cursor
 	c.ctx, c.next, c.held = ctx, s.before(from).spans, 0
 	c.left = s.before(to).states - s.before(from).states
-	c.workers = int(max(1, min(int64(s.opts.Workers), c.left/statesPerWorker)))
-	if c.workers == 1 {
-		return s.worker(0).run(ctx, visit)
+	c.workers = int(max(1, min(int64(s.opts.Workers), c.left)))
+	c.failure.Store(nil)
+	if c.workers > 1 {
+		c.began = time.Now()
 	}
-	s.worker(c.workers - 1)
-	group, running := errgroup.WithContext(ctx)
-	for _, w := range s.workers[:c.workers] {
-		group.Go(fault.Guard(func() error { return w.run(running, visit) }))
+	c.alone = c.workers > 1
+	s.worker(0).work(visit)
+	c.helpers.Wait()
+	if failure := c.failure.Load(); failure != nil {
+		return *failure
 	}
-	return group.Wait()
+	return nil
 }
 
-func (w *Worker) run(ctx context.Context, visit func(*Worker, []byte) error) error {
+// hire starts the other workers, if it is time to.
+func (s *Store) hire(visit func(*Worker, []byte) error) {
+	c := &s.cursor
+	if c.left < manyStates && (c.left < 2 || time.Since(c.began) < longVisit) {
+		return
+	}
+	c.alone = false
+	s.worker(c.workers - 1)
+	for _, w := range s.workers[1:c.workers] {
+		c.helpers.Go(func() { w.work(visit) })
+	}
+}
+
+func (w *Worker) work(visit func(*Worker, []byte) error) {
+	if err := fault.Guard(func() error { return w.run(visit) })(); err != nil {
+		w.store.cursor.failure.CompareAndSwap(nil, new(err))
+	}
+}
+
+// errStopped ends a worker after another has failed.
+var errStopped = errors.New("another worker failed")
+
+func (w *Worker) run(visit func(*Worker, []byte) error) error {
+	c := &w.store.cursor
+	ctx := c.ctx
 	for {
+		if w.ID == 0 && c.alone {
+			w.store.hire(visit)
+		}
 		if more, err := w.store.take(w); err != nil {
 			return err
 		} else if !more {
@@ -114,6 +148,9 @@ func (w *Worker) run(ctx context.Context, visit func(*Worker, []byte) error) err
 			if err := ctx.Err(); err != nil {
 				return err
 			}
+			if c.failure.Load() != nil {
+				return errStopped
+			}
 		}
 	}
 }
@@ -123,7 +160,13 @@ func (w *Worker) run(ctx context.Context, visit func(*Worker, []byte) error) err
 type cursor struct {
 	ctx     context.Context // of the visit, for a spill within Add
 	workers int
+	failure atomic.Pointer[error] // the first
+	// alone says that the first worker has yet to start the helpers.
+	alone   bool
+	began   time.Time
+	helpers sync.WaitGroup
 
+	_    [64]byte // what follows changes, and the workers keep reading failure
 	mu   sync.Mutex
 	next int   // the first span not yet loaded
 	left int64 // states not yet dealt

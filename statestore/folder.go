@@ -119,17 +119,6 @@ func (f *folder) createIndex() (*volume, error) {
 	return f.index, f.index.open(true)
 }
 
-// freeSpace is a variable so that tests can fill the disk.
-var freeSpace = diskSpace
-
-func (f *folder) needSpace(bytes int64) error {
-	// A file system that cannot tell is given the benefit of the doubt.
-	if free, err := freeSpace(f.path); err == nil && free < bytes {
-		return fmt.Errorf("%w: less than %d MiB are free", ErrDiskFull, (bytes-1)>>20+1)
-	}
-	return nil
-}
-
 // close keeps only what the last checkpoint needs.
 func (f *folder) close() (err error) {
 	if f.reading != nil {

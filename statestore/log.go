@@ -4,6 +4,7 @@ package statestore
 // Blocks do not mark where layers end, since the layers' sizes tell.
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"iter"
@@ -38,16 +39,20 @@ func pack(spans []span) iter.Seq2[[]byte, []span] {
 
 // saveLog puts the spans before end on disk.
 func (s *Store) saveLog(ctx context.Context, end int) error {
-	for block, spans := range pack(s.log[min(s.saved, end):end]) {
-		if err := ctx.Err(); err != nil {
-			return err
+	if s.saved >= end {
+		return nil
+	}
+	f := s.folder
+	v, err := f.currentVolume()
+	if err != nil {
+		return err
+	}
+	for block, spans := range pack(s.log[s.saved:end]) {
+		if ctx.Err() != nil {
+			break
 		}
-		v, err := s.folder.currentVolume()
-		if err != nil {
-			return err
-		}
-		if err := v.put(key{block: v.Blocks}, block); err != nil {
-			return err
+		if f.broken = v.put(key{block: v.Blocks}, block); f.broken != nil {
+			return f.broken
 		}
 		for i := range spans {
 			spans[i].place.volume, spans[i].place.block = v, v.Blocks
@@ -56,7 +61,8 @@ func (s *Store) saveLog(ctx context.Context, end int) error {
 		v.Blocks++
 		s.saved += len(spans)
 	}
-	return nil
+	f.broken = v.flush()
+	return cmp.Or(f.broken, ctx.Err())
 }
 
 func (f *folder) currentVolume() (*volume, error) {

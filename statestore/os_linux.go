@@ -2,6 +2,7 @@ package statestore
 
 import (
 	"io/fs"
+	"math"
 	"os"
 	"path"
 	"strconv"
@@ -31,6 +32,18 @@ func releasePages(dir string) {
 			_, _, _ = unix.Syscall(unix.SYS_MADVISE, uintptr(start), uintptr(end-start), unix.MADV_DONTNEED)
 		}
 	}
+}
+
+// addressSpace returns how much more the process may map, if there is a limit.
+func addressSpace() (left int64, limited bool) {
+	var limit unix.Rlimit
+	if unix.Getrlimit(unix.RLIMIT_AS, &limit) != nil || limit.Cur > math.MaxInt64 {
+		return 0, false
+	}
+	usage, _ := os.ReadFile("/proc/self/statm") // Without it, nothing counts as used.
+	size, _, _ := strings.Cut(string(usage), " ")
+	pages, _ := strconv.ParseInt(size, 10, 64)
+	return int64(limit.Cur) - pages*int64(os.Getpagesize()), true
 }
 
 func machineMemory() int64 { return spareMemory(os.DirFS("/")) }

@@ -51,6 +51,8 @@ func isDiskFull(err error) bool {
 	return errors.Is(err, windows.ERROR_DISK_FULL) || errors.Is(err, windows.ERROR_HANDLE_DISK_FULL)
 }
 
+func addressSpace() (left int64, limited bool) { return 0, false }
+
 func machineMemory() int64 {
 	var status struct { // MEMORYSTATUSEX
 		length, load     uint32

@@ -1,6 +1,7 @@
 package statestore
 
 import (
+	"cmp"
 	"fmt"
 	"sync"
 	"unsafe"
@@ -9,14 +10,15 @@ import (
 const hugePage = 2 << 20
 
 // DefaultMemory returns the budget of a store that is given none: half of what
-// the machine or container has to spare.
+// the machine, the container or the limit on address space has to spare.
 func DefaultMemory() int64 { return defaultMemory() }
 
 var defaultMemory = sync.OnceValue(func() int64 {
-	if spare := machineMemory(); spare > 0 {
-		return spare / 2
+	spare := cmp.Or(machineMemory(), 2<<30)
+	if left, limited := addressSpace(); limited {
+		spare = min(spare, max(left-addressMargin, hugePage))
 	}
-	return 1 << 30
+	return spare / 2
 })
 
 // region is zeroed memory without pointers. A large one lies outside the Go

@@ -12,7 +12,7 @@ import (
 	"slices"
 )
 
-func (s *Store) openFolder() (err error) {
+func (s *Store) openFolder(ctx context.Context) (err error) {
 	if s.folder, err = claimFolder(s.opts.Dir, s.opts.Resume, s.budget().mapped); err != nil {
 		return err
 	}
@@ -31,12 +31,12 @@ func (s *Store) openFolder() (err error) {
 	case len(text) == 0 && !slices.Contains(names, checkpointName) && !slices.ContainsFunc(names, logPattern.MatchString):
 		err = s.checkpoint(nil)
 	case len(text) == 0:
-		err = s.resume()
+		err = s.resume(ctx)
 	default:
 		if _, err := cutHeader(text, markerName); err != nil {
 			return err
 		}
-		return s.resume()
+		return s.resume(ctx)
 	}
 	if err != nil {
 		return err
@@ -45,7 +45,7 @@ func (s *Store) openFolder() (err error) {
 	return err
 }
 
-func (s *Store) resume() error {
+func (s *Store) resume(ctx context.Context) error {
 	if !s.opts.Resume {
 		return fmt.Errorf("%w; resume its search, or remove the folder to start again", ErrExists)
 	}
@@ -59,7 +59,7 @@ func (s *Store) resume() error {
 	}
 	for _, listed := range c.Volumes {
 		v := &volume{folder: f, sealedVolume: listed}
-		if err := v.verify(); err != nil {
+		if err := v.verify(ctx); err != nil {
 			return err
 		}
 		f.sealed = append(f.sealed, v)
@@ -68,7 +68,7 @@ func (s *Store) resume() error {
 		return err
 	}
 	s.meta = c.Meta
-	return (&restorer{Store: s, sizes: c.Layers}).restore(c.Tail)
+	return (&restorer{Store: s, ctx: ctx, sizes: c.Layers}).restore(c.Tail)
 }
 
 func compareIdentities(stored, given []Setting) error {
@@ -98,6 +98,7 @@ func compareIdentities(stored, given []Setting) error {
 // restorer cuts the blocks of a checkpoint's log into layers.
 type restorer struct {
 	*Store
+	ctx      context.Context
 	sizes    []int64 // of the layers not yet complete
 	inMemory int     // states
 	end      int64   // the value of logged at which the volume being read ends
@@ -129,7 +130,7 @@ func (r *restorer) restore(tail [][]byte) error {
 	if len(r.sizes) > 0 {
 		return fmt.Errorf("%w: layer %d lacks states", ErrDamaged, len(r.layers))
 	}
-	return r.rebuild(max(leastSlots, r.slotsNeeded()))
+	return r.rebuild(r.ctx, max(leastSlots, r.slotsNeeded()), nil)
 }
 
 // addBlock appends a block's states to the log. What follows a volume's count is
@@ -165,11 +166,11 @@ func (r *restorer) addSpan(records []byte, count int, at place) error {
 	r.logged += int64(count)
 	r.inMemory += count
 	r.endFullLayers()
-	if !r.overBudget(r.slotsNeeded()) {
-		return nil
+	if !r.overBudget(8 * int64(r.slotsNeeded())) {
+		return r.ctx.Err()
 	}
 	r.inMemory = 0
-	return r.evict(context.Background())
+	return r.evict(r.ctx)
 }
 
 func (r *restorer) slotsNeeded() int { return int(1.15 * float64(r.inMemory) / maxLoad) }

@@ -35,10 +35,10 @@ func (s *Store) budget() budget {
 }
 
 // overBudget reports whether the states in memory, with a table of the given
-// size, take too much.
-func (s *Store) overBudget(slots int) bool {
+// number of bytes, take too much.
+func (s *Store) overBudget(table int64) bool {
 	records := s.arena.size.Load()
-	return records > 0 && records+8*int64(slots) > s.budget().states
+	return records > 0 && records+table > s.budget().states
 }
 
 // affordableSlots returns the size of a table that fills up just as the budget
@@ -52,7 +52,7 @@ func (s *Store) affordableSlots(recordSize float64) int {
 func (s *Store) reserve(n int64) error {
 	for {
 		s.world.RLock()
-		if s.table.used.Add(n) <= s.table.room && s.failure == nil && !s.overBudget(len(s.table.slots)) {
+		if s.table.used.Add(n) <= s.table.room && s.failure == nil && !s.overBudget(s.table.size()) {
 			return nil
 		}
 		s.table.used.Add(-n)
@@ -74,24 +74,33 @@ func (s *Store) stopAndMakeRoom(n int64) error {
 
 func (s *Store) makeRoom(n int64) (err error) {
 	defer fault.Catch(&err) // No worker may go on with a half-built table.
-	used, slots := s.table.used.Load(), len(s.table.slots)
-	over := s.overBudget(slots)
-	if used+n <= s.table.room && !over {
+	over, ctx := s.overBudget(s.table.size()), s.cursor.ctx
+	if s.table.used.Load()+n <= s.table.room && !over {
 		return nil // Another worker saw to it.
 	}
 	s.cutAll()
-	least, wanted := max(leastSlots, int(1.15*float64(used+n)/maxLoad)), 2*slots
+	slots, resident := len(s.table.slots), s.log[s.resident:]
+	wanted := 2 * slots
 	if 8*slots < smallTable {
 		wanted *= 2
 	}
+	if bytes := 8 * int64(wanted); wanted >= leastDenseSlots && s.runs == nil && !s.overBudget(bytes+bytes) {
+		if all := productOf(8*uint64(bytes), resident, s.pending); all != nil {
+			return s.rebuild(ctx, 2*slots, all)
+		}
+	}
+	confirmed, _ := measure(resident)
+	pending, _ := measure(s.pending)
+	used := max(s.table.used.Load(), int64(confirmed+pending)) // with those struck out, or those in bits
+	least := max(leastSlots, int(1.15*float64(used+n)/maxLoad))
 	recordSize := float64(s.arena.size.Load()) / float64(max(used, 1))
-	if used > 0 && (over || s.affordableSlots(recordSize) < least) {
-		if err := s.spill(s.cursor.ctx); err != nil {
+	if over || used > 0 && s.affordableSlots(recordSize) < least {
+		if err := s.spill(ctx); err != nil {
 			return err
 		}
 		least = max(leastSlots, 2*int(n))
 	}
-	return s.rebuild(max(least, min(wanted, s.affordableSlots(recordSize))))
+	return s.rebuild(ctx, max(least, min(wanted, s.affordableSlots(recordSize))), nil)
 }
 
 // spill moves all states from memory to disk, and frees the table.

@@ -87,7 +87,10 @@ func (r *runs) add(ctx context.Context, spans []span) error {
 		return err
 	}
 	r.list = append(r.list, w.run)
-	return w.advance(w.blocks * w.bucketsPerBlock)
+	if err := w.advance(w.blocks * w.bucketsPerBlock); err != nil {
+		return err
+	}
+	return r.volume.flush()
 }
 
 type runWriter struct {

@@ -97,7 +97,11 @@ type layer struct {
 
 // Open returns an empty store, or with Options.Resume one as it was at its last
 // checkpoint.
-func Open(opts Options) (*Store, error) {
+func Open(opts Options) (*Store, error) { return OpenContext(context.Background(), opts) }
+
+// OpenContext is Open, but gives up with the error of ctx if that ends during a
+// resume, which reads every state.
+func OpenContext(ctx context.Context, opts Options) (*Store, error) {
 	if opts.Workers <= 0 {
 		opts.Workers = runtime.GOMAXPROCS(0)
 	}
@@ -107,7 +111,7 @@ func Open(opts Options) (*Store, error) {
 	s := &Store{opts: opts}
 	switch {
 	case opts.Dir != "":
-		if err := s.openFolder(); err != nil {
+		if err := s.openFolder(ctx); err != nil {
 			return nil, errors.Join(s.explain(err), s.Close())
 		}
 	case opts.Resume:
@@ -138,10 +142,7 @@ func (s *Store) explain(err error) error {
 	if err == nil || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
-	if isDiskFull(err) {
-		err = fmt.Errorf("%w: %w", ErrDiskFull, err)
-	}
-	return fmt.Errorf("%s: %w", cmp.Or(s.opts.Dir, os.TempDir()), err)
+	return fmt.Errorf("%s: %w", cmp.Or(s.opts.Dir, os.TempDir()), diagnose(err))
 }
 
 // Len returns the number of states in all layers.

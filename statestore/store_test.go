@@ -271,3 +271,42 @@ func TestSortEntries(t *testing.T) {
 		}
 	}
 }
+
+// The first byte counts on after the others have been through all their values,
+// so the product has to widen, and a long state at the end fits none.
+func TestDenseStates(t *testing.T) {
+	const side, slow = 16, 40
+	for _, opts := range []Options{{Workers: 1}, {Workers: 4}, {Workers: 2, Memory: 2 << 20, floor: 2 << 20}} {
+		s, wasDense := open(t, opts), false
+		check(t, s.Seed([][]byte{{0, 0, 0, 0}}))
+		visit := func(w *Worker, state []byte) error {
+			for i := 1; i < 4; i++ {
+				next := [4]byte(state)
+				next[i] = (next[i] + 1) % side
+				w.Add(next[:])
+				next[i] = (next[i] + side - 2) % side
+				w.Add(next[:])
+			}
+			if [3]byte(state[1:]) == [3]byte{side / 2, side / 2, side / 2} {
+				w.Add([]byte{min(state[0]+1, slow-1), side / 2, side / 2, side / 2})
+			}
+			return nil
+		}
+		for added := int64(1); added > 0; wasDense = wasDense || s.table.dense.product != nil {
+			var err error
+			added, err = s.Expand(background, s.Layers()-1, s.Layers(), visit)
+			check(t, err)
+		}
+		if s.Len() != slow*side*side*side || !wasDense {
+			t.Errorf("%d states, dense: %v", s.Len(), wasDense)
+		}
+		long := make([][]byte, 100_000)
+		for i := range long {
+			long[i] = binary.LittleEndian.AppendUint64([]byte{1}, uint64(i))
+		}
+		check(t, s.Seed(long))
+		if added, err := s.Expand(background, 0, s.Layers()-1, visit); added != 0 || err != nil || s.LayerLen(s.Layers()-1) != int64(len(long)) {
+			t.Errorf("expanding every layer again added %d: %v", added, err)
+		}
+	}
+}

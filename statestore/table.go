@@ -7,6 +7,7 @@ package statestore
 // raise the peak.
 
 import (
+	"context"
 	"math/bits"
 	"sync/atomic"
 
@@ -25,7 +26,9 @@ type table struct {
 	slots  []atomic.Uint64
 	room   int64 // for states
 	memory region
-	// used counts the states, and those that workers are about to add.
+	dense  dense
+	_      [64]byte // used changes all the time
+	// used counts the states in slots, and those that workers are about to add.
 	used atomic.Int64
 }
 
@@ -39,8 +42,12 @@ func (t *table) allocate(slots int) (err error) {
 
 func (t *table) free() {
 	t.memory.free()
+	t.dense.free()
 	t.slots, t.room = nil, 0
 }
+
+// size is in bytes.
+func (t *table) size() int64 { return 8 * int64(len(t.slots)+len(t.dense.bits)) }
 
 // scale maps a hash to a number below n, and keeps the order of hashes.
 func scale(hash uint64, n int) int {
@@ -118,17 +125,23 @@ func (t *table) claim(p probe) bool {
 func nonzero(x uint64) int { return int((x | -x) >> 63) }
 
 // rebuild replaces the table by one of the given size that holds the states in
-// memory. The world must be stopped, and the workers' spans cut.
-func (s *Store) rebuild(slots int) error {
+// memory, by bits if a product of them all is given. The world must be stopped,
+// and the workers' spans cut.
+func (s *Store) rebuild(ctx context.Context, slots int, all *product) error {
 	if err := s.table.allocate(slots); err != nil {
 		return err
+	}
+	if all != nil {
+		if err := s.table.dense.allocate(all); err != nil {
+			return err
+		}
 	}
 	s.table.used.Store(0)
 	var taken atomic.Int64
 	fill := func() error {
 		resident, size := s.log[s.resident:], min(slots/8, largeBatch)
 		batch, scratch := make([]entry, size), make([]probe, 2*size)
-		for {
+		for ctx.Err() == nil {
 			switch i := int(taken.Add(1)) - 1; {
 			case i < len(resident):
 				s.index(&resident[i], batch, scratch)
@@ -138,6 +151,7 @@ func (s *Store) rebuild(slots int) error {
 				return nil
 			}
 		}
+		return ctx.Err()
 	}
 	if slots < chunkSize {
 		return fill()
@@ -150,14 +164,21 @@ func (s *Store) rebuild(slots int) error {
 }
 
 func (s *Store) index(p *span, batch []entry, scratch []probe) {
-	n := 0
+	t, n := &s.table, 0
+	flush := func() {
+		if t.dense.product != nil {
+			t.dense.insert(batch[:n], scratch)
+		} else {
+			t.insert(batch[:n], scratch)
+			t.used.Add(int64(n))
+		}
+		n = 0
+	}
 	p.each(func(state []byte, at address) {
 		batch[n] = s.opts.hash.entry(state, at)
 		if n++; n == len(batch) {
-			s.table.insert(batch, scratch)
-			n = 0
+			flush()
 		}
 	})
-	s.table.insert(batch[:n], scratch)
-	s.table.used.Add(int64(p.count))
+	flush()
 }

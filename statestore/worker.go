@@ -83,6 +83,7 @@ func (w *Worker) dropRecent() {
 	}
 	w.waiting = kept
 }
+
 func (w *Worker) addLong(state []byte) {
 	w.long = append(w.long, entry{w.store.opts.hash.bytes(state), uint64(len(w.longRecords))})
 	w.longRecords = appendRecord(w.longRecords, state)
@@ -93,7 +94,6 @@ func (w *Worker) addLong(state []byte) {
 
 // flush moves the batch into the table. It leaves any error in w.err.
 func (w *Worker) flush() {
-	w.dropRecent()
 	if n := int64(w.waiting + len(w.long)); n > 0 && w.err == nil {
 		w.err = w.insertBatch(n)
 	}
@@ -106,37 +106,50 @@ func (w *Worker) insertBatch(n int64) error {
 		return err
 	}
 	defer s.world.RUnlock()
-	short, err := w.insertShort()
-	if err != nil {
+	var bits []probe
+	if d := &s.table.dense; d.product != nil {
+		bits, w.waiting = d.insert(w.short[:w.waiting], w.scratch)
+		if err := w.record(bits); err != nil {
+			return err
+		}
+	}
+	short := w.insertShort()
+	if err := w.record(short); err != nil {
 		return err
 	}
 	long, err := w.insertLong()
 	if err != nil {
 		return err
 	}
-	s.table.used.Add(short + long - n)
+	hashed := int64(len(short)) + long
+	s.table.used.Add(hashed - n)
 	w.adapt()
-	return s.checkLimit(short + long)
+	return s.checkLimit(hashed + int64(len(bits)))
 }
 
-func (w *Worker) insertShort() (added int64, err error) {
-	batch, table, hash := w.short[:w.waiting], &w.store.table, w.store.opts.hash
+func (w *Worker) insertShort() (added []probe) {
+	w.dropRecent()
+	batch, hash := w.short[:w.waiting], w.store.opts.hash
 	for i := range batch {
 		batch[i].hash = hash.word(batch[i].word)
 	}
-	for _, e := range table.insert(batch, w.scratch) {
+	return w.store.table.insert(batch, w.scratch)
+}
+
+// record appends new inline words to the log.
+func (w *Worker) record(added []probe) error {
+	for _, e := range added {
 		end := len(w.chunk)
 		if cap(w.chunk)-end < inlineRoom {
 			if err := w.nextChunk(inlineRoom); err != nil {
-				return 0, err
+				return err
 			}
 			end = 0
 		}
 		w.chunk = w.chunk[:end+putInline(w.chunk[end:end+inlineRoom], e.word)]
 		w.count++
-		added++
 	}
-	return added, nil
+	return nil
 }
 
 func (w *Worker) insertLong() (added int64, err error) {
