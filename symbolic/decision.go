@@ -5,160 +5,141 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
+	"dabx/dab"
 	"dabx/internal/ras"
 	"dabx/internal/run/trace"
-	"dabx/internal/run/witness"
 	"dabx/internal/verdict"
 	"dabx/symbolic/internal/certificate"
-	"dabx/symbolic/internal/image"
 )
 
-// In the hope of a real run behind a spurious one, bounds are tried up to spareRows
-// above its own, and at most maxTriedBound: the cost is exponential in the bound.
-const (
-	spareRows     = 2
-	maxTriedBound = 4
-)
+// overflowCubes limits the search for a step out of range.
+const overflowCubes = 2000
 
-// decision is the work on one goal.
+// decision is the work on one property.
 type decision struct {
-	*problem
-	goal   *ras.Goal
-	result *verdict.Result
-	stats  *verdict.Stats
+	*verifier
+	property *ras.Goal
+	maxCubes int
+	stats    verdict.Stats
 }
 
-// finding is how the searches at one bound ended. A candidate that they met is
-// real if the result has a trace.
-type finding struct {
-	outcome
-	search *search
-	// gaveUp says that the candidate was not shown to be spurious either.
-	gaveUp bool
-}
-
-func (d *decision) decide(ctx context.Context) error {
-	f, err := d.refine(ctx, firstPrecision(d.sys, d.opts.Bound))
-	if err != nil {
-		return err
-	}
+// decide is called by one of the workers, and ends its turn.
+func (d *decision) decide(ctx context.Context) (verdict.Result, error) {
+	g := d.property
+	r := verdict.Result{Property: g.Name, Label: g.Label, Never: g.Never}
+	a, err := func() (answer, error) {
+		defer d.workers.leave()
+		return d.overCases(ctx)
+	}()
 	switch {
-	case f.outcome == closed:
-		d.prove(f.search)
-	case d.result.Trace != nil:
-		d.result.BoundReached = f.search.bounded
-		if f.search.order == fewestSteps {
-			d.result.Minimal = verdict.FewestSteps
-		}
-	case f.outcome == metStart && !f.search.exact && (d.opts.Bound == image.Unbounded || d.sys.Model != nil):
-		if err := d.tryBounds(ctx, f.search.candidate); err != nil {
-			return err
-		}
+	case err != nil:
+	case g.Unfit != nil:
+		r.Reason = g.Unfit.Reason
+	case a.run != nil:
+		err = d.show(context.WithoutCancel(ctx), a, &r)
+	case a.outcome == closed:
+		d.prove(a, &r)
+		r.RangeReached = len(d.given.Overflows) > 0 && d.overflows.get(struct{}{}, func() bool { return d.meetsOverflow(ctx) })
+	default:
+		r.Reason, r.HoldsUpTo = d.reason(ctx, a), a.holdsUpTo
 	}
-	if d.result.Verdict == verdict.Unknown && d.result.Reason == "" {
-		d.result.Reason = d.reason(ctx, f)
-	}
-	return nil
+	return r, err
 }
 
-// refine searches at higher and higher precision while the runs are spurious.
-func (d *decision) refine(ctx context.Context, p precision) (finding, error) {
-	for {
-		var f finding
-		f.search, f.outcome = d.race(ctx, p)
-		if f.outcome != metStart {
-			return f, nil
-		}
-		err := d.confirm(ctx, f.search)
-		switch f.gaveUp = errors.Is(err, witness.ErrGaveUp); {
-		case err != nil && ctx.Err() != nil:
-			f.outcome = interrupted
-			return f, nil
-		case !f.gaveUp && !errors.Is(err, witness.ErrInfeasible):
-			return f, err
-		}
-		var ok bool
-		if p, ok = p.refined(f.search.candidate.loss); !ok {
-			return f, nil
-		}
-	}
+func (d *decision) traceOf(a answer) *trace.Trace {
+	return trace.FromRun(a.sys, d.property.Name, a.run)
 }
 
-// tryBounds looks for a real run behind a spurious one, at low bounds, where
-// universal guards are exact. A model's run is one at every higher bound too.
-func (d *decision) tryBounds(ctx context.Context, spurious *node) error {
-	_, rows := spurious.path()
-	for bound := range min(rows+spareRows, maxTriedBound) + 1 {
-		p := firstPrecision(d.sys, bound)
-		p.exact = true
-		f, err := d.refine(ctx, p)
-		if err != nil || d.result.Trace != nil || f.outcome == interrupted || f.outcome == tooManyCubes {
-			return err
+// show replays a run, and puts it in a result.
+func (d *decision) show(ctx context.Context, a answer, r *verdict.Result) error {
+	sys, t := d.given, d.traceOf(a)
+	switch cases := casesOf(sys); {
+	case cases > 1:
+		t.Cases = cases
+	case cases == dab.AnyCases:
+		t.Cases = max(1, t.Cases, len(sys.Model.Properties[slices.Index(sys.Goals, d.property)].Cases))
+		if sys = d.systemFor(t.Cases); sys == nil {
+			r.Reason = fmt.Sprintf("a run was found, but the model is too large to replay with its %d cases", t.Cases)
+			return nil
 		}
 	}
-	return nil
-}
-
-// confirm makes a search's candidate concrete and replays it. The errors of
-// witness.Find say why it is no run.
-func (d *decision) confirm(ctx context.Context, s *search) error {
-	transitions, rows := s.candidate.path()
-	// Rows that the run leaves alone cost the solver time and, in a model, change
-	// nothing.
-	if s.bound != image.Unbounded && (d.sys.Model == nil || s.bound < rows) {
-		rows = s.bound
+	if d.opts.Bound >= 0 && sys.Model != nil {
+		t.Bound = new(d.opts.Bound)
 	}
-	paths := witness.Paths{{Edges: []witness.Edge{{Transitions: transitions, To: 1}}}, {Goal: d.goal}}
-	run, _, err := witness.Find(ctx, d.sys, paths, witness.Limits{Bound: rows, CatalogBound: -1})
-	if err != nil {
-		return err
-	}
-	t := trace.FromRun(d.sys, d.goal.Name, run)
-	if bound := d.opts.Bound; bound != image.Unbounded {
-		t.Bound = &bound
-	}
-	if _, err := trace.Replay(ctx, d.sys, t, trace.Options{}); errors.Is(err, trace.ErrTooLarge) {
-		d.result.Reason = fmt.Sprint("a run was found, but ", err)
+	if _, err := trace.Replay(ctx, sys, t, trace.Options{}); errors.Is(err, trace.ErrTooLarge) {
+		r.Reason = fmt.Sprint("a run was found, but ", err)
 		return nil
 	} else if err != nil {
-		return fmt.Errorf("the run that verify found for %s does not replay: %w", d.goal.Name, err)
+		return fmt.Errorf("the run that verify found for %s does not replay: %w", r.Property, err)
 	}
-	d.result.Verdict, d.result.Trace = verdict.Reachable, t
+	r.Verdict, r.Trace, r.BoundReached = verdict.Reachable, t, a.search.bounded
+	if a.shortest {
+		r.Minimal = verdict.FewestSteps
+	}
 	return nil
 }
 
-func (d *decision) prove(s *search) {
-	d.result.Verdict, d.result.BoundReached = verdict.Unreachable, s.bounded
-	if d.opts.Certificates {
-		d.result.Certificate = certificate.Write(d.sys, d.goal, d.opts.Bound, slices.Concat(d.invariant.Excluded(s.logic), s.kept))
+func (d *decision) prove(a answer, r *verdict.Result) {
+	r.Verdict, r.BoundReached = verdict.Unreachable, a.search.bounded
+	if !d.opts.Certificates {
+		return
 	}
+	var scripts []string
+	for _, s := range append(a.smaller, a.search) {
+		claim := certificate.Claim{System: s.sys, Goal: s.goal, Bound: s.bound, Exactly: s.exact}
+		scripts = append(scripts, certificate.Write(claim, slices.Concat(s.invariant.Excluded(s.logic), s.excluded())))
+	}
+	r.Certificate = strings.Join(scripts, "\n(reset)\n")
 }
 
-func (d *decision) reason(ctx context.Context, f finding) string {
+// meetsOverflow reports whether a short search finds a run to a step out of range.
+func (v *verifier) meetsOverflow(ctx context.Context) bool {
+	all := &ras.Goal{}
+	var ways []ras.Formula
+	for _, g := range v.given.Overflows {
+		f := g.Formula
+		for _, row := range g.Rows {
+			f = ras.Exists{Row: row, Body: f}
+		}
+		ways = append(ways, f)
+		all.Inputs = append(all.Inputs, slices.DeleteFunc(slices.Clone(g.Inputs), func(in *ras.Input) bool { return slices.Contains(all.Inputs, in) })...)
+	}
+	all.Formula = ras.Any(ways...)
+	v.workers.enter()
+	defer v.workers.leave()
+	d := decision{verifier: v, maxCubes: overflowCubes}
+	a, _ := d.overBounds(ctx, v.given, all) // no verdict rests on it
+	return a.run != nil
+}
+
+func (d *decision) reason(ctx context.Context, a answer) string {
+	s := a.search
 	switch {
+	case errors.Is(context.Cause(ctx), context.DeadlineExceeded):
+		return "the time ran out; try a longer --timeout or a low --bound"
 	case ctx.Err() != nil:
-		return stopReason(ctx)
-	case f.outcome == tooManyCubes && f.search.overfull():
+		return "the search was interrupted"
+	case a.outcome == tooManyCubes && s.overfull():
 		return "too many cubes were waiting to be searched; try a higher --max-states or a low --bound"
-	case f.outcome == tooManyCubes:
-		return fmt.Sprintf("the search kept %d cubes and had not ended; try a higher --max-states or a low --bound", d.opts.MaxCubes)
-	case f.gaveUp:
+	case a.outcome == tooManyCubes:
+		return fmt.Sprintf("the search kept %d cubes and had not ended; try a higher --max-states or a low --bound", d.maxCubes)
+	case a.gaveUp:
 		return "the search found a sequence of steps for which no values were found, and none were ruled out; try explore"
-	case f.search.candidate.loss&lostDepth != 0:
-		return fmt.Sprintf("the search followed %d foreign keys in a cycle and had not ended; try explore with --catalog-bound", f.search.depth)
-	case f.search.candidate.loss&lostRows != 0:
-		return fmt.Sprintf("the search tracked %d repository rows at once and had not ended; try a low --bound", f.search.rows)
-	case !f.search.exact:
+	case s.met.loss&lostDepth != 0:
+		return fmt.Sprintf("the search followed %d foreign keys in a cycle and had not ended; try explore with --catalog-bound", s.depth)
+	case s.met.loss&lostRows != 0 && s.exact:
+		return fmt.Sprintf("the search tracked %d cases and rows at once and had not ended; try a number of --cases", s.rows)
+	case s.met.loss&lostRows != 0:
+		return fmt.Sprintf("the search tracked %d repository rows at once and had not ended; try a low --bound", s.rows)
+	case !s.exact && s.folds:
+		return "the run found is spurious, since a count or sum over rows that change together is exact only at a low bound; try --bound 3"
+	case !s.exact:
 		return "the run found is spurious, since a condition on all rows is exact only at a low bound; try --bound 3"
+	case s.bound.Free != nil:
+		return "the run found is spurious, since a condition on all cases is exact only for a number of them; try --cases 2"
 	default:
 		return "the run found is spurious, since its numbers are too large to reason about exactly; try explore"
 	}
-}
-
-func stopReason(ctx context.Context) string {
-	if errors.Is(context.Cause(ctx), context.DeadlineExceeded) {
-		return "the time ran out; try a longer --timeout or a low --bound"
-	}
-	return "the search was interrupted"
 }

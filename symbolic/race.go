@@ -1,102 +1,142 @@
 package symbolic
 
-// No one search suits every goal, so up to three take turns. The first goes by
-// steps and finds the shortest run, but meets every interleaving of concurrent
-// branches. The second ignores most variables, and looks at more only when a run
-// shows that it must; it proves what does not depend on the interleaving. The
-// third heads straight for the first states, and finds some run where there are
-// too many for the first. Turns are counted in work, not time, so the outcome is
-// the same on every machine.
+// Two searches take turns. One takes exact preimages by steps, and finds the shortest
+// run. The other guesses (guess.go): it finds most proofs, and some run where there are
+// too many for the first. Turns are counted in work, not time, so the outcome is the
+// same on every machine.
 
 import (
 	"context"
-	"slices"
+	"errors"
+	"time"
 
 	"dabx/internal/ras"
+	"dabx/internal/run/witness"
+	"dabx/symbolic/internal/image"
 )
 
 const (
-	// turn is the work that a search does at a time.
-	turn = 1000
-	// headStart is the turns that the shortest run gets before any run will do.
-	headStart = 32
+	// turn is the work that the exact search does at a time, and guessingTurn that of the
+	// other.
+	turn, guessingTurn = 250, 750
+	// lastTurns is how many a search gets once the other has found a run, or has given up.
+	lastTurns = 12
+	// grace is how long the values of a run are still sought once the time is up.
+	grace = 300 * time.Millisecond
+	// The witness.Limits.Effort for a run that is shown, and for one that is not.
+	usualEffort, leastEffort = 0, 1
 )
 
-// race returns the first search to have an outcome.
-func (d *decision) race(ctx context.Context, p precision) (*search, outcome) {
-	searches := []*search{d.newSearch(ctx, p, fewestSteps)}
-	for round := 1; ; round++ {
-		for i, s := range searches {
-			switch out := s.run(ctx, turn); {
-			case out == metStart && s.visible != nil:
-				searches[i] = d.lookCloser(ctx, s)
-			case out != paused:
-				return s, out
-			}
+// A question is whether a goal of a problem's system is reachable.
+type question struct {
+	*decision
+	*problem
+	goal *ras.Goal
+	// confirm gives values to a candidate. The errors of witness.Find say why it is no run.
+	confirm func(context.Context, candidate) (*ras.Run, error)
+}
+
+// finding is how the searches for a question ended.
+type finding struct {
+	outcome
+	search *search
+	// run is nil unless a candidate was real.
+	run      *ras.Run
+	shortest bool
+	// gaveUp says that the candidate was not shown to be spurious either.
+	gaveUp bool
+}
+
+// spurious reports whether the searches ended with a candidate that gave no run.
+func (f finding) spurious() bool { return f.outcome == metStart && f.run == nil }
+
+// race returns a proof, a run, or else the first search to end.
+func (q *question) race(ctx context.Context, p precision) (finding, error) {
+	exact := q.newSearch(ctx, p)
+	f, err := exact.advance(ctx, turn)
+	if err != nil || f.outcome != paused && !f.spurious() {
+		return f, err
+	}
+	guessing := q.newGuessingSearch(ctx, p)
+	for err == nil && f.outcome == paused {
+		q.workers.giveWay()
+		if f, err = guessing.advance(ctx, guessingTurn); err == nil && f.outcome == paused {
+			f, err = exact.advance(ctx, turn)
 		}
-		searches = slices.DeleteFunc(searches, func(s *search) bool { return s == nil })
-		switch round {
-		case 1:
-			local := p
-			local.visible = make([]bool, len(d.sys.Vars))
-			ras.Walk(d.goal.Formula, func(t ras.Term) {
-				if v, ok := t.(*ras.Var); ok {
-					local.visible[v.Index] = true
-				}
-			})
-			searches = append(searches, d.newSearch(ctx, local, fewestSteps))
-		case headStart:
-			searches = append(searches, d.newSearch(ctx, p, nearestStart))
-		}
+	}
+	switch {
+	case err != nil || f.outcome != metStart || f.shortest:
+		return f, err
+	case f.search == exact:
+		return guessing.outdo(ctx, f, guessingTurn)
+	default:
+		return exact.outdo(ctx, f, turn)
 	}
 }
 
-// lookCloser returns a search that sees more than one that has met a first state,
-// or nil if it ignored nothing on its way. It reveals what the transitions read
-// that read the fewest hidden variables, since a join reads those of all branches.
-func (d *decision) lookCloser(ctx context.Context, s *search) *search {
-	transitions, _ := s.candidate.path()
-	var reveal []*ras.Var
-	fewest := len(d.sys.Vars)
-	for _, t := range transitions {
-		hidden := hiddenReads(t, s.visible)
-		if len(hidden) > 0 && len(hidden) < fewest {
-			reveal, fewest = nil, len(hidden)
+// outdo gives a search its last turns to do better than another did.
+func (s *search) outdo(ctx context.Context, other finding, turn int) (finding, error) {
+	for range lastTurns {
+		if other.run != nil && len(s.queue) > 0 && s.queue[0].steps >= stepsOf(other.run) {
+			other.shortest = true
+			break
 		}
-		if len(hidden) == fewest {
-			reveal = append(reveal, hidden...)
+		s.workers.giveWay()
+		f, err := s.advance(ctx, turn)
+		if err != nil || f.run != nil || f.outcome == closed && other.run == nil {
+			return f, err
+		}
+		if f.outcome != paused {
+			break
 		}
 	}
-	p := s.precision
-	p.visible = slices.Clone(p.visible)
-	for _, v := range reveal {
-		p.visible[v.Index] = true
-	}
-	if s.candidate.loss&lostClauses != 0 {
-		p.clauses = true
-	} else if len(reveal) == 0 {
-		return nil
-	}
-	return d.newSearch(ctx, p, fewestSteps)
+	return other, nil
 }
 
-// hiddenReads returns the hidden variables on which a transition's effect on the
-// visible ones, and on the tables, depends.
-func hiddenReads(t *ras.Transition, visible []bool) []*ras.Var {
-	var hidden []*ras.Var
-	read := func(term ras.Term) {
-		if v, ok := term.(*ras.Var); ok && !visible[v.Index] && !slices.Contains(hidden, v) {
-			hidden = append(hidden, v)
+func stepsOf(run *ras.Run) (steps int) {
+	for _, f := range run.Firings {
+		if !f.Transition.Silent {
+			steps++
 		}
 	}
-	ras.Walk(t.Guard, read)
-	for _, a := range t.Assigns {
-		if visible[a.Var.Index] {
-			ras.WalkTerm(a.Term, read)
+	return steps
+}
+
+// advance takes a turn. After a spurious run it starts again with more precision, if
+// there is any.
+func (s *search) advance(ctx context.Context, work int) (finding, error) {
+	f := finding{search: s}
+	var err error
+	if f.outcome, err = s.run(ctx, work); err != nil || f.outcome != metStart {
+		return f, err
+	}
+	lenient, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancel()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })()
+	f.run, err = s.confirm(lenient, s.met)
+	switch f.gaveUp = errors.Is(err, witness.ErrGaveUp); {
+	case err == nil:
+		f.shortest = s.guesses == nil
+	case ctx.Err() != nil:
+		f.outcome = interrupted
+	case !f.gaveUp && !errors.Is(err, witness.ErrInfeasible):
+		return f, err
+	default:
+		if finer, ok := s.refined(s.met.loss); ok {
+			s.restart(finer)
+			f.outcome = paused
 		}
 	}
-	for _, w := range t.Writes {
-		ras.WalkTerm(w.Term, read)
+	return f, nil
+}
+
+// solve gives values to a candidate for a goal, with bound rows in each table. If bound
+// is image.Unbounded, it takes as many as the candidate needs.
+func (c candidate) solve(ctx context.Context, sys *ras.System, goal *ras.Goal, bound, effort int) (*ras.Run, error) {
+	if bound == image.Unbounded {
+		bound = max(c.rows, 1)
 	}
-	return hidden
+	paths := witness.Paths{{Edges: []witness.Edge{{Transitions: c.transitions, To: 1}}}, {Goal: goal}}
+	run, _, err := witness.Find(ctx, sys, paths, witness.Limits{Bound: bound, Cases: max(c.cases, 1), CatalogBound: -1, Effort: effort})
+	return run, err
 }

@@ -23,6 +23,9 @@ import (
 // queue, which take most of the memory.
 const literalsPerCube = 32
 
+// effortPerWork is the cube.Logic.Effort that takes about as long as a cube's test.
+const effortPerWork = 16
+
 // node is a cube, and the way from it to the goal.
 type node struct {
 	cube   *cube.Cube
@@ -30,18 +33,15 @@ type node struct {
 	parent *node
 	added  []*ras.Table // the rows that step needs beyond the parent's
 	steps  int
-	loss   loss
-	rank   int // in the queue
+	loss   loss // since the goal or the last guess
 	serial int
+	key    string // of the cube as it was queued
+	// taken is the node's place among those that left the queue.
+	taken int
+	kept  bool
+	// exact, if the cube is a guess, is the one that it stands in for.
+	exact *cube.Cube
 }
-
-// order says which cube a search takes next.
-type order uint8
-
-const (
-	fewestSteps  order = iota // so the first candidate is the shortest
-	nearestStart              // finds long runs of wide processes
-)
 
 // outcome says why a search paused.
 type outcome uint8
@@ -55,10 +55,11 @@ const (
 )
 
 type search struct {
-	*decision
+	*question
 	precision
-	order order
 	logic *cube.Logic
+	// guesses is nil in a search that makes none.
+	guesses *guesses
 
 	queue queue
 	// queued holds the fewest steps with which each cube went into the queue.
@@ -66,63 +67,112 @@ type search struct {
 	held    int // literals in the queue
 	work    int // cubes made and cubes tested
 	visited cube.Union
-	kept    []*cube.Cube
-	// candidate is the node that holds a first state.
-	candidate *node
+	// taken holds the nodes that were kept and, if there are guesses, those that were
+	// dropped.
+	taken []*node
+	// met is the way to the goal that ended the search.
+	met candidate
 	// bounded says that a cube was dropped for having too many rows.
 	bounded bool
 }
 
-func (d *decision) newSearch(ctx context.Context, p precision, o order) *search {
-	s := &search{decision: d, precision: p, order: o, logic: cube.NewLogic(ctx, d.sys), queued: map[string]int{}, bounded: p.exact}
-	s.expand(&node{cube: &cube.Cube{}}, image.OfGoal(d.goal))
+// A candidate is a sequence of transitions that may be a run.
+type candidate struct {
+	transitions []*ras.Transition
+	// rows is enough for each table but that of the cases.
+	rows, cases int
+	loss        loss
+}
+
+func (q *question) newSearch(ctx context.Context, p precision) *search {
+	s := &search{question: q, logic: cube.NewLogic(ctx, q.sys)}
+	s.restart(p)
 	return s
 }
 
+// restart goes back to the goal.
+func (s *search) restart(p precision) {
+	s.precision, s.queue, s.queued, s.held, s.bounded = p, nil, map[string]int{}, 0, p.exact
+	s.revisit(nil)
+	s.expand(&node{cube: &cube.Cube{}}, image.OfGoal(s.goal))
+}
+
+// revisit forgets all the nodes that were taken but the given ones.
+func (s *search) revisit(taken []*node) {
+	s.taken, s.visited = taken, cube.Union{}
+	for _, c := range s.excluded() {
+		s.visited.Add(c)
+	}
+}
+
+// excluded returns the cubes whose preimages need no more work.
+func (s *search) excluded() []*cube.Cube {
+	cubes := impossibleCases(s.logic, s.sys)
+	for _, n := range s.taken {
+		if n.kept {
+			cubes = append(cubes, n.cube)
+		}
+	}
+	return cubes
+}
+
 // run goes on until it has an outcome, or is paused after some more work.
-func (s *search) run(ctx context.Context, work int) outcome {
-	for end := s.work + work; ctx.Err() == nil; s.work++ {
+func (s *search) run(ctx context.Context, work int) (outcome, error) {
+	for end := s.spent() + work; ctx.Err() == nil; s.work++ {
 		switch {
 		case s.overfull():
-			return tooManyCubes
+			return tooManyCubes, nil
 		case len(s.queue) == 0:
-			return closed
-		case s.work >= end:
-			return paused
+			return closed, nil
+		case s.spent() >= end:
+			return paused, nil
 		}
 		n := heap.Pop(&s.queue).(*node)
 		s.held -= len(n.cube.Literals)
-		rows := n.cube.Rows
-		rest, covered := s.visited.Covers(s.logic, n.cube, func(c *cube.Conj) bool { return s.invariant.Prune(s.logic, c, rows) })
-		if covered {
-			continue
+		if s.guesses != nil {
+			s.take(n)
 		}
-		if s.exceeded(rows) {
+		rest, covered := s.uncovered(n.cube)
+		switch {
+		case covered:
+		case s.exceeded(n.cube.Rows):
 			s.bounded = true
-			continue
+		case int(s.stats.States) >= s.maxCubes:
+			return tooManyCubes, nil
+		case s.guesses != nil:
+			if met, err := s.guessOrMeet(ctx, n, rest); met && ctx.Err() == nil || err != nil {
+				return metStart, err
+			}
+		case s.holdsStart(n.cube, rest) && ctx.Err() == nil:
+			s.met = s.candidate(n, nil)
+			return metStart, nil
+		default:
+			s.take(n)
+			s.keep(n, rest)
 		}
-		if int(s.stats.States) >= s.opts.MaxCubes {
-			return tooManyCubes
-		}
-		if s.holdsStart(n.cube, rest) && ctx.Err() == nil {
-			s.candidate = n
-			return metStart
-		}
-		s.keep(n, rest)
 	}
-	return interrupted
+	return interrupted, nil
+}
+
+func (s *search) spent() int { return s.work + s.logic.Effort()/effortPerWork }
+
+func (s *search) take(n *node) { n.taken, s.taken = len(s.taken), append(s.taken, n) }
+
+// uncovered returns the states of c that are new, unless it finds that there are none.
+func (s *search) uncovered(c *cube.Cube) (rest *cube.Conj, covered bool) {
+	return s.visited.Covers(s.logic, c, func(conj *cube.Conj) bool { return s.invariant.Prune(s.logic, conj, c.Rows) })
 }
 
 // overfull says that the queue has grown too large, and may have lost cubes.
 func (s *search) overfull() bool {
-	return s.held/literalsPerCube > max(s.opts.MaxCubes, DefaultMaxCubes)
+	return s.held/literalsPerCube > max(s.maxCubes, defaultMaxCubes)
 }
 
 // keep adds a node's cube to those visited, and its preimages to the queue. Rest
 // holds the states that are new.
 func (s *search) keep(n *node, rest *cube.Conj) {
 	s.visited.Add(n.cube)
-	s.kept = append(s.kept, n.cube)
+	n.kept = true
 	s.stats.States++
 	s.stats.Depth = max(s.stats.Depth, n.steps)
 	for _, step := range s.steps {
@@ -141,7 +191,10 @@ func (s *search) holdsStart(c *cube.Cube, rest *cube.Conj) bool {
 func (s *search) expand(n *node, step *image.Step) {
 	step.Preimage(s.logic, n.cube, s.options(), func(d cube.Draft) bool {
 		return s.widen(s.logic, step, d, func(c *cube.Cube, l loss) bool {
-			child := &node{cube: c, step: step, added: d.Rows[len(n.cube.Rows):], steps: n.steps, loss: n.loss | l}
+			child := &node{cube: c, step: step, added: d.Rows[len(n.cube.Rows):], steps: n.steps, loss: l}
+			if n.exact == nil {
+				child.loss |= n.loss
+			}
 			if t := step.Transition; t != nil {
 				if child.parent = n; !t.Silent {
 					child.steps++
@@ -155,40 +208,42 @@ func (s *search) expand(n *node, step *image.Step) {
 
 func (s *search) push(n *node) {
 	s.work++
-	key := n.cube.Key()
-	if steps, seen := s.queued[key]; seen && steps <= n.steps {
+	n.key, n.serial = n.cube.Key(), s.work
+	if steps, seen := s.queued[n.key]; seen && steps <= n.steps {
 		return
 	}
-	s.queued[key] = n.steps
-	n.rank, n.serial = n.steps, s.work
-	if s.order == nearestStart {
-		conj := s.logic.NewConj(n.cube.Literals...)
-		if !conj.Close() || !s.invariant.Prune(s.logic, conj, n.cube.Rows) || !conj.Close() {
-			return
-		}
-		n.rank = s.invariant.Remoteness(s.logic, conj, n.cube.Rows)
-	}
+	s.queued[n.key] = n.steps
 	s.held += len(n.cube.Literals)
 	heap.Push(&s.queue, n)
 }
 
-// path returns the transitions from n to the goal, and a number of rows in each
-// table that is enough for them.
-func (n *node) path() (transitions []*ras.Transition, rows int) {
-	var added []*ras.Table
-	for ; n != nil; n = n.parent {
-		added = append(added, n.added...)
+// candidate returns the way from n to one of its ancestors, or to the goal if that is nil.
+func (s *search) candidate(n, to *node) candidate {
+	var c candidate
+	var rows []*ras.Table
+	if to != nil {
+		rows = slices.Clone(to.cube.Rows)
+	}
+	if n != to {
+		c.loss = n.loss
+	}
+	for ; n != to; n = n.parent {
+		rows = append(rows, n.added...)
 		if t := n.step.Transition; t != nil {
-			transitions = append(transitions, t)
+			c.transitions = append(c.transitions, t)
 		}
 	}
-	for _, t := range added {
-		rows = max(rows, image.Count(added, t))
+	for _, t := range rows {
+		if t == s.bound.Free {
+			c.cases++
+		} else {
+			c.rows = max(c.rows, image.Count(rows, t))
+		}
 	}
-	return slices.Clip(transitions), rows
+	return c
 }
 
-// queue is a heap. Among nodes of one rank the weakest cube comes first, as it
+// queue is a heap. Among nodes with as many steps the weakest cube comes first, as it
 // may cover the others.
 type queue []*node
 
@@ -199,7 +254,7 @@ func (q *queue) Push(n any)   { *q = append(*q, n.(*node)) }
 func (q queue) Less(i, j int) bool {
 	a, b := q[i], q[j]
 	return cmp.Or(
-		a.rank-b.rank,
+		a.steps-b.steps,
 		len(a.cube.Rows)-len(b.cube.Rows),
 		len(a.cube.Clauses)-len(b.cube.Clauses),
 		len(a.cube.Literals)-len(b.cube.Literals),

@@ -8,6 +8,7 @@ package symbolic
 import (
 	"context"
 	"runtime"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -15,34 +16,28 @@ import (
 	"dabx/internal/ras"
 	"dabx/internal/verdict"
 	"dabx/symbolic/internal/image"
-	"dabx/symbolic/internal/invariant"
 )
 
-// DefaultMaxCubes is the limit that an Options.MaxCubes of zero stands for.
-const DefaultMaxCubes = 200_000
+// defaultMaxCubes is the limit that an Options.MaxCubes of zero stands for.
+const defaultMaxCubes = 200_000
 
 // Options says what to verify.
 type Options struct {
 	// Goals lists what to decide. Nil stands for all the system's goals.
 	Goals []*ras.Goal
-	// Bound is the number of rows in each table. Negative means any.
+	// Bound is the most rows in each table. Negative means any number.
 	Bound int
 	// Certificates asks for a proof of each unreachable verdict.
 	Certificates bool
-	// Workers is how many goals are decided at a time; zero means one for each
-	// core. It changes no result.
+	// Workers is how many goals are searched at a time; zero means one for each
+	// core. The goals take turns, and the number changes no result.
 	Workers int
-	// MaxCubes limits the cubes kept for one goal, which is then unknown.
+	// MaxCubes limits the cubes kept for one goal, which is then unknown. Zero means
+	// 200,000.
 	MaxCubes int
-}
-
-// problem is what the searches for all goals share. It is immutable.
-type problem struct {
-	sys       *ras.System
-	opts      Options
-	start     *image.Step
-	steps     []*image.Step
-	invariant *invariant.Pairs
+	// Decided, if set, is told each result as soon as it is final, and never from two
+	// goroutines at once.
+	Decided func(verdict.Result)
 }
 
 // Verify decides some goals, and gives their results in order. If ctx ends
@@ -51,32 +46,28 @@ type problem struct {
 func Verify(ctx context.Context, sys *ras.System, opts Options) (*verdict.Report, error) {
 	opts = opts.withDefaults(sys)
 	report := &verdict.Report{Results: make([]verdict.Result, len(opts.Goals))}
+	group, ctx := errgroup.WithContext(ctx)
+	v := newVerifier(sys, opts)
+	var telling sync.Mutex
 	for i, g := range opts.Goals {
-		report.Results[i] = verdict.Result{Property: g.Name, Label: g.Label, Never: g.Never}
-	}
-	p, ready := newProblem(ctx, sys, opts)
-	if !ready {
-		for i := range report.Results {
-			report.Results[i].Reason = stopReason(ctx)
-		}
-		return report, nil
-	}
-	stats := make([]verdict.Stats, len(opts.Goals))
-	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(opts.Workers)
-	for i, g := range opts.Goals {
+		v.workers.enter()
 		group.Go(fault.Guard(func() error {
-			d := decision{problem: p, goal: g, result: &report.Results[i], stats: &stats[i]}
-			return d.decide(groupCtx)
+			d := decision{verifier: v, property: g, maxCubes: opts.MaxCubes}
+			result, err := d.decide(ctx)
+			if err != nil {
+				return err
+			}
+			telling.Lock()
+			defer telling.Unlock()
+			report.Results[i], report.Stats = result, report.Stats.Plus(d.stats)
+			if opts.Decided != nil {
+				opts.Decided(result)
+			}
+			return nil
 		}))
 	}
 	if err := group.Wait(); err != nil {
 		return nil, err
-	}
-	for _, s := range stats {
-		report.Stats.States += s.States
-		report.Stats.Transitions += s.Transitions
-		report.Stats.Depth = max(report.Stats.Depth, s.Depth)
 	}
 	return report, nil
 }
@@ -89,22 +80,21 @@ func (o Options) withDefaults(sys *ras.System) Options {
 		o.Workers = runtime.GOMAXPROCS(0)
 	}
 	if o.MaxCubes <= 0 {
-		o.MaxCubes = DefaultMaxCubes
+		o.MaxCubes = defaultMaxCubes
 	}
 	o.Bound = max(o.Bound, image.Unbounded)
 	return o
 }
 
-// newProblem prepares the searches, unless ctx ends first.
-func newProblem(ctx context.Context, sys *ras.System, opts Options) (*problem, bool) {
-	cone := invariant.NewCone(sys, opts.Goals)
-	pairs, err := invariant.Infer(ctx, sys, cone)
-	if err != nil {
-		return nil, false
-	}
-	p := &problem{sys: sys, opts: opts, start: image.OfStart(sys), invariant: pairs}
-	for _, t := range cone.Transitions {
-		p.steps = append(p.steps, image.OfTransition(t))
-	}
-	return p, true
+// workers lets so many goroutines work at a time. Those that wait get in first come,
+// first served.
+type workers chan struct{}
+
+func (w workers) enter() { w <- struct{}{} }
+func (w workers) leave() { <-w }
+
+// giveWay lets all that wait have a turn first.
+func (w workers) giveWay() {
+	w.leave()
+	w.enter()
 }

@@ -36,8 +36,10 @@ func ReadTrace(name string, data []byte) (*trace.Trace, source.Diagnostics, erro
 // the model does not have gives a *trace.StepError.
 func (f *File) Replay(ctx context.Context, t *trace.Trace, opts Options) (_ *Report, err error) {
 	defer fault.Catch(&err)
-	report, _, err := f.replay(ctx, t, opts)
-	return report, err
+	return f.underItsReading(ctx, t, opts, func(f *File) (*Report, error) {
+		report, _, err := f.replay(ctx, t, opts)
+		return report, err
+	})
 }
 
 // replay also returns the user's own catalog, if there is one.
@@ -47,9 +49,16 @@ func (f *File) replay(ctx context.Context, t *trace.Trace, opts Options) (*Repor
 		return nil, nil, err
 	}
 	bounded := *t
-	bounded.Bound = cmp.Or(opts.Bound, t.Bound)
+	// A bound covers the smaller arrays of an MCMT file too, whose runs it may not have.
+	if f.Format != MCMT || t.Bound == nil || opts.Bound != nil && *opts.Bound < *t.Bound {
+		bounded.Bound = cmp.Or(opts.Bound, t.Bound)
+	}
 	var furthest *trace.StepError
-	for _, p := range f.candidates(t) {
+	for _, p := range readings(f.candidates(t), t) {
+		p, err := f.processFor(p, &bounded)
+		if err != nil {
+			return nil, nil, err
+		}
 		own, err := opts.ReadCatalog(p)
 		if err != nil {
 			return nil, nil, err
@@ -72,6 +81,39 @@ func (f *File) replay(ctx context.Context, t *trace.Trace, opts Options) (*Repor
 		return &Report{File: f, Engine: Replayer, Coverage: opts.Coverage, Results: results, Elapsed: time.Since(began)}, own, nil
 	}
 	return nil, nil, furthest
+}
+
+// processFor returns a process with the number of cases in which a run is replayed: that
+// which was asked for, or else the run's own. It puts that number in the trace.
+func (f *File) processFor(p *Process, t *trace.Trace) (*Process, error) {
+	if p.Model == nil {
+		return p, nil
+	}
+	if f.loader.Cases > 0 {
+		t.Cases = min(t.Cases, 1) * f.loader.Cases
+		return p, nil
+	}
+	cases := cmp.Or(t.Cases, p.Model.CaseCount())
+	for _, step := range t.Steps {
+		if t.Cases == 0 {
+			cases = max(cases, step.Case)
+		}
+	}
+	return p.withCases(cases)
+}
+
+// withCases returns the process with a number of cases.
+func (p *Process) withCases(n int) (*Process, error) {
+	if n == cmp.Or(p.Model.Cases, 1) {
+		return p, nil
+	}
+	model, other := *p.Model, *p
+	model.Cases = n
+	var err error
+	if other.System, err = ras.Lower(&model); err != nil {
+		return nil, Refuse("with %d cases, %w", n, err)
+	}
+	return &other, nil
 }
 
 // candidates returns the processes that a trace may be for. If there is none, it
@@ -113,6 +155,10 @@ func (p *Process) boundOf(story *trace.Story) int {
 // that of opts. When ctx ends, the result is the best run so far.
 func (f *File) Minimize(ctx context.Context, t *trace.Trace, opts Options) (_ *Report, err error) {
 	defer fault.Catch(&err)
+	return f.underItsReading(ctx, t, opts, func(f *File) (*Report, error) { return f.minimize(ctx, t, opts) })
+}
+
+func (f *File) minimize(ctx context.Context, t *trace.Trace, opts Options) (*Report, error) {
 	began := time.Now()
 	if err := f.Vet(opts); err != nil {
 		return nil, err

@@ -1,14 +1,20 @@
 package driver
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
+	"dabx/dab"
 	"dabx/explorer"
+	"dabx/internal/caveat"
 	"dabx/internal/fault"
+	"dabx/internal/ras"
 	"dabx/internal/source"
+	"dabx/internal/verdict"
 	"dabx/symbolic"
 )
 
@@ -24,41 +30,71 @@ func (f *File) Verify(ctx context.Context, opts Options) (_ *Report, err error) 
 	if err != nil {
 		return nil, err
 	}
-	settings := symbolic.Options{Bound: -1, Certificates: opts.Certificates, Workers: opts.Workers, MaxCubes: int(min(opts.MaxStates, math.MaxInt32))}
-	if opts.Bound != nil {
-		settings.Bound = *opts.Bound
-	}
 	report := &Report{File: f, Engine: Verifier, Coverage: opts.Coverage}
 	for _, p := range f.Processes {
-		if settings.Goals = selection.Goals[p]; settings.Goals == nil {
+		goals := selection.Goals[p]
+		if goals == nil {
 			if len(opts.Properties) == 0 {
 				opts.note(f.unchecked(p))
 			}
 			continue
 		}
-		found, err := symbolic.Verify(ctx, p.System, settings)
+		results, stats, err := f.verifyProcess(ctx, p, goals, opts)
 		if err != nil {
 			return nil, err
 		}
-		report.Stats = report.Stats.Plus(found.Stats)
-		for _, r := range found.Results {
-			result, err := tell(ctx, p, r, nil)
-			if err != nil {
-				return nil, err
-			}
-			report.Results = append(report.Results, result)
-		}
-	}
-	for i, r := range report.Results {
-		if r.Story == nil || opts.KeepRuns || ctx.Err() != nil {
-			continue
-		}
-		if err := polish(ctx, &report.Results[i], opts); err != nil {
-			opts.note(source.Diagnostic{Severity: source.Note, File: f.Name, Message: fmt.Sprintf("the run for %s was not shrunk: %v", r.Property, err)})
-		}
+		report.Results, report.Stats = append(report.Results, results...), report.Stats.Plus(stats)
 	}
 	report.Elapsed = time.Since(began)
 	return report, nil
+}
+
+// verifyProcess finishes each result as soon as it is decided.
+func (f *File) verifyProcess(ctx context.Context, p *Process, goals []*ras.Goal, opts Options) ([]Result, verdict.Stats, error) {
+	settings := symbolic.Options{
+		Goals: goals, Bound: -1, Certificates: opts.Certificates, Workers: opts.Workers, MaxCubes: int(min(opts.MaxStates, math.MaxInt32)),
+	}
+	if opts.Bound != nil {
+		settings.Bound = *opts.Bound
+	}
+	results := make([]Result, len(goals))
+	var failure error
+	settings.Decided = func(r verdict.Result) {
+		result, err := f.finish(ctx, p, r, opts)
+		if failure = cmp.Or(failure, err); err == nil && opts.Decided != nil {
+			opts.Decided(result)
+		}
+		results[slices.IndexFunc(goals, func(g *ras.Goal) bool { return g.Name == r.Property })] = result
+	}
+	found, err := symbolic.Verify(ctx, p.System, settings)
+	if err != nil {
+		return nil, verdict.Stats{}, err
+	}
+	return results, found.Stats, failure
+}
+
+// finish says what a result rests on, and tells and shrinks its run.
+func (f *File) finish(ctx context.Context, p *Process, r verdict.Result, opts Options) (Result, error) {
+	if r.Trace != nil && p.Model != nil && p.Model.Cases == dab.AnyCases {
+		var err error
+		if p, err = p.withCases(max(1, r.Trace.Cases)); err != nil {
+			return Result{}, err
+		}
+	}
+	found := []verdict.Result{r}
+	caveat.Add(ctx, p.System, found, caveat.Coverage{Bound: opts.Bound})
+	result, err := tell(ctx, p, found[0], nil)
+	if err != nil {
+		return result, err
+	}
+	if result.Story != nil && !opts.KeepRuns && ctx.Err() == nil {
+		if err := polish(ctx, &result, opts); err != nil {
+			opts.note(source.Diagnostic{Severity: source.Note, File: f.Name, Message: fmt.Sprintf("the run for %s was not shrunk: %v", r.Property, err)})
+		}
+	}
+	alone := Report{Results: []Result{result}}
+	alone.retell(ctx, opts)
+	return alone.Results[0], nil
 }
 
 // provable returns the goals of opts, and refuses what only the explorer does.
@@ -84,7 +120,7 @@ func (f *File) provable(opts Options) (Selection, error) {
 // that. After an error the result is as it was.
 func polish(ctx context.Context, r *Result, opts Options) (err error) {
 	defer fault.Catch(&err)
-	opts.MaxStates, opts.Progress = polishStates, nil
+	opts.MaxStates, opts.Progress, opts.Decided = polishStates, nil, nil
 	smaller, err := explorer.Minimize(ctx, r.Process.System, r.Story, opts.forExplorer(r.Process.boundOf(r.Story), nil))
 	if err != nil {
 		return err

@@ -11,22 +11,33 @@ import (
 
 	"dabx/internal/ras"
 	"dabx/symbolic/internal/cube"
+	"dabx/symbolic/internal/image"
 )
 
+// Claim says that no run of a system reaches a goal.
+type Claim struct {
+	System *ras.System
+	Goal   *ras.Goal
+	// Bound is the most rows in each table or, with Exactly, their number.
+	Bound   image.Bound
+	Exactly bool
+}
+
 type writer struct {
+	Claim
 	out   strings.Builder
 	sys   *ras.System
-	bound int
 	names names
 	// groups holds the invariant's lemmas by the rows that they speak of.
 	groups []*group
+	folds  int // that have a symbol
 }
 
 // Write returns a script whose every query is unsatisfiable if the states
-// outside the excluded cubes are an inductive invariant that excludes the goal.
-// Each table has bound rows, or any number if that is negative.
-func Write(sys *ras.System, goal *ras.Goal, bound int, excluded []*cube.Cube) string {
-	w := &writer{sys: sys, bound: bound, names: newNames(sys)}
+// outside the excluded cubes are an inductive invariant that proves the claim.
+func Write(claim Claim, excluded []*cube.Cube) string {
+	sys, goal := claim.System, claim.Goal
+	w := &writer{Claim: claim, sys: sys, names: newNames(sys)}
 	w.header(goal)
 	w.declareTypes()
 	w.declareCatalog()
@@ -54,10 +65,15 @@ func (w *writer) assert(formula string) {
 
 func (w *writer) header(goal *ras.Goal) {
 	rows := "any number of"
-	if w.bound >= 0 {
-		rows = fmt.Sprint(w.bound)
+	if w.Bound.Rows != image.Unbounded {
+		if rows = fmt.Sprint(w.Bound.Rows); !w.Exactly {
+			rows = "at most " + rows
+		}
 	}
 	w.line("; A proof by dabx that %+q is unreachable, for every catalog and %s rows in each table.", goal.Name, rows)
+	if t := w.Bound.Free; t != nil {
+		w.line("; It covers any number of cases, which are the rows of %s.", w.rowSort(t))
+	}
 	w.line("; It is valid if a solver answers unsat to each of its %d queries:", len(w.sys.Transitions)+2)
 	w.line(";   z3 FILE    or    cvc5 --incremental FILE")
 	w.line("(set-logic ALL)")
@@ -108,13 +124,13 @@ func (w *writer) consecution(t *ras.Transition) {
 		next := state{vars: map[*ras.Var]bool{}, arrays: map[*ras.Array]bool{}}
 		for _, a := range t.Assigns {
 			next.vars[a.Var] = true
-			w.line("(define-fun %s () %s %s)", next.variable(w, a.Var), w.sort(a.Var.Type), s.term(a.Term))
+			w.line("(define-fun %s () %s %s)", next.variable(w, a.Var), w.sort(a.Var.Type), s.termAs(a.Var.Type, a.Term))
 		}
 		for _, write := range t.Writes {
 			next.arrays[write.Array] = true
 			s.bind(write.Each, "each")
 			w.line("(define-fun %s ((each %s)) %s %s)",
-				next.array(w, write.Array), w.rowSort(write.Array.Table), w.sort(write.Array.Type), s.term(write.Term))
+				next.array(w, write.Array), w.rowSort(write.Array.Table), w.sort(write.Array.Type), s.termAs(write.Array.Type, write.Term))
 			s.unbind()
 		}
 		w.assert(w.broken(next))

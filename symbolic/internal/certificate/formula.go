@@ -2,9 +2,11 @@ package certificate
 
 import (
 	"fmt"
+	"strings"
 
 	"dabx/dab"
 	"dabx/internal/ras"
+	"dabx/symbolic/internal/image"
 )
 
 // scope writes the formulas of one transition or goal.
@@ -89,16 +91,43 @@ func (s *scope) formulas(parts []ras.Formula) []string {
 }
 
 func (s *scope) comparison(c ras.Compare) string {
-	t, left, right := ras.TypeOf(c.Left), s.term(c.Left), s.term(c.Right)
+	a, b, left, right := typeOf(c.Left), typeOf(c.Right), s.term(c.Left), s.term(c.Right)
 	switch c.Op {
 	case dab.Eq:
-		return list("=", left, right)
+		return s.equation("=", a, left, b, right)
 	case dab.Ne:
-		return list("distinct", left, right)
+		return s.equation("distinct", a, left, b, right)
 	default:
-		return and(s.defined(t, left), s.defined(t, right), list(c.Op.String(), integer(t, left), integer(t, right)))
+		return and(s.defined(a, left), s.defined(b, right), list(c.Op.String(), s.integer(a, left), s.integer(b, right)))
 	}
 }
+
+// integers is the type of a number that cannot be undefined.
+var integers = &dab.Type{Kind: dab.Integer, Total: true}
+
+// typeOf returns a type of the sort in which a term is written.
+func typeOf(t ras.Term) *dab.Type {
+	switch t := t.(type) {
+	case ras.Fold:
+		return integers
+	case ras.Ite:
+		if then := typeOf(t.Then); !then.Total {
+			return then
+		}
+		return typeOf(t.Else)
+	case ras.Sum:
+		for _, a := range t.Addends {
+			if typ := typeOf(a.Term); !typ.Total {
+				return typ
+			}
+		}
+		return integers
+	default:
+		return ras.TypeOf(t)
+	}
+}
+
+func (s *scope) termAs(typ *dab.Type, t ras.Term) string { return s.convert(typeOf(t), typ, s.term(t)) }
 
 func (s *scope) term(t ras.Term) string {
 	switch t := t.(type) {
@@ -113,13 +142,50 @@ func (s *scope) term(t ras.Term) string {
 	case ras.Apply:
 		return list(s.names.columns[t.Column], s.term(t.Arg))
 	case ras.Ite:
-		return list("ite", s.formula(t.If), s.term(t.Then), s.term(t.Else))
+		return list("ite", s.formula(t.If), s.termAs(typeOf(t), t.Then), s.termAs(typeOf(t), t.Else))
+	case ras.Fold:
+		return s.fold(t)
 	default:
-		sum := t.(ras.Sum)
-		parts := []string{number(sum.Constant)}
-		for _, a := range sum.Addends {
-			parts = append(parts, list("*", number(a.Factor), s.term(a.Term)))
-		}
-		return connect("+", "0", parts)
+		return s.sum(t.(ras.Sum))
 	}
+}
+
+func (s *scope) sum(t ras.Sum) string {
+	parts := []string{number(t.Constant)}
+	var defined []string
+	for _, a := range t.Addends {
+		typ, term := typeOf(a.Term), s.term(a.Term)
+		parts, defined = append(parts, list("*", number(a.Factor), s.integer(typ, term))), append(defined, s.defined(typ, term))
+	}
+	total := connect("+", "0", parts)
+	if typ := typeOf(t); !typ.Total {
+		return list("ite", and(defined...), list("number", total), s.constant(typ, dab.Undef))
+	}
+	return total
+}
+
+// fold adds up the rows' shares if it is known how many there are. Otherwise it is some
+// function of the rows around it, of which at most the sign is known.
+func (s *scope) fold(t ras.Fold) string {
+	if !s.Exactly {
+		s.folds++
+		var sorts, rows []string
+		for _, r := range s.rows {
+			sorts, rows = append(sorts, s.rowSort(r.row.Table)), append(rows, r.symbol)
+		}
+		s.line("(declare-fun sum.%d (%s) Int)", s.folds, strings.Join(sorts, " "))
+		whole := list(fmt.Sprint("sum.", s.folds), rows...)
+		if image.NeverNegative(t.Term) {
+			return list("abs", whole)
+		}
+		return whole
+	}
+	var shares []string
+	for _, row := range s.listedRows(t.Row.Table) {
+		s.bind(t.Row, row)
+		typ, share := typeOf(t.Term), s.term(t.Term)
+		shares = append(shares, list("ite", s.defined(typ, share), s.integer(typ, share), "0"))
+		s.unbind()
+	}
+	return connect("+", "0", shares)
 }

@@ -48,24 +48,22 @@ func (l lemma) literal(lit *cube.Literal) string {
 	case cube.In:
 		return l.member(lit.A.Type, l.term(lit.A), lit.Set)
 	case cube.Equal:
-		return list("=", l.term(lit.A), l.term(lit.B))
+		return l.equation("=", lit.A.Type, l.term(lit.A), lit.B.Type, l.term(lit.B))
 	case cube.Differ:
-		return list("distinct", l.term(lit.A), l.term(lit.B))
+		return l.equation("distinct", lit.A.Type, l.term(lit.A), lit.B.Type, l.term(lit.B))
 	}
 	parts := []string{number(lit.Sum.Constant)}
+	var defined []string
 	for _, a := range lit.Sum.Addends {
-		parts = append(parts, list("*", number(a.Factor), integer(a.Term.Type, l.term(a.Term))))
+		term := l.term(a.Term)
+		parts, defined = append(parts, list("*", number(a.Factor), l.integer(a.Term.Type, term))), append(defined, l.defined(a.Term.Type, term))
 	}
-	switch sum := connect("+", "0", parts); lit.Kind {
-	case cube.AtMost:
-		return list("<=", sum, "0")
-	case cube.Zero:
-		return list("=", sum, "0")
-	case cube.NonZero:
-		return list("distinct", sum, "0")
-	default:
-		return list("=", list("mod", sum, number(lit.Modulus)), "0")
+	sum := connect("+", "0", parts)
+	if lit.Kind == cube.Divides {
+		sum = list("mod", sum, number(lit.Modulus))
 	}
+	relation := map[cube.Kind]string{cube.AtMost: "<=", cube.Zero: "=", cube.NonZero: "distinct", cube.Divides: "="}[lit.Kind]
+	return and(append(defined, list(relation, sum, "0"))...)
 }
 
 func (l lemma) member(t *dab.Type, term string, s cube.Set) string {
@@ -102,10 +100,10 @@ func (l lemma) within(t *dab.Type, term string, s cube.Set) string {
 	for _, in := range s.Intervals() {
 		limits := []string{l.defined(t, term)}
 		if in.Lo != cube.MinusInfinity {
-			limits = append(limits, list("<=", number(int64(in.Lo)), integer(t, term)))
+			limits = append(limits, list("<=", number(int64(in.Lo)), l.integer(t, term)))
 		}
 		if in.Hi != cube.Infinity {
-			limits = append(limits, list("<=", integer(t, term), number(int64(in.Hi))))
+			limits = append(limits, list("<=", l.integer(t, term), number(int64(in.Hi))))
 		}
 		parts = append(parts, and(limits...))
 	}

@@ -15,9 +15,7 @@ const maxListedRows = 16
 
 func (w *writer) declareTypes() {
 	w.section("Types. Opaque values and catalog keys are any set with the named ones in it.")
-	if slices.ContainsFunc(w.sys.Types, func(t *dab.Type) bool { return t.Numeric() && !t.Total }) {
-		w.line("(declare-datatypes ((Number 0)) (((undef.Number) (number (value Int)))))")
-	}
+	w.line("(declare-datatypes ((Number 0)) (((undef.Number) (number (value Int)))))")
 	for _, t := range w.sys.Types {
 		if t.Numeric() {
 			continue
@@ -68,12 +66,41 @@ func (w *writer) constant(t *dab.Type, v dab.Value) string {
 	}
 }
 
-// integer returns the integer that a defined term stands for.
-func integer(t *dab.Type, term string) string {
-	if t.Total {
+// integer returns the integer that a defined term stands for. For a value of an
+// enumeration, that is its place.
+func (w *writer) integer(t *dab.Type, term string) string {
+	switch {
+	case !t.Numeric():
+		place := "0"
+		for i, v := range w.names.values[t][1:] {
+			place = list("ite", list("=", term, v), number(int64(i+1)), place)
+		}
+		return place
+	case t.Total:
 		return term
+	default:
+		return list("value", term)
 	}
-	return list("value", term)
+}
+
+// convert returns a term of one type in the sort of another.
+func (w *writer) convert(from, to *dab.Type, term string) string {
+	switch {
+	case !from.Numeric() || from.Total == to.Total:
+		return term
+	case to.Total:
+		return list("value", term)
+	default:
+		return list("number", term)
+	}
+}
+
+// equation relates two terms of one type, or any two numbers, by = or distinct.
+func (w *writer) equation(relation string, a *dab.Type, left string, b *dab.Type, right string) string {
+	if a.Total {
+		return list(relation, w.convert(a, b, left), right)
+	}
+	return list(relation, left, w.convert(b, a, right))
 }
 
 func (w *writer) defined(t *dab.Type, term string) string {
@@ -88,7 +115,7 @@ func (w *writer) typed(t *dab.Type, term string) string {
 	if t.Kind != dab.Range {
 		return "true"
 	}
-	return list("=>", w.defined(t, term), list("<=", number(int64(t.Min)), integer(t, term), number(int64(t.Max))))
+	return list("=>", w.defined(t, term), list("<=", number(int64(t.Min)), w.integer(t, term), number(int64(t.Max))))
 }
 
 // everywhere asserts something of each value of a function of one argument.
@@ -100,13 +127,16 @@ func (w *writer) everywhere(function, sort string, property func(arg, value stri
 }
 
 func (w *writer) declareCatalog() {
-	w.section("The catalog. A cell is undefined exactly when its key is, if its type has undef.")
+	w.section("The catalog. A cell is undefined when its key is, if its type has undef, and only then, unless it is optional.")
 	for _, r := range w.sys.Catalog {
 		for _, c := range r.Columns[1:] {
 			w.line("(declare-fun %s (%s) %s)", w.names.columns[c], w.sort(r.Key), w.sort(c.Type))
 			w.everywhere(w.names.columns[c], w.sort(r.Key), func(key, cell string) string {
 				if c.Type.Total {
 					return w.typed(c.Type, cell)
+				}
+				if c.Optional {
+					return and(list("=>", w.defined(c.Type, cell), w.defined(r.Key, key)), w.typed(c.Type, cell))
 				}
 				return and(list("=", w.defined(r.Key, key), w.defined(c.Type, cell)), w.typed(c.Type, cell))
 			})
@@ -135,25 +165,39 @@ func (w *writer) declareRows(t *ras.Table) {
 	sort := w.rowSort(t)
 	w.line("(declare-sort %s 0)", sort)
 	w.line("(declare-fun in.%s (%s) Bool)", sort, sort)
-	switch {
-	case w.bound > maxListedRows:
+	switch bound := w.Bound.Of(t); {
+	case bound > maxListedRows:
 		w.line("(declare-fun index.%s (%s) Int)", sort, sort)
 		w.line("(declare-fun at.%s (Int) %s)", sort, sort)
-		w.assert(w.forall([]boundRow{{"x", t}}, fmt.Sprintf("(and (<= 1 (index.%s x) %d) (= x (at.%[1]s (index.%[1]s x))))", sort, w.bound)))
-		w.line("(assert (forall ((i Int)) (=> (<= 1 i %d) (and (in.%s (at.%[2]s i)) (= i (index.%[2]s (at.%[2]s i)))))))", w.bound, sort)
-	case w.bound >= 0:
-		var rows, choices []string
-		for i := range w.bound {
-			row := fmt.Sprint(sort, ".", i+1)
-			w.line("(declare-const %s %s)", row, sort)
-			w.assert(w.isRow(boundRow{row, t}))
-			rows, choices = append(rows, row), append(choices, list("=", "x", row))
+		w.assert(w.forall([]boundRow{{"x", t}}, fmt.Sprintf("(and (<= 1 (index.%s x) %d) (= x (at.%[1]s (index.%[1]s x))))", sort, bound)))
+		if w.Exactly {
+			w.line("(assert (forall ((i Int)) (=> (<= 1 i %d) (and (in.%s (at.%[2]s i)) (= i (index.%[2]s (at.%[2]s i)))))))", bound, sort)
 		}
-		if len(rows) > 1 {
+	case bound >= 0:
+		rows := w.listedRows(t)
+		var choices []string
+		for _, row := range rows {
+			if w.line("(declare-const %s %s)", row, sort); w.Exactly {
+				w.assert(w.isRow(boundRow{row, t}))
+			}
+			choices = append(choices, list("=", "x", row))
+		}
+		if len(rows) > 1 && w.Exactly {
 			w.assert(list("distinct", rows...))
 		}
 		w.assert(w.forall([]boundRow{{"x", t}}, or(choices...)))
 	}
+}
+
+// listedRows returns a term for each row that a table with a bound may have.
+func (w *writer) listedRows(t *ras.Table) []string {
+	rows := make([]string, w.Bound.Of(t))
+	for i := range rows {
+		if rows[i] = fmt.Sprint(w.rowSort(t), ".", i+1); len(rows) > maxListedRows {
+			rows[i] = list("at."+w.rowSort(t), number(int64(i+1)))
+		}
+	}
+	return rows
 }
 
 func (w *writer) rowSort(t *ras.Table) string { return w.names.tables[t] }

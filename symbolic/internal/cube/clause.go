@@ -15,8 +15,7 @@ import (
 const maxClauses = 32
 
 // Clause says that each row of Table, other than those of its cube, satisfies
-// one of Literals. In these, that row has the number after the cube's last. None
-// is arithmetic.
+// one of Literals. In these, that row has the number after the cube's last.
 type Clause struct {
 	Table    *ras.Table
 	Literals []Literal
@@ -37,27 +36,133 @@ func (l *Logic) At(c *Cube, clause Clause, row int) []Literal {
 	return l.moveAll(clause.Literals, append(rows, row))
 }
 
+// Placed returns a literal with each row r replaced by rows[r].
+func (l *Logic) Placed(lit *Literal, rows []int) Literal {
+	return lit.rename(func(t *Term) *Term { return l.move(t, rows) })
+}
+
 func (l *Logic) moveAll(literals []Literal, rows []int) []Literal {
 	out := make([]Literal, len(literals))
 	for i := range literals {
-		out[i] = literals[i].rename(func(t *Term) *Term { return l.move(t, rows) })
+		out[i] = l.Placed(&literals[i], rows)
 	}
 	return out
 }
 
-// clauses states what it can of some universals in the terms that are kept.
-func (c *cover) clauses(universals []Universal, other int) []Clause {
+func either(literals []Literal) Formula {
+	parts := make([]Formula, len(literals))
+	for i := range literals {
+		parts[i] = literals[i].Formula()
+	}
+	return Any(parts...)
+}
+
+// clauses states what it can of some universals in the terms that are kept. Whole
+// is the conjunction that c was projected from.
+func (c *cover) clauses(whole *Conj, universals []Universal, other int) []Clause {
 	var out []Clause
-	for _, u := range universals {
-		for _, literals := range normalForm(c.restate(c.simplify(u.Body))) {
-			clause := Clause{u.Table, literals}
-			aboutOther := slices.ContainsFunc(literals, func(lit Literal) bool { return lit.lastRow() == other })
-			if aboutOther && len(out) < maxClauses && !c.implies(out, clause) {
-				out = append(out, clause)
-			}
+	add := func(clause Clause) {
+		aboutOther := slices.ContainsFunc(clause.Literals, func(lit Literal) bool { return lit.LastRow() == other })
+		if aboutOther && len(out) < maxClauses && !c.implies(out, clause) {
+			out = slices.DeleteFunc(out, func(old Clause) bool { return c.implies([]Clause{clause}, old) })
+			out = append(out, clause)
 		}
 	}
+	for _, u := range universals {
+		found := 0
+		whole.Clone().failures([]Formula{u.Body}, nil, func(literals []Literal) bool {
+			for _, restated := range normalForm(c.restate(either(c.essential(whole, literals)))) {
+				add(Clause{u.Table, restated})
+			}
+			found++
+			return found < maxClauses
+		})
+	}
 	return out
+}
+
+// failures calls yield on each way for all the formulas to fail in c, told by the
+// literals that then fail, until it returns false. So these are the clauses of the
+// formulas' disjunction. It uses c up, and reports whether it came to the end.
+func (c *Conj) failures(pending []Formula, failing []Literal, yield func([]Literal) bool) bool {
+	for len(pending) > 0 {
+		f := c.simplify(Any(pending...))
+		if f.Is(true) || c.logic.stopped() {
+			return f.Is(true)
+		}
+		if pending = []Formula{f}; f.or {
+			pending = f.parts
+		}
+		i := slices.IndexFunc(pending, func(p Formula) bool { return p.literal != nil })
+		if i < 0 {
+			break
+		}
+		failing = append(slices.Clip(failing), *pending[i].literal)
+		if c.deny(pending[i].literal); !c.Close() {
+			return true
+		}
+		pending = slices.Delete(pending, i, i+1)
+	}
+	if len(pending) == 0 {
+		return yield(failing)
+	}
+	for _, part := range pending[0].parts {
+		if !c.Clone().failures(append([]Formula{part}, pending[1:]...), failing, yield) {
+			return false
+		}
+	}
+	return true
+}
+
+// deny asserts that a literal fails, where one literal can say so.
+func (c *Conj) deny(lit *Literal) {
+	if negated, ok := lit.negation(); ok && (!lit.Kind.arithmetic() || c.defines(lit)) {
+		c.Assert(&negated)
+	}
+}
+
+// denying returns a closed copy of c in which some literals fail, or nil if they
+// cannot.
+func (c *Conj) denying(literals []Literal) *Conj {
+	d := c.Clone()
+	for _, arithmetic := range []bool{false, true} {
+		for i := range literals {
+			if literals[i].Kind.arithmetic() == arithmetic {
+				d.deny(&literals[i])
+			}
+		}
+		if !d.Close() {
+			return nil
+		}
+	}
+	return d
+}
+
+// essential drops from a clause the literals that are not in kept terms, where they
+// hold only if another does.
+func (c *cover) essential(whole *Conj, literals []Literal) []Literal {
+	var kept, foreign []Literal
+	for _, lit := range literals {
+		if c.restate(lit.Formula()).Is(true) {
+			foreign = append(foreign, lit)
+		} else {
+			kept = append(kept, lit)
+		}
+	}
+	if len(foreign) == 0 {
+		return literals
+	}
+	against := whole.denying(kept)
+	for i := range foreign {
+		if against == nil {
+			break
+		}
+		d := against.Clone()
+		if d.Assert(&foreign[i]); d.Close() {
+			return literals
+		}
+	}
+	return kept
 }
 
 // restate returns a consequence of f that has only kept terms.
@@ -70,7 +175,7 @@ func (c *cover) restate(f Formula) Formula {
 		return connect(f.or, parts)
 	}
 	var operands []Operand
-	possible := !f.literal.Kind.arithmetic()
+	possible := true
 	f.literal.Terms(func(t *Term) {
 		x, ok := c.express(t)
 		operands, possible = append(operands, x), possible && ok
@@ -133,12 +238,10 @@ func product(left, right [][]Literal) [][]Literal {
 // implies reports whether a clause follows from c and one of some others that
 // speak of the same row.
 func (c *Conj) implies(known []Clause, clause Clause) bool {
-	against := c.Clone()
-	for i := range clause.Literals {
-		negated, _ := clause.Literals[i].negation()
-		against.Assert(&negated)
-	}
-	return !against.Close() || slices.ContainsFunc(known, func(k Clause) bool {
-		return k.Table == clause.Table && !slices.ContainsFunc(k.Literals, func(lit Literal) bool { return against.status(&lit) != refuted })
+	against := c.denying(clause.Literals)
+	return against == nil || slices.ContainsFunc(known, func(k Clause) bool {
+		return k.Table == clause.Table && !slices.ContainsFunc(k.Literals, func(lit Literal) bool {
+			return against.status(&lit) != refuted && !slices.ContainsFunc(clause.Literals, lit.same)
+		})
 	})
 }

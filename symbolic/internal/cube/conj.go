@@ -29,6 +29,7 @@ const absent = -1
 
 // NewConj returns the conjunction of some literals, not yet closed.
 func (l *Logic) NewConj(literals ...Literal) *Conj {
+	l.effort++
 	c := &Conj{logic: l, place: make([]int32, l.count), nodes: make([]node, 0, len(literals)+8)}
 	for i := range literals {
 		c.Assert(&literals[i])
@@ -38,6 +39,7 @@ func (l *Logic) NewConj(literals ...Literal) *Conj {
 
 // Clone returns an independent copy.
 func (c *Conj) Clone() *Conj {
+	c.logic.effort++
 	d := *c
 	d.place, d.nodes = slices.Clone(c.place), slices.Clone(c.nodes)
 	d.apart, d.sums = slices.Clone(c.apart), slices.Clone(c.sums)
@@ -138,10 +140,8 @@ func (c *Conj) closeColumns() {
 			continue
 		}
 		key := c.nodes[n.arg].root
-		if !n.term.Type.Total {
-			c.narrow(n.root, alike(c.nodes[n.root].values, c.nodes[key].values))
-			c.narrow(key, alike(c.nodes[key].values, c.nodes[n.root].values))
-		}
+		c.narrow(n.root, image(n.term.Column, c.nodes[n.root].values, c.nodes[key].values))
+		c.narrow(key, keysOf(n.term.Column, c.nodes[key].values, c.nodes[n.root].values))
 		if twin := c.cellOf(n.term, key, c.nodes[key].values); twin != n.root {
 			c.merge(twin, n.root)
 		}

@@ -105,8 +105,29 @@ func compareLiterals(a, b Literal) int {
 	case y:
 		return 1
 	default:
-		return cmp.Or(cmp.Compare(a.lastRow(), b.lastRow()), cmp.Compare(a.Kind, b.Kind))
+		return cmp.Or(cmp.Compare(a.LastRow(), b.LastRow()), cmp.Compare(a.Kind, b.Kind))
 	}
 }
 
 func (lit *Literal) onVariable() bool { return lit.Kind == In && lit.A.Var != nil }
+
+// twins returns for each row the last before it that can take its place, or NoRow. It
+// finds those of which the cube only says what sets their cells are in.
+func (c *Cube) twins() []int {
+	sets, mentions := make([][]Literal, len(c.Rows)), c.mentions()
+	for _, lit := range c.Literals {
+		if lit.Kind == In && lit.A.Array != nil {
+			sets[lit.A.Row] = append(sets[lit.A.Row], lit)
+		}
+	}
+	alike := func(a, b Literal) bool { return a.A.Array == b.A.Array && a.Set.Equal(b.Set) }
+	twins := slices.Repeat([]int{NoRow}, len(c.Rows))
+	for r := range c.Rows {
+		for q := range r {
+			if c.Rows[q] == c.Rows[r] && mentions[q] == len(sets[q]) && mentions[r] == len(sets[r]) && slices.EqualFunc(sets[q], sets[r], alike) {
+				twins[r] = q
+			}
+		}
+	}
+	return twins
+}

@@ -104,7 +104,11 @@ func (x Operand) constant() (dab.Value, bool) {
 	return dab.Value(x.sum.Constant), x.term == nil && len(x.sum.Addends) == 0 && !x.sum.overflow
 }
 
-func (x Operand) defined() Formula {
+// Undefined returns the formula that x is Undef.
+func (x Operand) Undefined() Formula { return Member(x, Only(dab.Undef)) }
+
+// Defined returns the formula that x is not Undef. A sum is taken to be defined.
+func (x Operand) Defined() Formula {
 	if x.term != nil {
 		return Member(x, x.term.Values.Defined())
 	}
@@ -136,6 +140,9 @@ func Member(x Operand, s Set) Formula {
 		}
 		return atom(Literal{Kind: In, A: t, Set: s})
 	}
+	if s.Defined().Empty() {
+		return Truth(false)
+	}
 	var parts []Formula
 	for _, gap := range Between(MinusInfinity, Infinity).Minus(s).Intervals() {
 		parts = append(parts, outside(x.sum, gap))
@@ -166,6 +173,8 @@ func Relate(op dab.Op, x, y Operand) Formula {
 		return Truth(op.Holds(u, v))
 	case yConstant && x.term != nil:
 		return Member(x, x.term.Values.Where(op, v))
+	case op >= dab.Lt && (xConstant && u == dab.Undef || yConstant && v == dab.Undef):
+		return Truth(false)
 	case op == dab.Gt:
 		return Relate(dab.Lt, y, x)
 	case op == dab.Ge:
@@ -175,7 +184,7 @@ func Relate(op dab.Op, x, y Operand) Formula {
 		if op == dab.Lt {
 			difference = difference.shift(1)
 		}
-		return All(x.defined(), y.defined(), atom(arithmetic(AtMost, difference, 0)))
+		return All(x.Defined(), y.Defined(), atom(arithmetic(AtMost, difference, 0)))
 	case xConstant:
 		return Relate(op, y, x)
 	default:
@@ -189,11 +198,10 @@ func equation(equal bool, x, y Operand) Formula {
 	switch {
 	case yConstant && v == dab.Undef:
 		return Truth(!equal)
+	case (x.term == nil || y.term == nil) && equal:
+		return All(x.Defined(), y.Defined(), atom(arithmetic(Zero, x.Plus(-1, y).sum, 0)))
 	case x.term == nil || y.term == nil:
-		if equal {
-			return atom(arithmetic(Zero, x.Plus(-1, y).sum, 0))
-		}
-		return atom(arithmetic(NonZero, x.Plus(-1, y).sum, 0))
+		return Any(x.Undefined(), y.Undefined(), atom(arithmetic(NonZero, x.Plus(-1, y).sum, 0)))
 	case x.term == y.term:
 		return Truth(equal)
 	case equal:
@@ -218,7 +226,9 @@ func (lit *Literal) With(operands []Operand) Formula {
 	sum := Sum{Constant: lit.Sum.Constant}
 	var parts []Formula
 	for i, a := range lit.Sum.Addends {
-		parts = append(parts, operands[i].defined())
+		if parts = append(parts, operands[i].Defined()); parts[i].Is(false) {
+			return parts[i]
+		}
 		sum = sum.plus(a.Factor, operands[i].linear())
 	}
 	return All(append(parts, atom(arithmetic(lit.Kind, sum, lit.Modulus)))...)

@@ -18,6 +18,13 @@ func (c *Cube) Key() string {
 	return string(key)
 }
 
+// AppendKey appends what two literals of one Logic share only if they are the same.
+func (lit *Literal) AppendKey(key []byte) []byte {
+	b := keyBuffer(key)
+	b.literals([]Literal{*lit})
+	return b
+}
+
 type keyBuffer []byte
 
 func (b *keyBuffer) put(numbers ...int64) {

@@ -5,8 +5,8 @@ import "dabx/dab"
 // Kind says what a Literal states.
 type Kind uint8
 
-// The kinds of literal that a cube holds. Those from AtMost on are arithmetic:
-// the rest of their cube makes all their terms defined.
+// The kinds of literal that a cube holds. Those from AtMost on are arithmetic,
+// and also state that their terms are defined.
 const (
 	In      Kind = iota // A is in Set
 	Equal               // A = B
@@ -62,8 +62,44 @@ func (lit *Literal) Terms(visit func(*Term)) {
 	}
 }
 
-// lastRow returns the highest row that the literal reads, or NoRow.
-func (lit *Literal) lastRow() int {
+// Holds reports whether the literal holds of some values, in the order in which Terms
+// visits its terms. A sum may overflow.
+func (lit *Literal) Holds(values []dab.Value) bool {
+	switch lit.Kind {
+	case In:
+		if t := lit.A.Type; t.Kind == dab.Opaque || t.Kind == dab.Key {
+			return lit.Set.Has(min(values[0], dab.Value(len(t.Names))))
+		}
+		return lit.Set.Has(values[0])
+	case Equal, Differ:
+		return (values[0] == values[1]) == (lit.Kind == Equal)
+	}
+	total := lit.Sum.Constant
+	for i, a := range lit.Sum.Addends {
+		if values[i] == dab.Undef {
+			return false
+		}
+		total += a.Factor * int64(values[i])
+	}
+	switch lit.Kind {
+	case AtMost:
+		return total <= 0
+	case Divides:
+		return total%lit.Modulus == 0
+	default:
+		return (total == 0) == (lit.Kind == Zero)
+	}
+}
+
+func (lit *Literal) same(other Literal) bool {
+	if lit.Kind != other.Kind || !lit.Kind.arithmetic() {
+		return lit.Kind == other.Kind && lit.A == other.A && lit.B == other.B && lit.Set.Equal(other.Set)
+	}
+	return parallel(lit.Sum, other.Sum) > 0 && lit.Sum.Constant == other.Sum.Constant && lit.Modulus == other.Modulus
+}
+
+// LastRow returns the highest row that the literal reads, or NoRow.
+func (lit *Literal) LastRow() int {
 	last := NoRow
 	lit.Terms(func(t *Term) { last = max(last, t.Row) })
 	return last

@@ -40,8 +40,13 @@ type cover struct {
 // calls yield on each cube of the result until that returns false, and reports
 // whether it came to the end. It uses the draft up.
 func (d Draft) Project(keep func(*Term) bool, yield func(*Cube) bool) bool {
+	// The projection forgets what is known of the inputs, which the clauses may need.
+	var whole *Conj
+	if len(d.Others) > 0 && d.Close() {
+		whole = d.Clone()
+	}
 	p := projection{keep, func(c *cover) bool {
-		return yield(d.logic.NewCube(d.Rows, c.literals(), c.clauses(d.Others, len(d.Rows))...))
+		return yield(d.logic.NewCube(d.Rows, c.literals(), c.clauses(whole, d.Others, len(d.Rows))...))
 	}}
 	return p.run(d.Conj)
 }

@@ -68,6 +68,8 @@ type Logic struct {
 	cells  [][][]*Term // by table, array and row
 	inputs map[*ras.Input]*Term
 	consts map[ras.Const]*Term
+	spares []*Term
+	effort int
 }
 
 // NewLogic returns a Logic for sys.
@@ -107,6 +109,10 @@ func (l *Logic) stopped() bool {
 	}
 }
 
+// Effort counts the conjunctions that were made and the rows that were placed, as a
+// measure of time that is the same on every machine.
+func (l *Logic) Effort() int { return l.effort }
+
 // Var returns the term for a state variable.
 func (l *Logic) Var(v *ras.Var) *Term { return l.vars[v.Index] }
 
@@ -133,6 +139,17 @@ func (l *Logic) Input(in *ras.Input) *Term {
 	return t
 }
 
+// integers is the type of the numbers that only the logic has.
+var integers = &dab.Type{Name: "Int", Kind: dab.Integer, Total: true}
+
+// Spare returns the i-th of a supply of integer inputs.
+func (l *Logic) Spare(i int) *Term {
+	for len(l.spares) <= i {
+		l.spares = append(l.spares, l.Input(&ras.Input{Type: integers}))
+	}
+	return l.spares[i]
+}
+
 func (l *Logic) constant(typ *dab.Type, v dab.Value) *Term {
 	key := ras.Const{Type: typ, Value: v}
 	t := l.consts[key]
@@ -157,12 +174,20 @@ func (l *Logic) apply(col *dab.Column, arg *Term) *Term {
 }
 
 // image narrows the values of a column by those of its key: a cell is undefined
-// exactly when the key is, unless its type is Total.
+// when the key is, unless its type is Total, and only then, unless it is Optional.
 func image(col *dab.Column, cells, keys Set) Set {
-	if col.Type.Total {
+	if col.Type.Total || col.Optional && !keys.Defined().Empty() {
 		return cells
 	}
 	return alike(cells, keys)
+}
+
+// keysOf narrows the values of a key by those of one of its cells.
+func keysOf(col *dab.Column, keys, cells Set) Set {
+	if col.Type.Total || col.Optional && cells.HasUndef() {
+		return keys
+	}
+	return alike(keys, cells)
 }
 
 // alike returns the values of s that are defined, or undefined, as some value

@@ -34,6 +34,9 @@ type tail struct {
 	// last row is r.
 	stages  [][]Literal
 	clauses []Clause
+	// twins holds for each row an earlier one of which the cube says the same, or NoRow.
+	// Such rows are placed in one order only.
+	twins []int
 }
 
 // Add adds a cube.
@@ -42,10 +45,10 @@ func (u *Union) Add(c *Cube) {
 	for ; len(rest) > 0 && rest[0].onVariable(); rest = rest[1:] {
 		u = u.child(&rest[0])
 	}
-	t := tail{rows: c.Rows, clauses: c.Clauses}
+	t := tail{rows: c.Rows, clauses: c.Clauses, twins: c.twins()}
 	for row := NoRow; row < len(c.Rows); row++ {
 		n := 0
-		for n < len(rest) && rest[n].lastRow() == row {
+		for n < len(rest) && rest[n].LastRow() == row {
 			n++
 		}
 		t.stages, rest = append(t.stages, rest[:n]), rest[n:]
@@ -146,10 +149,11 @@ func (m *matcher) match(t *tail, stage int, missing *Literal) bool {
 		return missing == nil
 	}
 	for r, table := range m.rows {
-		if m.taken[r] || table != t.rows[stage] || m.tries > maxPlacements {
+		if m.taken[r] || table != t.rows[stage] || m.tries > maxPlacements || t.twins[stage] != NoRow && r < m.placed[t.twins[stage]] {
 			continue
 		}
 		m.tries++
+		m.conj.logic.effort++
 		m.placed[stage], m.taken[r] = r, true
 		covered := m.match(t, stage+1, missing)
 		m.taken[r] = false

@@ -10,6 +10,23 @@ import (
 // Unbounded, as a number of rows, stands for any.
 const Unbounded = -1
 
+// Bound is the number of rows in each table.
+type Bound struct {
+	Rows int        // or Unbounded
+	Free *ras.Table // has any number all the same; may be nil
+}
+
+// NoBound lets each table have any number of rows.
+var NoBound = Bound{Rows: Unbounded}
+
+// Of returns the number of rows in a table, or Unbounded.
+func (b Bound) Of(t *ras.Table) int {
+	if t == b.Free {
+		return Unbounded
+	}
+	return b.Rows
+}
+
 // Frame is one way to fire a step among some distinct rows.
 //
 // A Forall is applied to these rows only. That is exact with a bound, since the
@@ -20,8 +37,13 @@ type Frame struct {
 
 	logic *cube.Logic
 	step  *Step
-	bound int
+	way   *way
+	bound Bound
+	// core counts the rows before those that serve an Exists under a Forall.
+	core  int
 	scope []binding // the innermost last
+	// shares says what each row adds to each Fold that was read.
+	shares []cube.Formula
 }
 
 type binding struct {
@@ -32,20 +54,19 @@ type binding struct {
 // Frames calls yield on each way to identify the step's rows with the given ones
 // or with further ones, in tables of bound rows, until that returns false. It
 // reports whether it came to the end. A frame is valid during the call only.
-func (s *Step) Frames(logic *cube.Logic, rows []*ras.Table, bound int, yield func(*Frame) bool) bool {
-	f := &Frame{Rows: slices.Clip(rows), logic: logic, step: s, bound: bound}
-	return f.place(s.rows, yield)
+func (s *Step) Frames(logic *cube.Logic, rows []*ras.Table, bound Bound, yield func(*Frame) bool) bool {
+	for _, w := range s.ways {
+		f := &Frame{Rows: slices.Clip(rows), logic: logic, step: s, way: w, bound: bound}
+		if !f.place(w.rows, func() bool { f.shares = nil; return yield(f) }) {
+			return false
+		}
+	}
+	return true
 }
 
-func (f *Frame) place(rows []*ras.Row, yield func(*Frame) bool) bool {
+func (f *Frame) place(rows []*ras.Row, yield func() bool) bool {
 	if len(rows) == 0 {
-		before := f.Rows
-		defer func() { f.Rows = before }()
-		for _, t := range f.step.universal {
-			missing := max(0, f.bound-Count(f.Rows, t))
-			f.Rows = slices.Concat(f.Rows, slices.Repeat([]*ras.Table{t}, missing))
-		}
-		return f.addWitnesses(f.step.witnesses, yield)
+		return f.complete(yield)
 	}
 	row, before, scope := rows[0], f.Rows, f.scope
 	defer func() { f.Rows, f.scope = before, scope }()
@@ -63,11 +84,28 @@ func (f *Frame) place(rows []*ras.Row, yield func(*Frame) bool) bool {
 	return f.place(rows[1:], yield)
 }
 
-// addWitnesses tries each number of further rows that the remaining Exists may
-// need.
-func (f *Frame) addWitnesses(tables []*ras.Table, yield func(*Frame) bool) bool {
+// complete adds the rows that the quantifiers need.
+func (f *Frame) complete(yield func() bool) bool {
+	before := f.Rows
+	defer func() { f.Rows = before }()
+	for _, t := range slices.Concat(f.way.universal, f.step.folded) {
+		missing := max(0, f.bound.Of(t)-Count(f.Rows, t))
+		f.Rows = slices.Concat(f.Rows, slices.Repeat([]*ras.Table{t}, missing))
+	}
+	return f.addWitnesses(f.way.witnesses, func() bool {
+		f.core = len(f.Rows)
+		var tables []*ras.Table
+		for _, n := range f.way.nested {
+			tables = append(tables, slices.Repeat([]*ras.Table{n.inner}, Count(f.Rows, n.outer))...)
+		}
+		return f.addWitnesses(tables, yield)
+	})
+}
+
+// addWitnesses tries each number of further rows that some Exists may need.
+func (f *Frame) addWitnesses(tables []*ras.Table, yield func() bool) bool {
 	if len(tables) == 0 {
-		return yield(f)
+		return yield()
 	}
 	t, before := tables[0], f.Rows
 	defer func() { f.Rows = before }()
@@ -82,7 +120,9 @@ func (f *Frame) addWitnesses(tables []*ras.Table, yield func(*Frame) bool) bool 
 	return f.addWitnesses(tables[1:], yield)
 }
 
-func (f *Frame) hasRoom(t *ras.Table) bool { return f.bound == Unbounded || Count(f.Rows, t) < f.bound }
+func (f *Frame) hasRoom(t *ras.Table) bool {
+	return f.bound.Of(t) == Unbounded || Count(f.Rows, t) < f.bound.Rows
+}
 
 // Count returns how many of some rows belong to a table.
 func Count(rows []*ras.Table, t *ras.Table) int {
@@ -95,8 +135,12 @@ func Count(rows []*ras.Table, t *ras.Table) int {
 	return n
 }
 
-// Guard returns the condition under which the step fires in this frame.
-func (f *Frame) Guard() cube.Formula { return f.formula(f.step.guard, false) }
+// Guard returns the condition under which the step fires in this frame. It also
+// defines the sums that After has read, so it comes last.
+func (f *Frame) Guard() cube.Formula {
+	guard := f.formula(f.way.guard, top)
+	return cube.All(guard, cube.All(f.shares...))
+}
 
 func (f *Frame) at(row *ras.Row) int {
 	i := len(f.scope) - 1
@@ -106,21 +150,35 @@ func (f *Frame) at(row *ras.Row) int {
 	return f.scope[i].at
 }
 
-func (f *Frame) formula(g ras.Formula, underForall bool) cube.Formula {
+// nesting says which quantifiers stand around a formula.
+type nesting uint8
+
+const (
+	top      nesting = iota // no Forall
+	served                  // one Forall, at a row for which the frame has witnesses
+	unserved                // a witness may lie outside the frame
+)
+
+func (f *Frame) formula(g ras.Formula, n nesting) cube.Formula {
 	switch g := g.(type) {
 	case ras.And:
-		return f.connective(g, false, underForall)
+		return f.connective(g, false, n)
 	case ras.Or:
-		return f.connective(g, true, underForall)
+		return f.connective(g, true, n)
 	case ras.Same:
 		return cube.Truth((f.at(g.A) == f.at(g.B)) != g.Not)
 	case ras.Forall:
-		return cube.All(f.instances(g.Row, g.Body, true)...)
+		return cube.All(f.instances(g.Row, func(at int) cube.Formula {
+			if n == top && at < f.core {
+				return f.formula(g.Body, served)
+			}
+			return f.formula(g.Body, unserved)
+		})...)
 	case ras.Exists:
-		if underForall && f.bound == Unbounded {
-			return cube.Truth(true) // the row may lie outside the frame
+		if n == unserved && f.bound.Of(g.Row.Table) == Unbounded {
+			return cube.Truth(true)
 		}
-		return cube.Any(f.instances(g.Row, g.Body, underForall)...)
+		return cube.Any(f.instances(g.Row, func(int) cube.Formula { return f.formula(g.Body, n) })...)
 	default:
 		c := g.(ras.Compare)
 		return Combine([][]Case{f.term(c.Left), f.term(c.Right)}, func(sides []cube.Operand) cube.Formula {
@@ -129,10 +187,10 @@ func (f *Frame) formula(g ras.Formula, underForall bool) cube.Formula {
 	}
 }
 
-func (f *Frame) connective(parts []ras.Formula, or, underForall bool) cube.Formula {
+func (f *Frame) connective(parts []ras.Formula, or bool, n nesting) cube.Formula {
 	out := make([]cube.Formula, len(parts))
 	for i, p := range parts {
-		if out[i] = f.formula(p, underForall); out[i].Is(or) {
+		if out[i] = f.formula(p, n); out[i].Is(or) {
 			return out[i]
 		}
 	}
@@ -142,12 +200,13 @@ func (f *Frame) connective(parts []ras.Formula, or, underForall bool) cube.Formu
 	return cube.All(out...)
 }
 
-func (f *Frame) instances(row *ras.Row, body ras.Formula, underForall bool) []cube.Formula {
+// instances returns a formula for each of the frame's rows that row can stand for.
+func (f *Frame) instances(row *ras.Row, body func(at int) cube.Formula) []cube.Formula {
 	var out []cube.Formula
 	for at, t := range f.Rows {
 		if t == row.Table {
 			f.scope = append(f.scope, binding{row, at})
-			out = append(out, f.formula(body, underForall))
+			out = append(out, body(at))
 			f.scope = f.scope[:len(f.scope)-1]
 		}
 	}

@@ -9,10 +9,9 @@ import (
 
 // Options says how a preimage treats rows.
 type Options struct {
-	// Bound is the number of rows in each table, or Unbounded.
-	Bound int
-	// Clauses keeps what a Forall says of the rows outside the preimage. It needs
-	// Unbounded.
+	Bound Bound
+	// Clauses keeps what a Forall says of the rows outside the preimage, in the tables
+	// that have any number.
 	Clauses bool
 }
 
@@ -30,10 +29,14 @@ func (s *Step) Preimage(logic *cube.Logic, c *cube.Cube, opts Options, yield fun
 		if before.Is(false) || !p.changed && s.Transition != nil {
 			return true
 		}
+		guard := f.Guard()
+		if guard.Is(false) {
+			return true
+		}
 		if opts.Clauses {
 			p.others = append(p.others, f.guardOfOthers()...)
 		}
-		return logic.NewConj().Expand(cube.All(before, f.Guard()), func(conj *cube.Conj) bool {
+		return logic.NewConj().Expand(cube.All(before, guard), func(conj *cube.Conj) bool {
 			return yield(cube.Draft{Conj: conj, Rows: slices.Clone(f.Rows), Others: p.others})
 		})
 	})
@@ -88,9 +91,9 @@ func (p *pullback) literal(lit *cube.Literal) cube.Formula {
 // guardOfOthers returns what the guard implies of each row outside the frame.
 func (f *Frame) guardOfOthers() []cube.Universal {
 	var out []cube.Universal
-	for i, t := range f.step.universal {
-		if !slices.Contains(f.step.universal[:i], t) {
-			out = append(out, cube.Universal{Table: t, Body: f.ofOther(f.step.guard, t, false)})
+	for i, t := range f.way.universal {
+		if f.bound.Of(t) == Unbounded && !slices.Contains(f.way.universal[:i], t) {
+			out = append(out, cube.Universal{Table: t, Body: f.ofOther(f.way.guard, t, top)})
 		}
 	}
 	return out
@@ -98,11 +101,11 @@ func (f *Frame) guardOfOthers() []cube.Universal {
 
 // ofOther applies each Forall over t to one row outside the frame. An Exists that
 // is under none keeps its meaning, as some frame holds all the witnesses.
-func (f *Frame) ofOther(g ras.Formula, t *ras.Table, underForall bool) cube.Formula {
+func (f *Frame) ofOther(g ras.Formula, t *ras.Table, n nesting) cube.Formula {
 	each := func(parts []ras.Formula) []cube.Formula {
 		out := make([]cube.Formula, len(parts))
 		for i, p := range parts {
-			out[i] = f.ofOther(p, t, underForall)
+			out[i] = f.ofOther(p, t, n)
 		}
 		return out
 	}
@@ -115,10 +118,10 @@ func (f *Frame) ofOther(g ras.Formula, t *ras.Table, underForall bool) cube.Form
 		if g.Row.Table == t {
 			f.scope = append(f.scope, binding{g.Row, len(f.Rows)})
 			defer func() { f.scope = f.scope[:len(f.scope)-1] }()
-			return f.ofOther(g.Body, t, true)
+			return f.ofOther(g.Body, t, unserved)
 		}
 	}
-	return f.formula(g, underForall)
+	return f.formula(g, n)
 }
 
 // Touches reports whether the step sets a variable or array that c reads.

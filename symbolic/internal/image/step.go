@@ -16,13 +16,11 @@ type Step struct {
 	// Transition is nil for a goal and for the start.
 	Transition *ras.Transition
 
-	rows    []*ras.Row
-	guard   ras.Formula
+	ways    []*way
 	assigns map[*ras.Var]ras.Term
 	writes  map[*ras.Array]ras.Write
-	// witnesses has a table for each Exists that could not become one of rows,
-	// and universal has the tables read under a Forall.
-	witnesses, universal []*ras.Table
+	// folded has the table of each Fold.
+	folded []*ras.Table
 	// after holds what is known of some variables once the step has fired.
 	after []known
 }
@@ -75,9 +73,12 @@ func OfStart(sys *ras.System) *Step {
 }
 
 func newStep(rows []*ras.Row, guard ras.Formula, assigns []ras.Assign, writes []ras.Write) *Step {
-	s := &Step{rows: slices.Clone(rows), assigns: map[*ras.Var]ras.Term{}, writes: map[*ras.Array]ras.Write{}}
-	s.guard = s.hoist(guard)
-	s.survey(s.guard, false)
+	s := &Step{ways: waysOf(rows, guard), assigns: map[*ras.Var]ras.Term{}, writes: map[*ras.Array]ras.Write{}}
+	Walk(&ras.Transition{Guard: guard, Assigns: assigns, Writes: writes}, func(t ras.Term) {
+		if fold, ok := t.(ras.Fold); ok {
+			s.folded = append(s.folded, fold.Row.Table)
+		}
+	})
 	for _, a := range assigns {
 		s.assigns[a.Var] = a.Term
 		if c, ok := a.Term.(ras.Const); ok {
@@ -87,7 +88,7 @@ func newStep(rows []*ras.Row, guard ras.Formula, assigns []ras.Assign, writes []
 	for _, w := range writes {
 		s.writes[w.Array] = w
 	}
-	for _, f := range ras.Conjuncts(s.guard) {
+	for _, f := range ras.Conjuncts(guard) {
 		if k, ok := bounding(f); ok && !s.Assigns(k.v) {
 			s.after = append(s.after, k)
 		}
@@ -95,42 +96,14 @@ func newStep(rows []*ras.Row, guard ras.Formula, assigns []ras.Assign, writes []
 	return s
 }
 
-// hoist turns each Exists that the guard cannot do without into a row of s.
-func (s *Step) hoist(f ras.Formula) ras.Formula {
-	switch f := f.(type) {
-	case ras.And:
-		parts := make([]ras.Formula, len(f))
-		for i, p := range f {
-			parts[i] = s.hoist(p)
-		}
-		return ras.All(parts...)
-	case ras.Exists:
-		if !slices.Contains(s.rows, f.Row) {
-			s.rows = append(s.rows, f.Row)
-			return s.hoist(f.Body)
-		}
+// Walk calls visit on every term of a transition.
+func Walk(t *ras.Transition, visit func(ras.Term)) {
+	ras.Walk(t.Guard, visit)
+	for _, a := range t.Assigns {
+		ras.WalkTerm(a.Term, visit)
 	}
-	return f
-}
-
-func (s *Step) survey(f ras.Formula, underForall bool) {
-	switch f := f.(type) {
-	case ras.And:
-		for _, p := range f {
-			s.survey(p, underForall)
-		}
-	case ras.Or:
-		s.survey(ras.And(f), underForall)
-	case ras.Forall:
-		s.universal = append(s.universal, f.Row.Table)
-		s.survey(f.Body, true)
-	case ras.Exists:
-		if underForall {
-			s.universal = append(s.universal, f.Row.Table)
-		} else {
-			s.witnesses = append(s.witnesses, f.Row.Table)
-		}
-		s.survey(f.Body, underForall)
+	for _, w := range t.Writes {
+		ras.WalkTerm(w.Term, visit)
 	}
 }
 
@@ -152,7 +125,24 @@ func (s *Step) Assigns(v *ras.Var) bool { return s.assigns[v] != nil }
 func (s *Step) Writes(a *ras.Array) bool { return s.writes[a].Term != nil }
 
 // Universal reports whether the guard says something of all rows.
-func (s *Step) Universal() bool { return len(s.universal) > 0 }
+func (s *Step) Universal() bool {
+	return slices.ContainsFunc(s.ways, func(w *way) bool { return len(w.universal) > 0 })
+}
+
+// UniversalOver reports whether the guard says something of all the rows of a table.
+func (s *Step) UniversalOver(t *ras.Table) bool {
+	return slices.ContainsFunc(s.ways, func(w *way) bool { return slices.Contains(w.universal, t) })
+}
+
+// NeedsRowOf reports whether the guard may ask for a row of a table.
+func (s *Step) NeedsRowOf(t *ras.Table) bool {
+	return slices.ContainsFunc(s.ways, func(w *way) bool {
+		return slices.Contains(w.witnesses, t) || slices.ContainsFunc(w.rows, func(r *ras.Row) bool { return r.Table == t })
+	})
+}
+
+// Folds reports whether the step reads a Fold.
+func (s *Step) Folds() bool { return len(s.folded) > 0 }
 
 // MayLeadTo is a quick test that fails for most steps that cannot end in c.
 func (s *Step) MayLeadTo(logic *cube.Logic, c *cube.Conj) bool {

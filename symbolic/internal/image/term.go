@@ -1,6 +1,8 @@
 package image
 
 import (
+	"slices"
+
 	"dabx/dab"
 	"dabx/internal/ras"
 	"dabx/symbolic/internal/cube"
@@ -64,6 +66,8 @@ func (f *Frame) term(t ras.Term) []Case {
 		return f.apply(t.Column, f.term(t.Arg))
 	case ras.Ite:
 		return f.choice(t)
+	case ras.Fold:
+		return f.fold(t)
 	default:
 		return f.sum(t.(ras.Sum))
 	}
@@ -77,7 +81,7 @@ func (f *Frame) apply(col *dab.Column, keys []Case) []Case {
 }
 
 func (f *Frame) choice(t ras.Ite) []Case {
-	return append(f.under(f.formula(t.If, false), t.Then), f.under(f.formula(ras.Not(t.If), false), t.Else)...)
+	return append(f.under(f.formula(t.If, top), t.Then), f.under(f.formula(ras.Not(t.If), top), t.Else)...)
 }
 
 func (f *Frame) under(condition cube.Formula, t ras.Term) []Case {
@@ -93,14 +97,61 @@ func (f *Frame) under(condition cube.Formula, t ras.Term) []Case {
 
 func (f *Frame) sum(t ras.Sum) []Case {
 	totals := []Case{{value: cube.Constant(dab.Value(t.Constant))}}
+	undefined := cube.Truth(false)
 	for _, a := range t.Addends {
 		var next []Case
 		for _, c := range f.term(a.Term) {
+			undefined = cube.Any(undefined, cube.All(c.when, c.value.Undefined()))
 			for _, total := range totals {
-				next = append(next, Case{cube.All(total.when, c.when), total.value.Plus(a.Factor, c.value)})
+				if when := cube.All(total.when, c.when, c.value.Defined()); !when.Is(false) {
+					next = append(next, Case{when, total.value.Plus(a.Factor, c.value)})
+				}
 			}
 		}
 		totals = next
 	}
+	if !undefined.Is(false) {
+		totals = append(totals, Case{undefined, cube.Constant(dab.Undef)})
+	}
 	return totals
+}
+
+// fold names each row's share, since the cases of the whole are exponentially many.
+// Without a bound, the whole may be any number, and only its sign may be known.
+func (f *Frame) fold(t ras.Fold) []Case {
+	if f.bound.Of(t.Row.Table) == Unbounded {
+		whole := f.logic.Spare(len(f.shares)).Operand()
+		f.shares = append(f.shares, cube.Any(cube.Truth(!NeverNegative(t.Term)), cube.Relate(dab.Ge, whole, cube.Constant(0))))
+		return []Case{{value: whole}}
+	}
+	zero := cube.Constant(0)
+	total := zero
+	f.instances(t.Row, func(int) cube.Formula {
+		cases := f.term(t.Term)
+		share := f.logic.Spare(len(f.shares)).Operand()
+		f.shares = append(f.shares, Combine([][]Case{cases}, func(v []cube.Operand) cube.Formula {
+			return cube.Any(cube.Relate(dab.Eq, share, v[0]), cube.All(v[0].Undefined(), cube.Relate(dab.Eq, share, zero)))
+		}))
+		total = total.Plus(1, share)
+		return cube.Truth(true)
+	})
+	return []Case{{value: total}}
+}
+
+// NeverNegative reports whether the form and the types of a number keep it from being
+// below zero.
+func NeverNegative(t ras.Term) bool {
+	switch t := t.(type) {
+	case ras.Const:
+		return t.Value >= 0 || t.Value == dab.Undef
+	case ras.Ite:
+		return NeverNegative(t.Then) && NeverNegative(t.Else)
+	case ras.Fold:
+		return NeverNegative(t.Term)
+	case ras.Sum:
+		return t.Constant >= 0 && !slices.ContainsFunc(t.Addends, func(a ras.Addend) bool { return a.Factor < 0 || !NeverNegative(a.Term) })
+	default:
+		typ := ras.TypeOf(t)
+		return typ.Kind == dab.Range && typ.Min >= 0
+	}
 }

@@ -82,7 +82,7 @@ func (c *compiler) cases(step *image.Step, followed []*ras.Table, set []*slot, k
 	collect := func(weaken func(cube.Formula) cube.Formula) bool {
 		out = out[:0]
 		frames := 0
-		return step.Frames(c.logic, followed, image.Unbounded, func(f *image.Frame) bool {
+		return step.Frames(c.logic, followed, image.NoBound, func(f *image.Frame) bool {
 			frames++
 			return frames <= maxActions && c.logic.NewConj().Expand(weaken(c.relation(f, set)), func(conj *cube.Conj) bool {
 				a := action{needs: c.region(c.logic, conj, f.Rows), follows: followed != nil, keeps: keeps}
@@ -107,13 +107,13 @@ func (c *compiler) cases(step *image.Step, followed []*ras.Table, set []*slot, k
 
 // relation ties the new values of some slots to the state before a step.
 func (c *compiler) relation(f *image.Frame, set []*slot) cube.Formula {
-	parts := []cube.Formula{f.Guard()}
+	var parts []cube.Formula
 	for _, s := range set {
 		parts = append(parts, image.Combine([][]image.Case{f.After(s.term(c.logic, 0))}, func(value []cube.Operand) cube.Formula {
 			return cube.Relate(dab.Eq, c.newValue(s).Operand(), value[0])
 		}))
 	}
-	return cube.All(parts...)
+	return cube.All(f.Guard(), cube.All(parts...))
 }
 
 func (c *compiler) newValue(s *slot) *cube.Term {

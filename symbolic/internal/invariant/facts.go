@@ -7,6 +7,7 @@ import (
 	"dabx/internal/bitset"
 	"dabx/internal/ras"
 	"dabx/symbolic/internal/cube"
+	"dabx/symbolic/internal/image"
 )
 
 const (
@@ -120,19 +121,9 @@ func constantsOf(sys *ras.System) map[*dab.Type][]dab.Value {
 		ras.Walk(g.Formula, visit)
 	}
 	for _, t := range sys.Transitions {
-		walkTransition(t, visit)
+		image.Walk(t, visit)
 	}
 	return found
-}
-
-func walkTransition(t *ras.Transition, visit func(ras.Term)) {
-	ras.Walk(t.Guard, visit)
-	for _, a := range t.Assigns {
-		ras.WalkTerm(a.Term, visit)
-	}
-	for _, w := range t.Writes {
-		ras.WalkTerm(w.Term, visit)
-	}
 }
 
 // partition cuts a type into Undef, each constant, and what lies between.

@@ -28,17 +28,14 @@ type Pairs struct {
 	sys *ras.System
 	// with holds the facts that can occur with each fact, itself included.
 	with []bitset.Set
-	// possible holds the facts that can occur, and age gives the order in which
-	// they were found to.
+	// possible holds the facts that can occur.
 	possible bitset.Set
-	age      []int
-	found    int
 }
 
 // Infer returns an invariant about the variables and arrays of a cone.
 func Infer(ctx context.Context, sys *ras.System, cone *Cone) (*Pairs, error) {
 	p := &Pairs{layout: newLayout(sys, cone), sys: sys}
-	p.possible, p.age = bitset.New(p.size), make([]int, p.size)
+	p.possible = bitset.New(p.size)
 	for range p.size {
 		p.with = append(p.with, bitset.New(p.size))
 	}
@@ -80,10 +77,8 @@ func (p *Pairs) start() {
 			s.limit(partners, cube.Set{})
 			partners.Add(fact)
 			p.join(fact, partners)
-			p.age[fact] = 0
 		})
 	}
-	p.found = 0
 }
 
 func (s *slot) init() *ras.Const {
@@ -96,10 +91,7 @@ func (s *slot) init() *ras.Const {
 // join records that a fact can occur with some others, and reports whether that
 // is news. It uses partners up.
 func (p *Pairs) join(fact int, partners bitset.Set) bool {
-	if p.possible.Add(fact) {
-		p.found++
-		p.age[fact] = p.found
-	}
+	p.possible.Add(fact)
 	partners.Subtract(p.with[fact])
 	grew := p.with[fact].Union(partners)
 	for other := range partners.All() {
@@ -204,25 +196,4 @@ func (p *Pairs) Prune(logic *cube.Logic, c *cube.Conj, rows []*ras.Table) bool {
 		}
 	}
 	return true
-}
-
-// Remoteness guesses how far a closed conjunction is from the first states.
-func (p *Pairs) Remoteness(logic *cube.Logic, c *cube.Conj, rows []*ras.Table) int {
-	total := 0
-	add := func(slots []*slot, row int) {
-		for _, s := range slots {
-			values, least := c.Values(s.term(logic, row)), p.found
-			s.each(p.possible, func(fact int, part cube.Set) {
-				if p.age[fact] < least && part.Meets(values) {
-					least = p.age[fact]
-				}
-			})
-			total += least
-		}
-	}
-	add(p.vars, 0)
-	for row, t := range rows {
-		add(p.arrays[t.Index], row)
-	}
-	return total
 }
