@@ -26,13 +26,16 @@ type encoder struct {
 	// arrays and columns also hold twins: the same, with the encoded type.
 	arrays  map[*ras.Array]*ras.Array
 	columns map[*dab.Column]*dab.Column
+	// filled holds, for each optional column of a sort, the one that says where it has a
+	// value. In MCMT, a function between sorts has one everywhere but at NULL.
+	filled map[*dab.Column]*dab.Column
 }
 
 func newEncoder(sys *ras.System, goal *ras.Goal) *encoder {
 	e := &encoder{
 		intType: &dab.Type{Name: "int", Kind: dab.Integer, Total: true},
 		least:   map[*dab.Type]dab.Value{}, twins: map[ras.Term]ras.Term{},
-		arrays: map[*ras.Array]*ras.Array{}, columns: map[*dab.Column]*dab.Column{},
+		arrays: map[*ras.Array]*ras.Array{}, columns: map[*dab.Column]*dab.Column{}, filled: map[*dab.Column]*dab.Column{},
 	}
 	visit := func(t ras.Term) {
 		if c, ok := t.(ras.Const); ok && c.Value != dab.Undef {
@@ -58,9 +61,18 @@ func newEncoder(sys *ras.System, goal *ras.Goal) *encoder {
 	for _, r := range sys.Catalog {
 		for _, c := range r.Columns[1:] {
 			e.columns[c] = &dab.Column{Name: c.Name, Type: e.typeOf(c.Type), Relation: r, Index: c.Index}
+			if c.Optional && isSort(c.Type) {
+				e.filled[c] = &dab.Column{Name: c.Name + "_filled", Type: newBoolean(), Relation: r}
+			}
 		}
 	}
 	return e
+}
+
+func newBoolean() *dab.Type {
+	t := dab.NewBool()
+	t.Total = true
+	return t
 }
 
 func isSort(t *dab.Type) bool { return t.Kind == dab.Opaque || t.Kind == dab.Key }
@@ -80,7 +92,7 @@ func (e *encoder) typeOf(t *dab.Type) *dab.Type {
 func (e *encoder) integer(v dab.Value) ras.Const { return ras.Const{Type: e.intType, Value: v} }
 
 // undef returns the integer that stands for the undef of a numbered type. An Int
-// can spare it: no formula tells apart the endless values below its constants.
+// has it below its constants, where only arithmetic tells values apart (numbers.go).
 func (e *encoder) undef(t *dab.Type) dab.Value {
 	if lo, _, finite := t.Bounds(); finite {
 		return lo - 1
@@ -130,12 +142,13 @@ func (e *encoder) rule(r rule) rule {
 		guard = append(guard, e.domain(enc.term(input), input.Type, input.Optional))
 	}
 	for _, u := range r.updates {
-		out.updates = append(out.updates, update{enc.term(u.target), enc.term(u.value)})
+		out.updates = append(out.updates, update{enc.term(u.target), enc.stored(ras.TypeOf(u.target), u.value)})
 	}
 	out.guard = ras.All(append(guard, enc.needs...)...)
 	return out
 }
 
+// term encodes a term that is within its type.
 func (e *encoding) term(t ras.Term) ras.Term {
 	switch t := t.(type) {
 	case ras.Const:
@@ -150,18 +163,22 @@ func (e *encoding) term(t ras.Term) ras.Term {
 		return e.read(t.Column, e.term(t.Arg))
 	case ras.Ite:
 		return choose(e.formula(t.If), e.term(t.Then), e.term(t.Else))
-	case ras.Sum:
-		return mapSum(t, e.term)
 	}
 	return e.twins[t]
 }
 
 func (e *encoding) read(col *dab.Column, key ras.Term) ras.Term {
+	if ite, ok := key.(ras.Ite); ok {
+		return choose(ite.If, e.read(col, ite.Then), e.read(col, ite.Else))
+	}
 	cell := apply(e.columns[col], key)
+	if filled := e.filled[col]; filled != nil && !isConst(cell) {
+		return choose(ras.Is(apply(filled, key), dab.True), cell, ras.Const{Type: col.Type, Value: dab.Undef})
+	}
 	if !numbered(col.Type) {
 		return cell
 	}
-	valid := e.domain(cell, col.Type, false)
+	valid := e.domain(cell, col.Type, col.Optional)
 	if slices.ContainsFunc(rowsOfTerm(key), func(row *ras.Row) bool { return !slices.Contains(e.chosen, row) }) {
 		cell = choose(valid, cell, e.integer(e.undef(col.Type)+1))
 	} else {
@@ -191,7 +208,11 @@ func (e *encoding) formula(f ras.Formula) ras.Formula {
 }
 
 func (e *encoding) compare(c ras.Compare) ras.Formula {
-	t, left, right := ras.TypeOf(c.Left), e.term(c.Left), e.term(c.Right)
+	t := ras.TypeOf(c.Left)
+	if t.Numeric() && (!within(t, c.Left) || !within(t, c.Right)) {
+		return e.compareNumbers(c)
+	}
+	left, right := e.term(c.Left), e.term(c.Right)
 	if t.Total || isSort(t) {
 		return relate(c.Op, left, right)
 	}

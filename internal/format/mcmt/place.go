@@ -95,9 +95,17 @@ func (p *placer) instances(row *ras.Row, body ras.Formula, indexes []*ras.Row) [
 	return mapped(indexes, func(index *ras.Row) ras.Formula { return p.atOne(row, index).formula(body) })
 }
 
-// ground replaces each quantifier by its instances, under a bound.
-func (p *placer) ground(f ras.Formula) ras.Formula {
-	return rewriter{onFormula: func(f ras.Formula) ras.Formula {
+// grounding replaces each quantifier and Fold by its instances, under a bound.
+func (p *placer) grounding() rewriter {
+	return rewriter{onTerm: func(t ras.Term) ras.Term {
+		fold, ok := t.(ras.Fold)
+		if !ok {
+			return t
+		}
+		return ras.Sum{Type: fold.Type, Addends: mapped(p.first(p.bound), func(index *ras.Row) ras.Addend {
+			return ras.Addend{Factor: 1, Term: p.atOne(fold.Row, index).term(fold.Term)}
+		})}
+	}, onFormula: func(f ras.Formula) ras.Formula {
 		switch f := f.(type) {
 		case ras.Exists:
 			return ras.Any(p.instances(f.Row, f.Body, p.first(p.bound))...)
@@ -106,10 +114,26 @@ func (p *placer) ground(f ras.Formula) ras.Formula {
 		default:
 			return f
 		}
-	}}.formula(f)
+	}}
 }
 
-var errNested = errors.New("it nests one quantifier in a universal one, which MCMT can express only under a bound")
+var (
+	errNested = errors.New("it nests one quantifier in a universal one, which MCMT can express only under a bound")
+	errFolded = errors.New("it has a count or a sum over rows, which MCMT can express only under a bound")
+)
+
+func (r rule) folds() bool {
+	found := false
+	visit := func(t ras.Term) {
+		_, isFold := t.(ras.Fold)
+		found = found || isFold
+	}
+	ras.Walk(r.guard, visit)
+	for _, u := range r.updates {
+		ras.WalkTerm(u.value, visit)
+	}
+	return found
+}
 
 // place puts row i of a rule at index numbers[i].
 func (p *placer) place(r rule, numbers []int, used int) (placed, error) {
@@ -120,7 +144,11 @@ func (p *placer) place(r rule, numbers []int, used int) (placed, error) {
 	move := p.at(to)
 	guard, updates := move.formula(r.guard), move.updates(r.updates)
 	if p.bounded() {
-		return placed{guard: p.ground(guard), others: ras.Truth(true), updates: p.updatesAt(updates, p.first(p.bound))}, nil
+		ground := p.grounding()
+		return placed{guard: ground.formula(guard), others: ras.Truth(true), updates: ground.updates(p.updatesAt(updates, p.first(p.bound)))}, nil
+	}
+	if r.folds() {
+		return placed{}, errFolded
 	}
 
 	var here, elsewhere []ras.Formula
@@ -182,7 +210,7 @@ func (p *placer) updateAt(u update, index *ras.Row) update {
 // initial places the first state, in which x stands for every index.
 func (p *placer) initial(f ras.Formula) (ras.Formula, error) {
 	if p.bounded() {
-		return p.ground(f), nil
+		return p.grounding().formula(f), nil
 	}
 	var parts []ras.Formula
 	for _, part := range ras.Conjuncts(f) {

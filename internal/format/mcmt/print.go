@@ -18,7 +18,8 @@ const maxStatedDistinct = 24
 type printer struct {
 	*exporter
 	spelling
-	head, opening, body strings.Builder
+	title, head, opening, body strings.Builder
+	transitions                int
 	// state holds each :local as a cell at j, and then each :global.
 	state []ras.Term
 	// distinctness says that the constants of each sort differ.
@@ -41,25 +42,27 @@ func comment(out *strings.Builder, format string, args ...any) {
 }
 
 func (p *printer) header() {
-	comment(&p.head, "Written by dabx. The system is unsafe exactly when %s is reachable.", p.goal.Name)
+	comment(&p.title, "Written by dabx. The system is unsafe exactly when %s is reachable.", p.goal.Name)
 	if p.goal.Label != "" {
-		comment(&p.head, "%s", p.goal.Label)
+		comment(&p.title, "%s", p.goal.Label)
 	}
 	if p.bounded() && len(p.arrays) > 0 {
-		comment(&p.head, "The repository is bounded by %d, and each of its cells is a global.", p.bound)
+		comment(&p.title, "The repository is bounded by %d, and each of its cells is a global.", p.bound)
 	}
 	for _, t := range p.sys.Types {
 		if !numbered(t) {
 			continue
 		}
 		if !t.Total {
-			comment(&p.head, "In %s, %d is undef.", t.Name, p.undef(t))
+			comment(&p.title, "In %s, %d is undef.", t.Name, p.undef(t))
+		}
+		if t.Kind == dab.Integer {
+			comment(&p.title, "In %s, each number below that stands for the one above it.", t.Name)
 		}
 		for i, name := range t.Names {
-			comment(&p.head, "In %s, %d is %s.", t.Name, i, name)
+			comment(&p.title, "In %s, %d is %s.", t.Name, i, name)
 		}
 	}
-	p.head.WriteString("\n:index int\n\n")
 }
 
 func (p *printer) declareDatabase() {
@@ -71,18 +74,25 @@ func (p *printer) declareDatabase() {
 	}
 	for _, r := range p.sys.Catalog {
 		for _, c := range r.Columns[1:] {
-			name := c.Name
-			if p.sys.Model != nil {
-				name = r.Name + "_" + c.Name
+			p.declareFunction(p.columns[c])
+			if filled := p.filled[c]; filled != nil {
+				p.declareFunction(filled)
 			}
-			name = p.name(name)
-			p.functions[p.columns[c]], p.db.functions = name, append(p.db.functions, name)
-			fmt.Fprintf(&p.head, ":smt (define %s ::(-> %s %s))\n", name, p.sort(r.Key), p.sort(p.columns[c].Type))
 		}
 	}
 	for _, t := range sorts {
 		p.declareConstants(t)
 	}
+}
+
+func (p *printer) declareFunction(c *dab.Column) {
+	name := c.Name
+	if p.sys.Model != nil {
+		name = c.Relation.Name + "_" + c.Name
+	}
+	name = p.name(name)
+	p.functions[c], p.db.functions = name, append(p.db.functions, name)
+	fmt.Fprintf(&p.head, ":smt (define %s ::(-> %s %s))\n", name, p.sort(c.Relation.Key), p.sort(c.Type))
 }
 
 func (p *printer) declareConstants(t *dab.Type) {
@@ -147,6 +157,7 @@ func (p *printer) start(initial ras.Formula, unsafe step) {
 
 func (p *printer) step(name string, s step) {
 	p.forgetInputs()
+	p.transitions++
 	out := &p.body
 	out.WriteByte('\n')
 	comment(out, "%s", name)
@@ -201,7 +212,11 @@ func (p *printer) file() string {
 	list(":db_functions", p.db.functions)
 	list(":db_constants", p.db.constants)
 	db.WriteString(":db_relations\n\n")
-	return p.head.String() + p.macroText.String() + db.String() + p.opening.String() + p.inputText.String() + p.body.String()
+	if p.transitions > usualTransitions {
+		// Like the authors' files, it leaves room to spare.
+		fmt.Fprintf(&p.title, "\n:max_transitions_number %d\n", (p.transitions/10+2)*10)
+	}
+	return p.title.String() + "\n:index int\n\n" + p.head.String() + p.macroText.String() + db.String() + p.opening.String() + p.inputText.String() + p.body.String()
 }
 
 func (p *printer) notes() []string {

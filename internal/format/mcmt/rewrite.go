@@ -7,10 +7,10 @@ import (
 	"dabx/internal/ras"
 )
 
-// plain reports whether t has no Ite or Sum, so that == can compare it.
+// plain reports whether t has no Ite, Sum or Fold, so that == can compare it.
 func plain(t ras.Term) bool {
 	switch t := t.(type) {
-	case ras.Ite, ras.Sum:
+	case ras.Ite, ras.Sum, ras.Fold:
 		return false
 	case ras.Apply:
 		return plain(t.Arg)
@@ -121,6 +121,8 @@ func (w rewriter) term(t ras.Term) ras.Term {
 		t = choose(w.formula(old.If), w.term(old.Then), w.term(old.Else))
 	case ras.Sum:
 		t = mapSum(old, w.term)
+	case ras.Fold:
+		t = ras.Fold{Type: old.Type, Row: w.row(old.Row), Term: w.term(old.Term)}
 	}
 	if w.onTerm != nil {
 		return w.onTerm(t)

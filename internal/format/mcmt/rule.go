@@ -103,7 +103,8 @@ func solved(guard ras.Formula) (*ras.Input, ras.Term) {
 		}
 		for _, sides := range [][2]ras.Term{{c.Left, c.Right}, {c.Right, c.Left}} {
 			input, ok := sides[0].(*ras.Input)
-			if ok && plain(sides[1]) && !slices.Contains(inputsOf(nil, sides[1]), input) {
+			if ok && plain(sides[1]) && (ras.TypeOf(sides[1]) == input.Type || input.Type.Kind == dab.Integer && !input.Type.Total) &&
+				!slices.Contains(inputsOf(nil, sides[1]), input) {
 				return input, sides[1]
 			}
 		}

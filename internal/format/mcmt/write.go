@@ -1,6 +1,7 @@
 package mcmt
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -14,6 +15,8 @@ import (
 const (
 	usualIndexes = 2
 	usualInputs  = 10
+	// A file with more transitions says how many.
+	usualTransitions = 50
 )
 
 // The limits on an export.
@@ -28,6 +31,17 @@ const (
 // that many rows. The notes say where the file goes beyond what MCMT is known to
 // take. If the file cannot be made, nothing is written.
 func Write(w io.Writer, sys *ras.System, goal *ras.Goal, bound int) (notes []string, err error) {
+	sys = sys.Of(goal)
+	switch anyCases := sys.Cases != nil && sys.Cases.Table != nil; {
+	case goal.Unfit != nil:
+		return nil, goal.Unfit
+	case anyCases && sys.Cases.ID != nil:
+		return nil, errors.New("MCMT cannot say that any number of cases all differ, which the type Case needs; give a number of cases")
+	case anyCases && bound >= 0 && len(sys.Tables) > 1:
+		return nil, errors.New("an export with a bound has no arrays, which any number of cases need; give a number of cases, or no bound")
+	case anyCases:
+		bound = -1
+	}
 	x := &exporter{sys: sys, goal: goal, encoder: newEncoder(sys, goal), placer: placer{bound: bound, j: &ras.Row{Name: "j"}}}
 	if len(sys.Tables) > 0 && bound > maxCells/max(len(x.arrays), 1) {
 		return nil, fmt.Errorf("a bound of %d makes more cells than the limit of %d", bound, maxCells)
@@ -100,8 +114,7 @@ func (x *exporter) export() (text string, notes []string, err error) {
 // unsafe returns the goal as the guard of a step. Where it is not one plain
 // conjunction, that guard is a flag, and further steps raise it.
 func (x *exporter) unsafe() (goal step, raising []step, err error) {
-	boolean := dab.NewBool()
-	boolean.Total = true
+	boolean := newBoolean()
 	flag := &ras.Var{Name: "reached", Type: boolean}
 	raise := update{flag, ras.Const{Type: boolean, Value: dab.True}}
 	steps, err := x.steps(rule{rows: x.goal.Rows, guard: x.goal.Formula}, []update{raise})
@@ -157,10 +170,10 @@ func (x *exporter) count(placings int) error {
 func (x *exporter) split(p placed) []step {
 	var steps []step
 	for _, v := range variants(p.guard, p.updates) {
-		for _, guard := range alternatives(v.condition, maxAlternatives) {
+		for _, guard := range alternatives(withoutIte(v.condition), maxAlternatives) {
 			_, settle := tidy(guard)
 			s := step{indexes: p.indexes, guard: guard, cases: x.cases(v.updates, settle.updates(p.rest))}
-			if others := settle.formula(p.others); !ras.IsTrue(others) {
+			if others := settle.formula(withoutIte(p.others)); !ras.IsTrue(others) {
 				if s.uguards = alternatives(others, maxAlternatives); s.uguards == nil {
 					s.uguards = []ras.Formula{ras.Truth(false)}
 				}
