@@ -37,7 +37,7 @@ func (l *goalLine) refine(w *world, f finding) (_ finding, isReal bool) {
 	}
 	var guards []ras.Formula
 	mapPaths(f.paths, func(t *ras.Transition) *ras.Transition {
-		guards = append(guards, t.Guard)
+		guards = append(guards, abstraction.Needs(t)...)
 		return t
 	}, func(g *ras.Goal) *ras.Goal {
 		guards = append(guards, g.Formula)

@@ -54,7 +54,7 @@ func (v *View) Game(catalog *dab.Catalog) *Game {
 			splits[site{m.Node, m.Case}] = len(g.Choices)
 			offer(m.token, ras.Truth(true), own)
 		}
-		for _, outcome := range outcomes(own[0], tests) {
+		for _, outcome := range outcomes(own[0], m.transitions[0].Inputs, tests) {
 			sure := surely(ras.All(m.wanted, outcome), catalog)
 			if ras.IsFalse(sure) {
 				continue
@@ -96,10 +96,10 @@ func readsRows(f ras.Formula) bool {
 	return reads
 }
 
-// outcomes returns the ways in which a transition's inputs can make the tests fall
-// right after it.
-func outcomes(t *ras.Transition, tests []ras.Compare) []ras.Formula {
-	if len(t.Inputs) == 0 {
+// outcomes returns the ways in which the tests can fall right after a transition, by
+// those of its inputs that are the player's.
+func outcomes(t *ras.Transition, own []*ras.Input, tests []ras.Compare) []ras.Formula {
+	if len(own) == 0 {
 		return nil
 	}
 	after := ras.Rewriter{Term: func(old ras.Term) ras.Term {
@@ -113,7 +113,12 @@ func outcomes(t *ras.Transition, tests []ras.Compare) []ras.Formula {
 	ways := []ras.Formula{ras.Truth(true)}
 	for _, test := range tests {
 		c, ok := after.Rewrite(test).(ras.Compare)
-		if !ok || len(inputsOf(c)) == 0 || readsRows(c) || neverUndefined(c) || len(ways) == 1<<maxSteered {
+		if !ok {
+			continue
+		}
+		inputs := inputsOf(c)
+		foreign := slices.ContainsFunc(inputs, func(x *ras.Input) bool { return !slices.Contains(own, x) })
+		if len(inputs) == 0 || foreign || readsRows(c) || neverUndefined(c) || len(ways) == 1<<maxSteered {
 			continue
 		}
 		var finer []ras.Formula
@@ -133,34 +138,4 @@ func neverUndefined(c ras.Compare) bool {
 	x, isInput := c.Left.(*ras.Input)
 	k, isConst := c.Right.(ras.Const)
 	return isInput && !x.Optional && isConst && k.Value == dab.Undef
-}
-
-// Widen returns a view with more of the tests of a loop that the player could not leave,
-// or nil if it has them all. Tests of what it already sees come first, since they cost
-// least; then those of the simplest exit; then the rest.
-func (v *View) Widen(loop, exits []*ras.Transition) *View {
-	guards := func(transitions ...*ras.Transition) []ras.Formula {
-		var formulas []ras.Formula
-		for _, t := range transitions {
-			formulas = append(formulas, t.Guard)
-		}
-		return formulas
-	}
-	hidden := v.hidden(guards(slices.Concat(loop, exits)...))
-	tests := slices.DeleteFunc(slices.Clone(hidden), func(t test) bool {
-		return len(v.reads[t.left])+len(v.reads[t.right]) == 0 || len(v.with([]test{t}).places) > len(v.places)
-	})
-	for i, free := 0, len(tests) > 0; !free && i < len(exits); i++ {
-		if own := v.hidden(guards(exits[i])); len(own) > 0 && (len(tests) == 0 || len(own) < len(tests)) {
-			tests = own
-		}
-	}
-	switch {
-	case len(tests) > 0:
-		return v.with(tests)
-	case len(hidden) > 0:
-		return v.with(hidden)
-	default:
-		return nil
-	}
 }

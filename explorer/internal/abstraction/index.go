@@ -128,7 +128,9 @@ func (x *index) sideOf(t ras.Term) side {
 	ras.WalkTerm(t, func(t ras.Term) {
 		switch t := t.(type) {
 		case *ras.Var:
-			x.reads[s] = append(x.reads[s], x.placeOf(t))
+			if !t.Control {
+				x.reads[s] = append(x.reads[s], x.placeOf(t))
+			}
 		case ras.Cell:
 			x.reads[s] = append(x.reads[s], place{array: t.Array})
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"dabx/dab"
 	"dabx/internal/ras"
 )
 
@@ -41,4 +42,35 @@ func (v *View) core(tests []test, refutes func(*View) bool) []test {
 		return needed
 	}
 	return slices.Concat(base.core(preferred, refutes), needed)
+}
+
+// Widen returns a view with more of a loop that the player of a game could not leave, or
+// nil if it has all of it. What feeds or tests the places that it has comes first, then
+// the tests of the simplest exit, and then the rest.
+func (v *View) Widen(loop, exits []*ras.Transition) *View {
+	var guards, feeds []ras.Formula
+	for _, t := range slices.Concat(loop, exits) {
+		guards = append(guards, t.Guard)
+		for _, x := range v.Transition(t).Inputs[len(t.Inputs):] {
+			i := slices.IndexFunc(v.sys.Vars, func(known *ras.Var) bool { return known.Name == x.Name })
+			feeds = append(feeds, ras.Is(v.sys.Vars[i], dab.Undef))
+		}
+	}
+	hidden := v.hidden(guards)
+	tests := append(v.hidden(feeds), slices.DeleteFunc(slices.Clone(hidden), func(t test) bool {
+		return len(v.reads[t.left])+len(v.reads[t.right]) == 0 || len(v.with([]test{t}).places) > len(v.places)
+	})...)
+	for i, near := 0, len(tests) > 0; !near && i < len(exits); i++ {
+		if own := v.hidden([]ras.Formula{exits[i].Guard}); len(own) > 0 && (len(tests) == 0 || len(own) < len(tests)) {
+			tests = own
+		}
+	}
+	switch {
+	case len(tests) > 0:
+		return v.with(tests)
+	case len(hidden) > 0:
+		return v.with(hidden)
+	default:
+		return nil
+	}
 }

@@ -1,9 +1,9 @@
 // Package abstraction hides the parts of a system that a proof does not need.
 //
-// What it hides are tests: comparisons in guards, which it takes to be true.
-// Guards are in negation normal form, so that only adds runs. The variables, columns
-// and relations that no test depends on any more go with them, and all others keep
-// their exact values. A spurious run says which tests to bring back (refine.go).
+// A hidden test, which is a comparison in a guard, is taken to be true. Guards are in
+// negation normal form, so that only adds runs. A hidden variable gives any value each
+// time it is read. Columns and relations are hidden until a test needs them. A spurious
+// run says what to bring back (refine.go).
 //
 // The package also says when a move can surely be made (surely.go), which turns a
 // deadlock into a goal (stuck.go) and a way out of a loop into a game (choices.go).
@@ -15,6 +15,7 @@ import (
 	"slices"
 	"strings"
 
+	"dabx/dab"
 	"dabx/internal/ras"
 )
 
@@ -40,34 +41,44 @@ func (v *View) with(tests []test) *View {
 	wider := &View{v.index, maps.Clone(v.kept), maps.Clone(v.sides), maps.Clone(v.places)}
 	for _, t := range tests {
 		wider.keep(t)
+		for _, p := range slices.Concat(v.reads[t.left], v.reads[t.right]) {
+			wider.see(p)
+		}
 	}
 	return wider
 }
 
-// keep adds a test, and all that the search will then compute in any case.
+// keep adds a test and its arrays. Its variables stay as they are, apart from those that
+// name a case, which symmetry must know.
 func (v *View) keep(t test) {
-	if v.sees(t) {
-		return
+	if t.right != constant {
+		v.kept[t] = true
 	}
-	v.kept[t] = true
 	for _, s := range []side{t.left, t.right} {
-		if s == constant || v.sides[s] {
-			continue
-		}
 		v.sides[s] = true
 		for _, p := range v.reads[s] {
-			if !v.places[p] {
-				v.places[p] = true
-				for _, needed := range v.needs[p] {
-					v.keep(needed)
-				}
+			if p.array != nil || v.sys.Cases != nil && p.variable.Type == v.sys.Cases.Type {
+				v.see(p)
 			}
 		}
 	}
 }
 
-func (v *View) sees(t test) bool {
-	return t.left == constant || t.right == constant && v.sides[t.left] || v.kept[t]
+// see adds a place, and the tests that the search will then make in any case.
+func (v *View) see(p place) {
+	if !v.places[p] {
+		v.places[p] = true
+		for _, t := range v.needs[p] {
+			v.keep(t)
+		}
+	}
+}
+
+// sees reports whether the view has a test, and all that it reads but for some variables.
+func (v *View) sees(t test, but map[place]bool) bool {
+	unseen := func(p place) bool { return !v.places[p] && !but[p] }
+	return (t.left == constant || t.right == constant && v.sides[t.left] || v.kept[t]) &&
+		!slices.ContainsFunc(v.reads[t.left], unseen) && !slices.ContainsFunc(v.reads[t.right], unseen)
 }
 
 // hidden returns the tests of some formulas that the view lacks, each once.
@@ -76,7 +87,7 @@ func (v *View) hidden(formulas []ras.Formula) []test {
 	seen := map[test]bool{}
 	for _, f := range formulas {
 		mapAtoms(f, func(c ras.Compare) ras.Formula {
-			if t := v.testOf(c); !v.sees(t) && !seen[t] {
+			if t := v.testOf(c); !v.sees(t, nil) && !seen[t] {
 				seen[t], tests = true, append(tests, t)
 			}
 			return c
@@ -101,9 +112,11 @@ func (v *View) has(t *ras.Table) bool {
 }
 
 // Weaken returns a formula that f implies, and that has no hidden test.
-func (v *View) Weaken(f ras.Formula) ras.Formula {
+func (v *View) Weaken(f ras.Formula) ras.Formula { return v.weaken(f, nil) }
+
+func (v *View) weaken(f ras.Formula, arbitrary map[place]bool) ras.Formula {
 	return v.dropRows(mapAtoms(f, func(c ras.Compare) ras.Formula {
-		if v.sees(v.testOf(c)) {
+		if v.sees(v.testOf(c), arbitrary) {
 			return c
 		}
 		return ras.Truth(true)
@@ -134,13 +147,56 @@ func (v *View) rows(rows []*ras.Row) []*ras.Row {
 	return slices.DeleteFunc(slices.Clone(rows), func(r *ras.Row) bool { return !v.has(r.Table) })
 }
 
-// Transition returns what the view sees of t. Its Index stays.
+// Transition returns what the view sees of t. Its Index stays, and it has a further
+// input for each hidden variable that its effects read.
 func (v *View) Transition(t *ras.Transition) *ras.Transition {
 	seen := *t
-	seen.Guard, seen.Rows = v.Weaken(t.Guard), v.rows(t.Rows)
-	seen.Assigns = slices.DeleteFunc(slices.Clone(t.Assigns), func(a ras.Assign) bool { return !a.Var.Control && !v.places[v.placeOf(a.Var)] })
-	seen.Writes = slices.DeleteFunc(slices.Clone(t.Writes), func(w ras.Write) bool { return !v.places[place{array: w.Array}] })
+	seen.Inputs, seen.Rows, seen.Assigns, seen.Writes = slices.Clip(t.Inputs), v.rows(t.Rows), nil, nil
+	arbitrary, inputs := map[place]bool{}, map[*ras.Var]*ras.Input{}
+	free := ras.Rewriter{Term: func(term ras.Term) ras.Term {
+		x, ok := term.(*ras.Var)
+		if !ok || v.knows(x) {
+			return term
+		}
+		if inputs[x] == nil {
+			inputs[x] = &ras.Input{Name: x.Name, Type: x.Type, Optional: !x.Type.Total}
+			arbitrary[v.placeOf(x)], seen.Inputs = true, append(seen.Inputs, inputs[x])
+		}
+		return inputs[x]
+	}}
+	for _, a := range t.Assigns {
+		if v.knows(a.Var) {
+			seen.Assigns = append(seen.Assigns, ras.Assign{Var: a.Var, Term: free.RewriteTerm(a.Term)})
+		}
+	}
+	for _, w := range t.Writes {
+		if v.places[place{array: w.Array}] {
+			seen.Writes = append(seen.Writes, ras.Write{Array: w.Array, Each: w.Each, Term: free.RewriteTerm(w.Term)})
+		}
+	}
+	if seen.Guard = v.weaken(t.Guard, arbitrary); len(arbitrary) > 0 {
+		seen.Guard = free.Rewrite(seen.Guard)
+	}
 	return &seen
+}
+
+func (v *View) knows(x *ras.Var) bool { return x.Control || v.places[v.placeOf(x)] }
+
+// Needs returns formulas whose tests make a view see all of t.
+func Needs(t *ras.Transition) []ras.Formula {
+	formulas := []ras.Formula{t.Guard}
+	visit := func(term ras.Term) {
+		if x, ok := term.(*ras.Var); ok {
+			formulas = append(formulas, ras.Is(x, dab.Undef))
+		}
+	}
+	for _, a := range t.Assigns {
+		ras.WalkTerm(a.Term, visit)
+	}
+	for _, w := range t.Writes {
+		ras.WalkTerm(w.Term, visit)
+	}
+	return formulas
 }
 
 // Goal returns what the view sees of g.
@@ -198,6 +254,17 @@ func (v *View) String() string {
 	for t := range v.kept {
 		names = append(names, fmt.Sprint(t.left, "~", t.right))
 	}
+	for p := range v.places {
+		if p.variable != nil {
+			names = append(names, p.variable.Name)
+		} else {
+			names = append(names, p.array.Name+"[]")
+		}
+	}
+	for s := range v.sides {
+		names = append(names, string(s))
+	}
 	slices.Sort(names)
+	names = slices.Compact(names)
 	return strings.Join(names, " ")
 }
