@@ -46,6 +46,12 @@ func (l *goalLine) open() bool { return len(l.rungs) > 0 && slices.ContainsFunc(
 
 func (l *goalLine) step(ctx context.Context, w *world) error {
 	if l.view != nil && !l.view.HasRows() && l.rungs[0].cases == allCases {
+		// One row does for every bound, but a wider view may want the rungs back.
+		defer func(view *abstraction.View, all []rung) {
+			if l.view != view {
+				l.rungs = all
+			}
+		}(l.view, l.rungs)
 		l.rungs = l.rungs[len(l.rungs)-1:]
 	}
 	limits := make([]int, len(l.aims))

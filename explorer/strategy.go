@@ -151,7 +151,7 @@ func (e *exploration) soundnessViews() []line {
 		seek(e.tasks[n], func() [][]*ras.Goal { return [][]*ras.Goal{firings[n]} })
 	}
 	if c := e.checks[verdict.Livelock]; c != nil && !c.settled() {
-		lines = append(lines, e.newWayOutLine(c, control))
+		lines = append(lines, e.newWayOutLine(c, control.EveryRow()))
 	}
 	return lines
 }

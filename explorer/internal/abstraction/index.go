@@ -19,10 +19,12 @@ type side string
 // constant is the side of a literal or a control variable, which are never hidden.
 const constant side = ""
 
-// A place is a variable, of the first case if there are several, or an array.
+// A place is a variable, of the first case if there are several, an array, or
+// the rows of a table beyond the one that is followed.
 type place struct {
 	variable *ras.Var
 	array    *ras.Array
+	rows     *ras.Table
 }
 
 // An index is what all views of one system share. It fills up as they meet terms,
@@ -59,6 +61,11 @@ func newIndex(sys *ras.System) *index {
 		}
 	}
 	for _, t := range sys.Transitions {
+		for _, row := range t.Rows {
+			if used := (place{array: row.Table.Used}); used.array != nil && !scatters(t) {
+				x.needs[used] = append(x.needs[used], x.rowsOf(row.Table))
+			}
+		}
 		for _, a := range t.Assigns {
 			x.stores(x.placeOf(a.Var), a.Term)
 		}
@@ -67,6 +74,16 @@ func newIndex(sys *ras.System) *index {
 		}
 	}
 	return x
+}
+
+// allRows starts the side that stands for the rows of a table.
+const allRows = "#"
+
+// rowsOf returns the test that a view has with all rows of a table.
+func (x *index) rowsOf(t *ras.Table) test {
+	all := test{side(allRows + t.Name), constant}
+	x.reads[all.left], x.cost[all] = []place{{rows: t}}, 4
+	return all
 }
 
 func (x *index) placeOf(v *ras.Var) place {
@@ -133,6 +150,8 @@ func (x *index) sideOf(t ras.Term) side {
 			}
 		case ras.Cell:
 			x.reads[s] = append(x.reads[s], place{array: t.Array})
+		case ras.Fold:
+			x.reads[s] = append(x.reads[s], place{rows: t.Row.Table})
 		}
 	})
 	return s
@@ -159,6 +178,8 @@ func (x *index) nameOf(t ras.Term) string {
 		switch t.(type) {
 		case *ras.Var, *ras.Input, ras.Cell, ras.Apply:
 			names = append(names, x.nameOf(t))
+		case ras.Fold:
+			names = append(names, allRows)
 		}
 	})
 	slices.Sort(names)

@@ -27,18 +27,22 @@ type View struct {
 	kept   map[test]bool
 	sides  map[side]bool
 	places map[place]bool
+	// everyRow has each table whole that is there at all.
+	everyRow bool
 }
 
 // Control returns the view that sees only where the tokens are.
 func Control(sys *ras.System) *View {
-	return &View{newIndex(sys), map[test]bool{}, map[side]bool{}, map[place]bool{}}
+	return &View{newIndex(sys), map[test]bool{}, map[side]bool{}, map[place]bool{}, sys.Model == nil}
 }
 
 // Seeing returns the view that also has the tests of some formulas.
-func (v *View) Seeing(formulas ...ras.Formula) *View { return v.with(v.hidden(formulas)) }
+func (v *View) Seeing(formulas ...ras.Formula) *View {
+	return v.with(slices.DeleteFunc(v.hidden(formulas), func(t test) bool { return strings.HasPrefix(string(t.left), allRows) }))
+}
 
 func (v *View) with(tests []test) *View {
-	wider := &View{v.index, maps.Clone(v.kept), maps.Clone(v.sides), maps.Clone(v.places)}
+	wider := &View{v.index, maps.Clone(v.kept), maps.Clone(v.sides), maps.Clone(v.places), v.everyRow}
 	for _, t := range tests {
 		wider.keep(t)
 		for _, p := range slices.Concat(v.reads[t.left], v.reads[t.right]) {
@@ -57,7 +61,7 @@ func (v *View) keep(t test) {
 	for _, s := range []side{t.left, t.right} {
 		v.sides[s] = true
 		for _, p := range v.reads[s] {
-			if p.array != nil || v.sys.Cases != nil && p.variable.Type == v.sys.Cases.Type {
+			if p.variable == nil || v.sys.Cases != nil && p.variable.Type == v.sys.Cases.Type {
 				v.see(p)
 			}
 		}
@@ -85,10 +89,19 @@ func (v *View) sees(t test, but map[place]bool) bool {
 func (v *View) hidden(formulas []ras.Formula) []test {
 	var tests []test
 	seen := map[test]bool{}
+	note := func(t test) {
+		if !v.sees(t, nil) && !seen[t] {
+			seen[t], tests = true, append(tests, t)
+		}
+	}
 	for _, f := range formulas {
 		mapAtoms(f, func(c ras.Compare) ras.Formula {
-			if t := v.testOf(c); !v.sees(t, nil) && !seen[t] {
-				seen[t], tests = true, append(tests, t)
+			t := v.testOf(c)
+			note(t)
+			for _, p := range slices.Concat(v.reads[t.left], v.reads[t.right]) {
+				if p.array != nil && !v.everyRow {
+					note(v.rowsOf(p.array.Table))
+				}
 			}
 			return c
 		})
@@ -104,54 +117,24 @@ func (v *View) Whole() bool {
 	return !slices.ContainsFunc(v.sys.Transitions, func(t *ras.Transition) bool { return v.Hides(t.Guard) })
 }
 
-// HasRows reports whether the view reads a table. If not, no bound matters to it.
-func (v *View) HasRows() bool { return slices.ContainsFunc(v.sys.Tables, v.has) }
-
-func (v *View) has(t *ras.Table) bool {
-	return slices.ContainsFunc(t.Arrays, func(a *ras.Array) bool { return v.places[place{array: a}] })
-}
-
 // Weaken returns a formula that f implies, and that has no hidden test.
-func (v *View) Weaken(f ras.Formula) ras.Formula { return v.weaken(f, nil) }
+func (v *View) Weaken(f ras.Formula) ras.Formula { return v.dropRows(v.weakenTests(f, nil), nil) }
 
-func (v *View) weaken(f ras.Formula, arbitrary map[place]bool) ras.Formula {
-	return v.dropRows(mapAtoms(f, func(c ras.Compare) ras.Formula {
+func (v *View) weakenTests(f ras.Formula, arbitrary map[place]bool) ras.Formula {
+	return mapAtoms(f, func(c ras.Compare) ras.Formula {
 		if v.sees(v.testOf(c), arbitrary) {
 			return c
 		}
 		return ras.Truth(true)
-	}))
-}
-
-// dropRows takes out what f still asks of hidden tables, which is only that they
-// have enough rows. Left in, that would make the bound stop steps unnoticed.
-func (v *View) dropRows(f ras.Formula) ras.Formula {
-	switch f := f.(type) {
-	case ras.Same:
-		if !v.has(f.A.Table) {
-			return ras.Truth(true)
-		}
-	case ras.Exists:
-		if !v.has(f.Row.Table) {
-			return v.dropRows(f.Body)
-		}
-	case ras.Forall:
-		if !v.has(f.Row.Table) {
-			return ras.Truth(true)
-		}
-	}
-	return mapParts(f, v.dropRows)
-}
-
-func (v *View) rows(rows []*ras.Row) []*ras.Row {
-	return slices.DeleteFunc(slices.Clone(rows), func(r *ras.Row) bool { return !v.has(r.Table) })
+	})
 }
 
 // Transition returns what the view sees of t. Its Index stays, and it has a further
 // input for each hidden variable that its effects read.
 func (v *View) Transition(t *ras.Transition) *ras.Transition {
 	seen := *t
-	seen.Inputs, seen.Rows, seen.Assigns, seen.Writes = slices.Clip(t.Inputs), v.rows(t.Rows), nil, nil
+	seen.Inputs, seen.Rows, seen.Assigns, seen.Writes = slices.Clip(t.Inputs), slices.Clone(t.Rows), nil, nil
+	seen.Rows = slices.DeleteFunc(seen.Rows, func(r *ras.Row) bool { return !v.has(r.Table) })
 	arbitrary, inputs := map[place]bool{}, map[*ras.Var]*ras.Input{}
 	free := ras.Rewriter{Term: func(term ras.Term) ras.Term {
 		x, ok := term.(*ras.Var)
@@ -174,9 +157,10 @@ func (v *View) Transition(t *ras.Transition) *ras.Transition {
 			seen.Writes = append(seen.Writes, ras.Write{Array: w.Array, Each: w.Each, Term: free.RewriteTerm(w.Term)})
 		}
 	}
-	if seen.Guard = v.weaken(t.Guard, arbitrary); len(arbitrary) > 0 {
+	if seen.Guard = v.dropRows(v.weakenTests(t.Guard, arbitrary), nil); len(arbitrary) > 0 {
 		seen.Guard = free.Rewrite(seen.Guard)
 	}
+	v.scatter(&seen)
 	return &seen
 }
 
@@ -199,13 +183,6 @@ func Needs(t *ras.Transition) []ras.Formula {
 	return formulas
 }
 
-// Goal returns what the view sees of g.
-func (v *View) Goal(g *ras.Goal) *ras.Goal {
-	seen := *g
-	seen.Formula, seen.Rows = v.Weaken(g.Formula), v.rows(g.Rows)
-	return &seen
-}
-
 // System returns what the view sees of the system. It has every run of the
 // original, by the transitions of the same Index.
 func (v *View) System() *ras.System {
@@ -221,22 +198,32 @@ func (v *View) System() *ras.System {
 	// about all rows can say that a table is full.
 	sys.Refusals, sys.Overflows = nil, nil
 	for _, g := range v.sys.Refusals {
-		if g = v.Goal(g); hasForall(g.Formula) {
+		if g = v.limit(g); v.counts(g.Formula) {
 			sys.Refusals = append(sys.Refusals, g)
 		}
 	}
 	for _, g := range v.sys.Overflows {
-		if g = v.Goal(g); readsNumbers(g.Formula) {
+		if g = v.limit(g); readsNumbers(g.Formula) {
 			sys.Overflows = append(sys.Overflows, g)
 		}
 	}
 	return &sys
 }
 
-func hasForall(f ras.Formula) bool {
-	_, found := f.(ras.Forall)
+// limit is Goal for one that is watched during the search for another, and so has no
+// say in which rows are followed.
+func (v *View) limit(g *ras.Goal) *ras.Goal {
+	seen := v.Goal(g)
+	seen.Formula = v.dropRows(seen.Formula, nil)
+	return seen
+}
+
+// counts reports whether f is about all rows of a table that the view has whole.
+func (v *View) counts(f ras.Formula) bool {
+	all, found := f.(ras.Forall)
+	found = found && v.hasAll(all.Row.Table)
 	mapParts(f, func(part ras.Formula) ras.Formula {
-		found = found || hasForall(part)
+		found = found || v.counts(part)
 		return part
 	})
 	return found
@@ -257,7 +244,7 @@ func (v *View) String() string {
 	for p := range v.places {
 		if p.variable != nil {
 			names = append(names, p.variable.Name)
-		} else {
+		} else if p.array != nil {
 			names = append(names, p.array.Name+"[]")
 		}
 	}
@@ -266,5 +253,5 @@ func (v *View) String() string {
 	}
 	slices.Sort(names)
 	names = slices.Compact(names)
-	return strings.Join(names, " ")
+	return fmt.Sprint(names, v.everyRow)
 }
