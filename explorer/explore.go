@@ -154,4 +154,10 @@ func (e *exploration) planOptions() plan.Options {
 	return plan.Options{Data: e.Reduce.Data, Control: e.Reduce.Control}
 }
 
+// exactNumbers returns the way to treat numbers that has no spurious run.
+func (e *exploration) exactNumbers(pl *plan.Plan) machine.Numbers {
+	ladder := e.ladder(pl)
+	return ladder[len(ladder)-1]
+}
+
 func (e *exploration) ladder(pl *plan.Plan) []machine.Numbers { return ladder(pl, e.released) }

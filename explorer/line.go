@@ -142,7 +142,10 @@ func (l *goalLine) query(w *world, r rung, limits []int) (q query, levels int, e
 	q.plan = plan.New(r.restrict(sys), goals, opts)
 	ladder := w.ladder(q.plan)
 	settings := w.machineOptions(machine.WhenTested, ladder[min(l.level, len(ladder)-1)])
-	if settings.Bound = r.bound; l.fewRows {
+	if settings.Bound = r.bound; l.view != nil && !l.view.HasRows() {
+		settings.Bound = 1
+	}
+	if l.fewRows {
 		settings.CatalogBound = w.CatalogBound
 	}
 	if q.program, err = machine.Compile(q.plan, settings); err != nil {

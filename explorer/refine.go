@@ -16,8 +16,8 @@ import (
 // The efforts, as in witness.Limits, of telling whether any of a view's shortest runs
 // is real, and whether a single one is.
 const (
-	graphEffort = 200_000
-	pathEffort  = 20_000_000
+	graphEffort = 20_000
+	pathEffort  = 2_000_000
 )
 
 // refine turns a finding in the view into one in the system, if any of its runs is
@@ -28,8 +28,9 @@ func (l *goalLine) refine(w *world, f finding) (_ finding, isReal bool) {
 	limits, _ := w.limits(f)
 	limits.Effort = graphEffort
 	err := witness.Feasible(w.graceful, l.sys, f.paths, limits)
-	if errors.Is(err, witness.ErrGaveUp) {
-		f.paths, f.allPaths, limits.Effort = firstPath(f.paths), false, pathEffort
+	// What rules out all runs is less often an accident than what rules out one.
+	if limits.Effort = pathEffort; errors.Is(err, witness.ErrGaveUp) {
+		f.paths, f.allPaths = firstPath(f.paths), false
 		err = witness.Feasible(w.graceful, l.sys, f.paths, limits)
 	}
 	if err == nil {

@@ -56,7 +56,7 @@ func liveNodes(sys *ras.System) []*dab.Node {
 func (w *world) checkSoundness(ctx context.Context, limits []int, nodes []*dab.Node, ran func(check int, f finding) error) (soundness, error) {
 	pl := w.soundnessPlan()
 	s := soundness{unfired: nodes}
-	program, err := machine.Compile(pl, w.machineOptions(machine.WithRows, machine.Exact))
+	program, err := machine.Compile(pl, w.machineOptions(machine.WithRows, w.exactNumbers(pl)))
 	if err != nil {
 		s.dead = finding{Depth: notFound, Doubt: err.Error()}
 		s.runs = [...]finding{s.dead, s.dead, s.dead}
@@ -145,7 +145,7 @@ func (w *world) seekFirings(ctx context.Context, nodes []*dab.Node) ([]*dab.Node
 		goals, targets = append(goals, own...), append(targets, t)
 	}
 	pl := plan.New(w.sys, goals, w.planOptions())
-	program, err := machine.Compile(pl, w.machineOptions(machine.WhenTested, machine.Exact))
+	program, err := machine.Compile(pl, w.machineOptions(machine.WhenTested, w.exactNumbers(pl)))
 	if err != nil {
 		return nodes, finding{Depth: notFound, Doubt: err.Error()}, nil
 	}

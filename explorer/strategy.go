@@ -157,6 +157,9 @@ func (e *exploration) soundnessViews() []line {
 }
 
 func (e *exploration) viewLine(sys *ras.System, view *abstraction.View, a *aim) line {
+	if e.Bound == 0 {
+		view = view.EveryRow() // there is no row to follow
+	}
 	return &goalLine{sys: sys, aims: []*aim{a}, view: view, rungs: rungs(sys, e.Bound, true)}
 }
 

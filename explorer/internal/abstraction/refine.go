@@ -3,6 +3,7 @@ package abstraction
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"dabx/dab"
 	"dabx/internal/ras"
@@ -22,7 +23,8 @@ func (v *View) Refine(guards []ras.Formula, refutes func(*View) bool) *View {
 		places[t] = len(v.with([]test{t}).places)
 	}
 	slices.SortStableFunc(tests, func(a, b test) int {
-		return cmp.Or(cmp.Compare(v.cost[a]/2, v.cost[b]/2), cmp.Compare(places[a], places[b]), cmp.Compare(v.cost[a], v.cost[b]))
+		return cmp.Or(cmp.Compare(v.cost[a]/2, v.cost[b]/2), cmp.Compare(places[a], places[b]), cmp.Compare(v.cost[a], v.cost[b]),
+			cmp.Compare(strings.Count(string(a.left), "."), strings.Count(string(b.left), ".")))
 	})
 	return v.with(v.core(tests, refutes))
 }
