@@ -52,15 +52,19 @@ type survey struct {
 	stats verdict.Stats
 }
 
+// sweeps reports whether catalogs are enumerated. Otherwise one search covers all that
+// are within the bound, and chooses each cell when it is read.
+func (e *exploration) sweeps() bool { return e.CatalogBound != nil && e.released }
+
 // A sweepLine explores each catalog in turn, for the plain goals and soundness.
 type sweepLine struct {
 	goals     []*aim
-	soundness *soundnessLine // nil without
+	soundness *soundnessLine
 	done      bool
 }
 
 func (l *sweepLine) open() bool {
-	return !l.done && (slices.ContainsFunc(l.goals, (*aim).open) || l.soundness != nil && l.soundness.open())
+	return !l.done && (slices.ContainsFunc(l.goals, (*aim).open) || l.soundness.open())
 }
 
 func (l *sweepLine) step(ctx context.Context, w *world) error {
@@ -94,7 +98,7 @@ func (l *sweepLine) step(ctx context.Context, w *world) error {
 			return err
 		}
 	}
-	if l.soundness == nil {
+	if !e.Soundness {
 		return nil
 	}
 	found := soundness{runs: [len(runChecks)]finding(findings[len(l.goals):]), unfired: e.nodes(s.Unfired), dead: s.Dead}

@@ -137,21 +137,13 @@ func Explore(ctx context.Context, sys *ras.System, opts Options) (report *verdic
 	return &verdict.Report{Results: e.results(), Stats: e.meter.total}, nil
 }
 
-// firstLanguage reports whether the searches need nothing that the first release lacked.
-func (e *exploration) firstLanguage() bool {
-	if e.sys.Model == nil {
-		return true
-	}
-	return len(e.plainGoals()) == len(e.Goals) && len(e.sys.Overflows) == 0 && !machine.Endless(e.goalPlan()) && !machine.Inexact(e.goalPlan())
-}
-
 // plainGoals returns the goals that are about the system itself, with no monitor.
 func (e *exploration) plainGoals() []*ras.Goal {
 	return slices.DeleteFunc(slices.Clone(e.Goals), func(g *ras.Goal) bool { return g.Monitored != nil })
 }
 
 func (e *exploration) planOptions() plan.Options {
-	return plan.Options{Data: e.Reduce.Data, Control: e.Reduce.Control}
+	return plan.Options{Data: e.Reduce.Data, Control: e.Reduce.Control, FewRows: e.CatalogBound != nil && !e.sweeps()}
 }
 
 // exactNumbers returns the way to treat numbers that has no spurious run.

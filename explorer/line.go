@@ -145,8 +145,8 @@ func (l *goalLine) query(w *world, r rung, limits []int) (q query, levels int, e
 	if settings.Bound = r.bound; l.view != nil && !l.view.HasRows() {
 		settings.Bound = 1
 	}
-	if l.fewRows {
-		settings.CatalogBound = w.CatalogBound
+	if !l.fewRows {
+		settings.CatalogBound = nil
 	}
 	if q.program, err = machine.Compile(q.plan, settings); err != nil {
 		return q, len(ladder), err

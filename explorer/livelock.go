@@ -22,9 +22,14 @@ import (
 // shorteningBudget limits the unreduced search for the nearest doomed state.
 const shorteningBudget = 200_000
 
-func (w *world) seekLivelock(ctx context.Context, program *machine.Program, limit int) (finding, error) {
+func (w *world) seekLivelock(ctx context.Context, limit int) (finding, error) {
 	if limit == skipped || !hasCycle(w.sys.Model.Process) {
 		return finding{Depth: notFound}, nil
+	}
+	// A way out for some of a state's numbers is none for the others, so each is tried.
+	program, err := machine.Compile(w.soundnessPlan(), w.machineOptions(machine.WithRows, machine.Exact))
+	if err != nil {
+		return finding{Depth: notFound, Doubt: err.Error()}, nil
 	}
 	o := w.newOracle(program)
 	q := query{plan: w.soundnessPlan(), program: program, targets: []target{{

@@ -30,8 +30,9 @@ type waypoint struct {
 }
 
 type hop struct {
-	rule int
-	to   *waypoint
+	rule  int
+	to    *waypoint
+	order renumbering
 }
 
 type level map[string]*waypoint
@@ -66,7 +67,9 @@ func (s *search) trace(ctx context.Context) error {
 		}
 	}
 	var starts []hop
-	s.worker(ctx, 0).Start(kept.collector(&starts))
+	w := s.worker(ctx, 0)
+	sink := kept.sink(w.Machine, &starts)
+	w.Start(func(state []byte) { sink(noRule, state) })
 	for _, i := range t.sought {
 		f := s.finding(i)
 		f.paths = t.extract(starts, i)
@@ -80,18 +83,14 @@ func (s *search) trace(ctx context.Context) error {
 	return nil
 }
 
-// collector returns a function that lists the successors that are in the level.
-func (l level) collector(hops *[]hop) func(state []byte) {
-	sink := l.sink(hops)
-	return func(state []byte) { sink(noRule, state) }
-}
-
 const noRule = -1
 
-func (l level) sink(hops *[]hop) machine.Sink {
+// sink returns a function that lists a machine's successors that are in the level.
+func (l level) sink(m *machine.Machine, hops *[]hop) machine.Sink {
 	return func(rule int, state []byte) {
-		if to := l[string(state)]; to != nil && !slices.Contains(*hops, hop{rule, to}) {
-			*hops = append(*hops, hop{rule, to})
+		to := l[string(state)]
+		if to != nil && !slices.ContainsFunc(*hops, func(h hop) bool { return h.rule == rule && h.to == to && slices.Equal(h.order, caseOrder(m)) }) {
+			*hops = append(*hops, hop{rule, to, slices.Clone(caseOrder(m))})
 		}
 	}
 }
@@ -114,7 +113,7 @@ func (t *tracer) level(ctx context.Context, depth int, next level) (level, error
 		ends, err := t.ends(ctx, w.Machine, depth)
 		if len(next) > 0 {
 			w.hops = w.hops[:0]
-			w.Expand(machine.Steps, focus, next.sink(&w.hops))
+			w.Expand(machine.Steps, focus, next.sink(w.Machine, &w.hops))
 		}
 		if ends != nil || len(next) > 0 && len(w.hops) > 0 {
 			p := t.newWaypoint(w.State(), ends)
@@ -208,7 +207,7 @@ func (t *tracer) addSilent(ctx context.Context, layer int, focus *machine.Focus,
 	err = t.store.Scan(ctx, layer, layer+1, func(id int, state []byte) error {
 		w := t.load(ctx, id, state)
 		w.hops = w.hops[:0]
-		if w.Expand(machine.Silent, focus, kept.sink(&w.hops)); len(w.hops) > 0 {
+		if w.Expand(machine.Silent, focus, kept.sink(w.Machine, &w.hops)); len(w.hops) > 0 {
 			mu.Lock()
 			defer mu.Unlock()
 			hops[string(w.State())] = slices.Clone(w.hops)
@@ -229,6 +228,14 @@ func (t *tracer) addSilent(ctx context.Context, layer int, focus *machine.Focus,
 func (t *tracer) extract(starts []hop, target int) witness.Paths {
 	var paths witness.Paths
 	index, open := map[*waypoint]int{}, map[*waypoint]bool{}
+	var arrivals [][]arrival
+	renumbered := false
+	link := func(from int, edge witness.Edge, order renumbering) {
+		paths[from].Edges = append(paths[from].Edges, edge)
+		arrivals = append(arrivals, make([][]arrival, len(paths)-len(arrivals))...)
+		arrivals[edge.To] = append(arrivals[edge.To], arrival{from, edge.Transitions, order})
+		renumbered = renumbered || order != nil
+	}
 	var visit func(p *waypoint)
 	visit = func(p *waypoint) {
 		here := len(paths)
@@ -239,8 +246,8 @@ func (t *tracer) extract(starts []hop, target int) witness.Paths {
 				paths[here].Goal = goal
 				continue
 			}
-			paths[here].Edges = append(paths[here].Edges, witness.Edge{To: len(paths)})
 			paths = append(paths, witness.Node{Goal: goal})
+			link(here, witness.Edge{To: len(paths) - 1}, nil)
 		}
 		for _, h := range slices.Concat(p.silent, p.steps) {
 			if !h.to.serves.Has(target) || h.to == p {
@@ -257,10 +264,16 @@ func (t *tracer) extract(starts []hop, target int) witness.Paths {
 			if h.rule != noRule {
 				edge.Transitions = t.plan.Rules[h.rule].Origin
 			}
-			paths[here].Edges = append(paths[here].Edges, edge)
+			link(here, edge, h.order)
 		}
 		open[p] = false
 	}
-	visit(&waypoint{silent: starts})
+	if visit(&waypoint{silent: starts}); !renumbered {
+		return paths
+	}
+	paths, all := renumber(t.plan.System, paths, arrivals)
+	if !all {
+		t.thinned.Add(target)
+	}
 	return paths
 }

@@ -22,8 +22,10 @@ const (
 // more before them. The last is the whole problem.
 func rungs(sys *ras.System, bound int, gradual bool) []rung {
 	var rungs []rung
-	for cases := 1; gradual && sys.Cases != nil && cases <= min(fewCases, len(sys.Cases.Vars)-1); cases++ {
-		rungs = append(rungs, rung{min(cases, bound), cases})
+	if gradual && sys.Cases != nil {
+		for cases := max(1, sys.Cases.Fixed); cases <= min(fewCases, len(sys.Cases.Vars)-1); cases++ {
+			rungs = append(rungs, rung{min(cases, bound), cases})
+		}
 	}
 	each := !monotone(sys)
 	for b := 1; b < bound && len(sys.Tables) > 0 && (gradual || each); b++ {

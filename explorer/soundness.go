@@ -104,7 +104,7 @@ func (w *world) checkSoundness(ctx context.Context, limits []int, nodes []*dab.N
 			return s, err
 		}
 	}
-	s.runs[livelock], err = w.seekLivelock(ctx, program, limits[livelock])
+	s.runs[livelock], err = w.seekLivelock(ctx, limits[livelock])
 	return s, err
 }
 

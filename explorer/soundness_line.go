@@ -21,6 +21,9 @@ type soundnessLine struct {
 
 func (e *exploration) newSoundnessLine() *soundnessLine {
 	l := &soundnessLine{nodes: e.taskNodes(), tasks: map[*dab.Node]*aim{}}
+	if !e.Soundness {
+		return l
+	}
 	impossible := [...]bool{livelock: !hasCycle(e.sys.Model.Process), doubleToken: ras.IsFalse(e.sys.Collided)}
 	for i, name := range runChecks {
 		if c := e.checks[name]; c != nil {
@@ -35,8 +38,15 @@ func (e *exploration) newSoundnessLine() *soundnessLine {
 	return l
 }
 
-// enumeratesAmounts reports whether the line would try each value of a wide range.
-func (e *exploration) enumeratesAmounts() bool { return machine.Wide(e.soundnessPlan()) }
+// splitOff moves one check to a line of its own.
+func (l *soundnessLine) splitOff(check int) *soundnessLine {
+	own := &soundnessLine{}
+	own.runs[check], l.runs[check] = l.runs[check], nil
+	return own
+}
+
+// hasAmounts reports whether the livelock check would try each value of a wide range.
+func (e *exploration) hasAmounts() bool { return e.exactNumbers(e.soundnessPlan()) != machine.Exact }
 
 func (l *soundnessLine) limits() []int {
 	limits := slices.Repeat([]int{skipped}, len(l.runs))

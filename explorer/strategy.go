@@ -1,6 +1,7 @@
 package explorer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -74,8 +75,8 @@ func (e *exploration) decide(ctx context.Context) error {
 }
 
 // plainLines returns the searches that hide nothing: one for the properties, one for
-// each that has a monitor, and one for soundness. Those that try each catalog or each
-// amount in turn are a last resort.
+// each that has a monitor, and one for soundness. One that tries each amount in turn is
+// a last resort.
 func (e *exploration) plainLines() (plain, lastResort []line) {
 	lineFor := func(sys *ras.System, aims []*aim) line {
 		return &goalLine{sys: sys, aims: aims, rungs: rungs(sys, e.Bound, false)}
@@ -88,24 +89,16 @@ func (e *exploration) plainLines() (plain, lastResort []line) {
 			plain = append(plain, lineFor(g.Monitored, aims))
 		}
 	}
+	soundness := e.newSoundnessLine()
+	if e.sweeps() {
+		return []line{&sweepLine{goals: joint, soundness: soundness}}, nil
+	}
+	plain = slices.Concat([]line{lineFor(e.sys, joint)}, plain, []line{soundness})
 	if c := e.checks[verdict.OutOfRange]; c != nil {
 		plain = append(plain, lineFor(e.sys, c.cover(e.sys.Overflows)))
 	}
-	if e.CatalogBound == nil || e.Reduce.Abstraction {
-		plain = slices.Insert(plain, 0, lineFor(e.sys, joint))
-	}
-	var soundness *soundnessLine
-	if e.Soundness {
-		soundness = e.newSoundnessLine()
-	}
-	switch {
-	case e.CatalogBound != nil:
-		lastResort = append(lastResort, &sweepLine{goals: joint, soundness: soundness})
-	case soundness == nil:
-	case e.enumeratesAmounts():
-		lastResort = append(lastResort, soundness)
-	default:
-		plain = append(plain, soundness)
+	if !e.released && soundness.runs[livelock] != nil && soundness.runs[livelock].open() && e.hasAmounts() {
+		lastResort = []line{soundness.splitOff(livelock)}
 	}
 	return plain, lastResort
 }
@@ -116,8 +109,10 @@ func (e *exploration) propertyViews() []line {
 	var lines []line
 	control := map[*ras.System]*abstraction.View{}
 	for i, g := range e.Goals {
+		// Where a property is about the first cases, the others' private moves can be left out.
+		g = cmp.Or(g.Pinned, g)
 		if c, sys := e.properties[i], e.sys.Of(g); !c.settled() {
-			lines = append(lines, e.viewLine(sys, memo(control, sys, abstraction.Control).Seeing(g.Formula), c.cover(e.Goals[i : i+1])[0]))
+			lines = append(lines, e.viewLine(sys, memo(control, sys, abstraction.Control).Seeing(g.Formula), c.cover([]*ras.Goal{g})[0]))
 		}
 	}
 	return lines
@@ -140,7 +135,7 @@ func (e *exploration) soundnessViews() []line {
 		}
 	}
 	seek(e.checks[verdict.DoubleToken], func() [][]*ras.Goal { return [][]*ras.Goal{soundnessGoals(e.sys)[collidedGoal:]} })
-	if control.Whole() && e.CatalogBound == nil {
+	if control.Whole() {
 		return lines // the plain search hides as much, and does all at once
 	}
 	seek(e.checks[verdict.Deadlock], func() [][]*ras.Goal { return abstraction.Stuck(e.sys, e.Catalog) })

@@ -119,8 +119,6 @@ func (l *wayOutLine) seek(ctx context.Context, w *world) {
 	l.seeker = &goalLine{sys: &sys, aims: []*aim{target}, view: l.view, rungs: l.rungs[:1]}
 }
 
-var errAmounts = errors.New("the states would have to list amounts")
-
 // play builds and solves the game on the present rung.
 func (l *wayOutLine) play(ctx context.Context, w *world, decide machine.Decision) (_ *arena, levels int, err error) {
 	game := l.view.Game(w.catalog)
@@ -128,9 +126,7 @@ func (l *wayOutLine) play(ctx context.Context, w *world, decide machine.Decision
 	ladder := w.ladder(pl)
 	settings := w.machineOptions(decide, ladder[min(l.level, len(ladder)-1)])
 	settings.Bound, settings.Decide = l.rungs[0].bound, decide
-	if decide == machine.WithRows && (machine.Wide(pl) || machine.Inexact(pl)) {
-		return nil, len(ladder), errAmounts
-	}
+	settings.CatalogBound = nil // a way out may take further rows
 	program, err := machine.Compile(pl, settings)
 	if err != nil {
 		return nil, len(ladder), err

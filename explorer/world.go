@@ -66,7 +66,11 @@ func (w *world) machineOptions(decide machine.Decision, numbers machine.Numbers)
 	if decide == machine.WhenTested && !w.Reduce.Data {
 		decide = machine.WhenStored
 	}
-	return machine.Options{Bound: w.Bound, Catalog: w.catalog, Symmetry: w.Reduce.Symmetry, Decide: decide, Numbers: numbers}
+	opts := machine.Options{Bound: w.Bound, Catalog: w.catalog, Symmetry: w.Reduce.Symmetry, Decide: decide, Numbers: numbers}
+	if !w.sweeps() {
+		opts.CatalogBound = w.CatalogBound
+	}
+	return opts
 }
 
 // A query is one breadth-first search.
