@@ -14,7 +14,7 @@ func ladder(pl *plan.Plan, classic bool) []machine.Numbers {
 	switch {
 	case classic && machine.Inexact(pl):
 		return []machine.Numbers{machine.Exact, machine.Rounded, machine.Constrained}
-	case machine.Endless(pl) || machine.Inexact(pl) || machine.Wide(pl) && !classic:
+	case machine.Endless(pl) || machine.Inexact(pl) || !classic && (machine.Wide(pl) || machine.Cyclic(pl)):
 		return []machine.Numbers{machine.Rounded, machine.Constrained}
 	case !machine.Wide(pl):
 		return []machine.Numbers{machine.Exact}

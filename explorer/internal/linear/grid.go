@@ -59,9 +59,20 @@ func (g *Grid) loosen(s system, kept int, probes []row) system {
 		alone[col] = 1
 		loose.add(row{alone, g.around(s.reach(alone))})
 	}
+	lossy := false
 	for _, r := range s.rows {
-		if !slices.ContainsFunc(r.factors, func(f int64) bool { return !slices.Contains(g.factors, abs(f)) }) {
+		fits := !slices.ContainsFunc(r.factors, func(f int64) bool { return !slices.Contains(g.factors, abs(f)) })
+		if fits {
 			loose.add(row{r.factors, g.around(r.Interval)})
+		}
+		lossy = lossy || !fits || g.around(r.Interval) != r.Interval
+	}
+	// The order of two columns may have followed from what is lost.
+	for i := 0; i < kept && lossy; i++ {
+		for j := range i {
+			difference := make([]int64, s.columns)
+			difference[j], difference[i] = 1, -1
+			probes = append(probes, row{factors: difference})
 		}
 	}
 	for _, p := range probes {

@@ -168,6 +168,9 @@ func (c *compiler) term(t ras.Term, d *domain) term {
 		return &cell{c.row(t.Row), c.tables[t.Array.Table.Index].columnOf[t.Array.Index]}
 	case ras.Apply:
 		keys := c.domainOf(t.Arg)
+		if c.forgets {
+			c.keptChain = max(c.keptChain, c.chainLength(t))
+		}
 		return &apply{keys, c.term(t.Arg, keys), keys.Link(t.Column)}
 	case ras.Ite:
 		return &ite{c.formula(t.If), c.formula(ras.Not(t.If)), c.term(t.Then, d), c.term(t.Else, d)}

@@ -51,6 +51,8 @@ type domain struct {
 	// then that of the further rows that a soundness check imagines.
 	kinds []int32
 	links []*domain // by Group.Links
+	// forgetful domains lie on a cycle of foreign keys, and keep its chains short.
+	forgetful bool
 	// bounded says that the catalog bound limits the last class. The fixed cells from
 	// rows.from to rows.to then hold its members that were settled.
 	bounded bool

@@ -55,7 +55,7 @@ type Machine struct {
 	further bool
 
 	objectTrail []objectChange
-	cellTrail   []int
+	cellTrail   []cellChange
 	choices     []choice
 	stages      []stage
 	undecided   []value // the next slots before their decision
@@ -65,12 +65,13 @@ type Machine struct {
 
 	constraints
 	twins
-	enabled []*rule
-	peers   []value
-	live    bitset.Set
-	decider decider
-	encoder encoder
-	reducer reducer
+	enabled  []*rule
+	peers    []value
+	distance []int // by object, for forget
+	live     bitset.Set
+	decider  decider
+	encoder  encoder
+	reducer  reducer
 }
 
 type choice struct{ taken, options int }
@@ -297,6 +298,9 @@ func (m *Machine) apply(r *rule) {
 }
 
 func (m *Machine) emit(rule int, sink Sink) {
+	if m.keptChain > 0 && !m.failed {
+		m.forget()
+	}
 	if m.constrained && !m.failed {
 		m.project()
 	}

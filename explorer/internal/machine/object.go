@@ -41,6 +41,11 @@ type objectChange struct {
 	old   object
 }
 
+type cellChange struct {
+	index int
+	old   value
+}
+
 // A mark is a point to which changes to objects and cells can be undone.
 type mark struct{ objects, cells, objectTrail, cellTrail, facts, factTerms int }
 
@@ -52,8 +57,8 @@ func (m *Machine) undo(to mark) {
 	for i := len(m.objectTrail) - 1; i >= to.objectTrail; i-- {
 		m.objects[m.objectTrail[i].index] = m.objectTrail[i].old
 	}
-	for _, cell := range m.cellTrail[to.cellTrail:] {
-		m.cells[cell] = unread
+	for i := len(m.cellTrail) - 1; i >= to.cellTrail; i-- {
+		m.cells[m.cellTrail[i].index] = m.cellTrail[i].old
 	}
 	m.objects, m.cells = m.objects[:to.objects], m.cells[:to.cells]
 	m.objectTrail, m.cellTrail = m.objectTrail[:to.objectTrail], m.cellTrail[:to.cellTrail]
@@ -70,7 +75,7 @@ func (m *Machine) change(v value) *object {
 }
 
 func (m *Machine) setCell(cell int, v value) {
-	m.cells[cell], m.cellTrail = v, append(m.cellTrail, cell)
+	m.cells[cell], m.cellTrail = v, append(m.cellTrail, cellChange{cell, m.cells[cell]})
 }
 
 // find returns what v has turned out to be.

@@ -55,7 +55,8 @@ const (
 	// Rank is Exact, but keeps just the order of a wide range's values.
 	Rank
 	// Rounded is Constrained, but loosens the constraints to those that the system's
-	// constants can express, of which there are finitely many.
+	// constants can express, of which there are finitely many. It also forgets the far
+	// ends of chains of foreign keys.
 	Rounded
 	// Constrained keeps linear constraints on the numbers of arithmetic and of wide
 	// ordered ranges. It is exact.
@@ -85,6 +86,9 @@ type Program struct {
 	constrained bool
 	numberSlots []numberSlot
 	probes      []*inequality
+	// forgets says that a domain is forgetful, and keptChain how much is kept.
+	forgets   bool
+	keptChain int
 
 	rules, goals, refusals, overflows []*rule
 	initially                         *rule
@@ -145,6 +149,12 @@ func Endless(pl *plan.Plan) bool {
 	})
 }
 
+// Cyclic reports whether a plan follows foreign keys round a cycle, for which only
+// Rounded is finite on every catalog.
+func Cyclic(pl *plan.Plan) bool {
+	return !pl.FewRows && slices.ContainsFunc(pl.Groups, func(g *plan.Group) bool { return g.Cyclic })
+}
+
 // native reports whether a group is arithmetic on an MCMT file's integers.
 func native(pl *plan.Plan, g *plan.Group) bool {
 	return g.Arithmetic() && pl.System.Model == nil && g.Type.Kind == dab.Integer && g.Type.Total && len(g.Types) == 1 && !g.Folded
@@ -187,6 +197,9 @@ func (p *Program) makeDomains() error {
 		default:
 			d.enumerated = g.Ordered && g.Open || g.Type.Kind == dab.Boolean || g.Type.Kind == dab.Enum && g.Type.Total ||
 				p.plan.System.Cases != nil && g.Type == p.plan.System.Cases.Type
+		}
+		if g.Cyclic && p.Numbers == Rounded && p.Decide != WithRows && p.Catalog == nil && p.CatalogBound == nil {
+			d.forgetful, d.Cyclic, p.forgets = true, false, true
 		}
 		d.identity = (g.Equated || g.Ordered || g.Cyclic || d.ranked || d.linear) && !d.blurred
 		p.domains = append(p.domains, d)
@@ -294,5 +307,5 @@ func (t *table) addColumn(d *domain, init *ras.Const) int {
 
 // Loose reports whether the program has runs that the system lacks.
 func (p *Program) Loose() bool {
-	return slices.ContainsFunc(p.domains, func(d *domain) bool { return d.blurred || d.ranked || d.rounded })
+	return slices.ContainsFunc(p.domains, func(d *domain) bool { return d.blurred || d.ranked || d.rounded || d.forgetful })
 }

@@ -103,7 +103,8 @@ func (m *Machine) leave(l *lead) {
 			l.twin = 0
 		}
 	}
-	for _, cell := range m.cellTrail[l.before.cellTrail:] {
+	for _, c := range m.cellTrail[l.before.cellTrail:] {
+		cell := c.index
 		holds := func(v value) bool { return uint(cell-int(m.object(v).cells)) < uint(len(m.cellsOf(m.object(v)))) }
 		if cell < l.before.cells && !slices.ContainsFunc(l.own, holds) {
 			l.twin = 0
