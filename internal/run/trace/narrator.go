@@ -121,11 +121,12 @@ func (n *narrator) end(e *ending, states []*interp.State) {
 		n.story.Obligation = &n.steps[len(n.steps)-1-max(0, n.Owed(n.state, e.property, env))]
 	}
 	var g interp.Grounds
-	// What breaks "leads to" at the end is that the answer has still not come.
-	if f := e.property.Response; f != nil {
-		n.Explain(&g, n.state, f, env)
-	} else {
-		n.Explain(&g, n.state, e.property.Formula, env)
+	// Of a "leads to", that is the answer which has not come, and what is left of the request.
+	n.Explain(&g, n.state, e.property.Response, env)
+	for _, part := range conjuncts(e.property.Formula) {
+		if n.Holds(n.state, part, env) {
+			n.Explain(&g, n.state, part, env)
+		}
 	}
 	end.Reads = merge(end.Reads, n.writes.of(n.Model, lead, g.Rows))
 	n.mark(end, lead, g)

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -22,6 +23,7 @@ var (
 	models  = flag.Uint64("models", 150, "the number of random models, and of random diagrams")
 	brief   = flag.Bool("brief", false, "compare only the engines' answers for properties, which is several times faster")
 	without = flag.String("without", "", "an engine to leave out: explorer, symbolic or oracle")
+	lasting = flag.Duration("for", 0, "the time after which to start no further model")
 	shrunk  = flag.Int("shrink", 3, "how many disagreements to shrink")
 )
 
@@ -56,7 +58,9 @@ func agree(t *testing.T, generate func(seed uint64) string, more ...string) {
 	failed := map[uint64]*trial{}
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
-	for seed := *first; seed < *first+*models; seed++ {
+	began, seed := time.Now(), *first
+	for ; seed < *first+*models && (*lasting == 0 || time.Since(began) < *lasting); seed++ {
+		seed := seed
 		group.Go(func() error {
 			result := compare(t.Context(), generate(seed), seed, fault{})
 			mu.Lock()
@@ -85,7 +89,7 @@ func agree(t *testing.T, generate func(seed uint64) string, more ...string) {
 	}
 
 	// An engine that answers unknown agrees with all, which must not pass for a test.
-	t.Logf("pairs of decided answers: %v", compared)
+	t.Logf("pairs of decided answers up to seed %d: %v", seed, compared)
 	for _, why := range slices.Sorted(maps.Keys(doubts)) {
 		t.Logf("%d unknown: %s", doubts[why], why)
 	}
@@ -94,7 +98,7 @@ func agree(t *testing.T, generate func(seed uint64) string, more ...string) {
 		comparisons = slices.Concat(comparisons, more, []string{"reductions", "sizes", "workers"})
 	}
 	for _, what := range comparisons {
-		if *models >= 20 && *without == "" && compared[what] < int(*models)*2 {
+		if *models >= 20 && *without == "" && *lasting == 0 && compared[what] < int(*models)*2 {
 			t.Errorf("%s: only %d pairs of answers were compared in %d models", what, compared[what], *models)
 		}
 	}
@@ -105,7 +109,9 @@ func describe(failed *trial, withModel bool) string {
 	found, model := failed.complaints[0], ""
 	if withModel {
 		model = "\n" + shrink(failed.text, func(text string) bool {
-			again := compare(failed.ctx, text, failed.seed, failed.fault).complaints
+			trial := newTrial(failed.ctx, text, failed.seed, failed.fault)
+			trial.only = failed.complaints[0].kind
+			again := trial.compare().complaints
 			i := slices.IndexFunc(again, func(c complaint) bool { return c.kind == found.kind })
 			if i >= 0 {
 				found = again[i]

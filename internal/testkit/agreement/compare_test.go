@@ -25,7 +25,10 @@ func newTrial(ctx context.Context, text string, seed uint64, planted fault) *tri
 
 // compare runs every engine on a model, and compares their answers.
 func compare(ctx context.Context, text string, seed uint64, planted fault) *trial {
-	t := newTrial(ctx, text, seed, planted)
+	return newTrial(ctx, text, seed, planted).compare()
+}
+
+func (t *trial) compare() *trial {
 	onTheFly := t.explore(-1, explorer.AllReductions)
 	enumerated := t.explore(oracleRows, explorer.AllReductions)
 	verified, bruteForce := t.verify(t.bound), t.bruteForce()
@@ -51,7 +54,7 @@ func compare(ctx context.Context, text string, seed uint64, planted fault) *tria
 	for _, engine := range []answers{onTheFly, enumerated, verified} {
 		t.covers("sizes", engine, smallest)
 	}
-	if t.own = strings.Contains(text, "catalog "); t.own {
+	if t.own = strings.Contains(t.text, "catalog "); t.own {
 		explored := t.explore(-1, explorer.AllReductions)
 		t.same("own catalogs", explored, withoutSizes(t.bruteForce(), explored))
 	}

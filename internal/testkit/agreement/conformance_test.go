@@ -1,6 +1,7 @@
 package agreement
 
 import (
+	"flag"
 	"os"
 	"path/filepath"
 	"testing"
@@ -8,25 +9,31 @@ import (
 	"dabx/internal/testkit/fixture"
 )
 
+var files = flag.String("files", "", "a pattern for the models to compare the engines on, in place of those of the tables")
+
 // The tables give verdicts and lengths. Here their models meet all the other comparisons.
-func TestEnginesAgreeOnConformanceModels(t *testing.T) {
-	for _, folder := range []string{"numbers", "data", "order", "cases"} {
-		paths, _ := filepath.Glob(fixture.Conformance(folder + "/*.dab"))
-		if len(paths) == 0 {
-			t.Errorf("%s has no models", folder)
+func TestEnginesAgreeOnFiles(t *testing.T) {
+	paths, _ := filepath.Glob(*files)
+	if *files == "" {
+		for _, folder := range []string{"numbers", "data", "order", "cases"} {
+			more, _ := filepath.Glob(fixture.Conformance(folder + "/*.dab"))
+			paths = append(paths, more...)
 		}
-		for _, path := range paths {
-			text, err := os.ReadFile(path)
-			if err != nil {
-				t.Fatal(err)
-			}
-			result := compare(t.Context(), string(text), *first, fault{})
-			for _, c := range result.complaints {
-				t.Errorf("%s: %s: %s", filepath.Base(path), c.kind, c.detail)
-			}
-			if len(result.doubts) > 0 {
-				t.Logf("%s: unknown: %v", filepath.Base(path), result.doubts)
-			}
+	}
+	if len(paths) == 0 {
+		t.Error("there are no models")
+	}
+	for _, path := range paths {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		result := compare(t.Context(), string(text), *first, fault{})
+		for _, c := range result.complaints {
+			t.Errorf("%s: %s: %s", filepath.Base(path), c.kind, c.detail)
+		}
+		if len(result.doubts) > 0 {
+			t.Logf("%s: unknown: %v", filepath.Base(path), result.doubts)
 		}
 	}
 }

@@ -85,6 +85,8 @@ type trial struct {
 	// doubts counts the reasons of the unknown answers.
 	doubts  map[string]int
 	systems map[string]*ras.System // by number of cases and text
+	// only, if set, is a kind of complaint. The searches that it does not name are left out.
+	only string
 	// own says that the engines are to use a user's catalog.
 	own bool
 }
@@ -119,7 +121,7 @@ func (t *trial) ask(engine, setting string, run func(*ras.System, map[string]ans
 		setting += " on a user's catalog"
 	}
 	result = answers{engine + setting, map[string]answer{}}
-	if engine == *without {
+	if engine == *without || !t.concerns(result.engine) {
 		return result
 	}
 	defer func() {
@@ -145,6 +147,12 @@ func (t *trial) ask(engine, setting string, run func(*ras.System, map[string]ans
 		}
 	}
 	return result
+}
+
+func (t *trial) concerns(search string) bool {
+	named := strings.Split(strings.TrimSuffix(strings.TrimSuffix(t.only, " fails"), " panics"), " against ")
+	// The search for sizes goes as deep as the explorer's runs.
+	return t.only == "" || slices.Contains(named, search) || search == "explorer" && strings.Contains(t.only, "sizes")
 }
 
 func (t *trial) system(text string) (*ras.System, error) {
