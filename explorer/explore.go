@@ -125,7 +125,7 @@ func Explore(ctx context.Context, sys *ras.System, opts Options) (report *verdic
 			return nil, &InputError{err}
 		}
 	}
-	if err := e.openJournal(); err != nil {
+	if err := e.openJournal(ctx); err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, e.journal.close()) }()

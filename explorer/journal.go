@@ -2,6 +2,7 @@ package explorer
 
 import (
 	"cmp"
+	"context"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/json"
@@ -57,18 +58,20 @@ const minCheckpointInterval = 200 * time.Millisecond
 
 // openJournal does nothing if the exploration has no store. One that was written
 // without the abstraction goes on without it, as "all" did not always include it.
-func (e *exploration) openJournal() error {
+func (e *exploration) openJournal(ctx context.Context) error {
 	if e.Store == "" {
 		return nil
 	}
-	store, err := e.openStore()
+	store, err := e.openStore(ctx)
 	if errors.Is(err, statestore.ErrMismatch) && e.Reduce == AllReductions {
 		e.Reduce.Abstraction = false
-		if plain, again := e.openStore(); again == nil {
+		if plain, again := e.openStore(ctx); again == nil {
 			store, err = plain, nil
 		}
 	}
-	if err != nil {
+	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+		return nil // no search will start
+	} else if err != nil {
 		return &InputError{err}
 	}
 	j := &journal{store: store, due: time.Now().Add(minCheckpointInterval)}
@@ -82,8 +85,8 @@ func (e *exploration) openJournal() error {
 	return nil
 }
 
-func (e *exploration) openStore() (*statestore.Store, error) {
-	return statestore.Open(statestore.Options{
+func (e *exploration) openStore(ctx context.Context) (*statestore.Store, error) {
+	return statestore.OpenContext(ctx, statestore.Options{
 		Workers: e.Workers, Memory: e.Memory, Dir: e.Store, Resume: e.Resume, MaxStates: e.MaxStates,
 		Identity: slices.Concat(e.Identity, e.settings()),
 	})

@@ -42,7 +42,9 @@ func (e *exploration) decide(ctx context.Context) error {
 	plain, lastResort := e.plainLines()
 	if e.Reduce.Abstraction {
 		// A small model needs nothing more than a plain search, and shallow bugs show in it.
-		s.round(ctx, plain, firstBudget)
+		if e.unsettled() > 1 || e.checks[verdict.DoubleToken] == nil {
+			s.round(ctx, plain, firstBudget)
+		}
 
 		// Then each claim gets a view of its own, and all take turns. Most proofs need
 		// little of a model. In case one needs it all, the plain searches go on with a share.
@@ -134,7 +136,9 @@ func (e *exploration) soundnessViews() []line {
 			}
 		}
 	}
-	seek(e.checks[verdict.DoubleToken], func() [][]*ras.Goal { return [][]*ras.Goal{soundnessGoals(e.sys)[collidedGoal:]} })
+	if c := e.checks[verdict.DoubleToken]; c != nil && !c.settled() {
+		lines = append(lines, e.viewLine(e.sys, control.UntilCollision(), c.cover(soundnessGoals(e.sys)[collidedGoal:])[0]))
+	}
 	if control.Whole() {
 		return lines // the plain search hides as much, and does all at once
 	}

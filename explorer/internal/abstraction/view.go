@@ -29,11 +29,13 @@ type View struct {
 	places map[place]bool
 	// everyRow has each table whole that is there at all.
 	everyRow bool
+	// marks holds the assignments that stand for all of their transition's.
+	marks map[ras.Assign]bool
 }
 
 // Control returns the view that sees only where the tokens are.
 func Control(sys *ras.System) *View {
-	return &View{newIndex(sys), map[test]bool{}, map[side]bool{}, map[place]bool{}, sys.Model == nil}
+	return &View{newIndex(sys), map[test]bool{}, map[side]bool{}, map[place]bool{}, sys.Model == nil, nil}
 }
 
 // Seeing returns the view that also has the tests of some formulas.
@@ -42,7 +44,7 @@ func (v *View) Seeing(formulas ...ras.Formula) *View {
 }
 
 func (v *View) with(tests []test) *View {
-	wider := &View{v.index, maps.Clone(v.kept), maps.Clone(v.sides), maps.Clone(v.places), v.everyRow}
+	wider := &View{v.index, maps.Clone(v.kept), maps.Clone(v.sides), maps.Clone(v.places), v.everyRow, v.marks}
 	for _, t := range tests {
 		wider.keep(t)
 		for _, p := range slices.Concat(v.reads[t.left], v.reads[t.right]) {
@@ -147,7 +149,7 @@ func (v *View) Transition(t *ras.Transition) *ras.Transition {
 		}
 		return inputs[x]
 	}}
-	for _, a := range t.Assigns {
+	for _, a := range v.assigns(t) {
 		if v.knows(a.Var) {
 			seen.Assigns = append(seen.Assigns, ras.Assign{Var: a.Var, Term: free.RewriteTerm(a.Term)})
 		}
