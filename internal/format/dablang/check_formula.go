@@ -116,7 +116,7 @@ func (s *scope) holds(t termText) dab.Formula {
 	term := s.typedTerm(t)
 	typ := dab.TypeOf(term)
 	if typ != nil && typ.Kind != dab.Boolean {
-		s.errorf(t.pos, "%s has type %s, and only a Bool alone is a formula", FormatTerm(term), typ.Name).hint(hint)
+		s.errorf(t.pos, "%s has type %s, and only a Bool alone is a formula", describe(term), typ.Name).hint(hint)
 	}
 	return dab.Compare{Op: dab.Eq, Left: term, Right: dab.Const{Type: typ, Value: dab.True}}
 }
@@ -181,7 +181,7 @@ func (s *scope) compareWith(e compareExpr, a dab.Term, second termText, swapped 
 	case orders(e.op) && t.Numeric() && second.kind == intToken:
 		b = dab.Const{Type: t, Value: second.value}
 	default:
-		b = s.termOf(second, t, FormatTerm(a))
+		b = s.termOf(second, t, describe(a))
 	}
 	if swapped {
 		a, b = b, a

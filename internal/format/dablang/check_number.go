@@ -59,7 +59,7 @@ func (s *scope) number(t termText) dab.Term {
 	}
 	term := s.typedTerm(t)
 	if typ := dab.TypeOf(term); typ != nil && !typ.Numeric() {
-		s.errorf(t.pos, "%s has type %s, which has no arithmetic", FormatTerm(term), typ.Name).hint("ranges and Int have")
+		s.errorf(t.pos, "%s has type %s, which has no arithmetic", describe(term), typ.Name).hint("ranges and Int have")
 	}
 	return term
 }

@@ -162,7 +162,7 @@ func (s *scope) field(row dab.Term, n name) dab.Term {
 		return noTerm
 	}
 	if t.Kind != dab.Key {
-		s.errorf(n.pos, "%s has no column %s: its type %s is not a catalog relation", FormatTerm(row), n.text, t.Name)
+		s.errorf(n.pos, "%s has no column %s: its type %s is not a catalog relation", describe(row), n.text, t.Name)
 		return noTerm
 	}
 	switch col := s.columnNamed(t.Relation, n); {
@@ -193,7 +193,7 @@ func (s *scope) termOf(t termText, want *dab.Type, place string) dab.Term {
 
 func (s *scope) conform(term dab.Term, pos dab.Pos, want *dab.Type, place string) dab.Term {
 	if got := dab.TypeOf(term); got != want && got != nil && want != nil && (!got.Numeric() || !want.Numeric()) {
-		s.errorf(pos, "%s has type %s, but %s has type %s", FormatTerm(term), got.Name, place, want.Name)
+		s.errorf(pos, "%s has type %s, but %s has type %s", describe(term), got.Name, place, want.Name)
 	}
 	return term
 }
@@ -245,5 +245,15 @@ func (s *scope) stray(terms []termText) {
 		if !t.untyped() && !t.is("_") && !s.shared(t) {
 			s.typedTerm(t)
 		}
+	}
+}
+
+// describe names a term in a message. It prints none that can hold parts in error.
+func describe(t dab.Term) string {
+	switch t.(type) {
+	case dab.Sum, dab.Aggregate:
+		return "the computed number"
+	default:
+		return FormatTerm(t)
 	}
 }

@@ -10,12 +10,13 @@ import (
 	"dabx/dab"
 	"dabx/internal/source"
 	"dabx/internal/testkit/fixture"
+	"dabx/internal/testkit/randmodel"
 )
 
 func conformanceFiles(t testing.TB) []*source.File {
 	t.Helper()
 	var files []*source.File
-	for _, pattern := range []string{"*.dab", "soundness/*.dab"} {
+	for _, pattern := range []string{"*.dab", "soundness/*.dab", "numbers/*.dab", "data/*.dab", "order/*.dab", "cases/*.dab"} {
 		paths, err := filepath.Glob(fixture.Conformance(pattern))
 		if err != nil || len(paths) == 0 {
 			t.Fatalf("no files match %s: %v", pattern, err)
@@ -54,6 +55,12 @@ func TestConformanceModelsAreWellFormed(t *testing.T) {
 	}
 }
 
+func TestRandomModelsReadBack(t *testing.T) {
+	for seed := range uint64(300) {
+		checkRoundTrip(t, mustParse(t, randmodel.Mixed(seed)))
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	for _, file := range conformanceFiles(f) {
 		f.Add(file.Text)
@@ -76,6 +83,8 @@ func FuzzParse(f *testing.F) {
 func FuzzFragments(f *testing.F) {
 	f.Add("type T var x: T never N: sid-1.a is active", "nonatomic pick t: T set x = t", `x = "a"`)
 	f.Add("repository R(a: Int) unique(a)", "update R(a) if a > 1 to (a)", "not R(_)")
+	f.Add("cases 2 const K = 2 repository R(a: Int, c: Case) initially { insert R(a: K) } always N for a, b: a.sid-1 is active leads to R(c: b)",
+		"delete all R(c: self) insert R(sum(a * K for R(a, _) and a in { 1, 2 }) -1, self)", "R(a, _) and not (R(b, _) and b > a)")
 	f.Fuzz(func(t *testing.T, declarations, spec, condition string) {
 		c := NewChecker(&source.File{Name: "m.bpmn"})
 		c.Declare(Fragment{Text: declarations, Pos: dab.Pos{Line: 1, Column: 1}})
@@ -134,14 +143,16 @@ func checkRoundTrip(t *testing.T, m *dab.Model) {
 		}
 	}
 	c := NewChecker(&source.File{Name: "printed"})
-	declarations := []string{FormatSchema(&m.Schema)}
+	declarations := []string{FormatDeclarations(m)}
 	for _, p := range m.Properties {
 		declarations = append(declarations, FormatProperty(p))
 	}
 	c.Declare(Fragment{Text: strings.Join(declarations, "\n")})
 	named := map[string]*dab.Node{}
 	for _, n := range m.Process.Nodes {
-		named[n.Name] = n
+		if named[n.Name] = n; n.Host != nil {
+			continue // the guard of a handler on a task was not written, and cannot be
+		}
 		spec, _ := c.Spec(Fragment{Text: FormatSpec(n.Spec)}, false)
 		same(FormatSpec(n.Spec), FormatSpec(spec))
 	}
@@ -157,6 +168,7 @@ func checkRoundTrip(t *testing.T, m *dab.Model) {
 	for i, p := range properties {
 		same(declarations[i+1], FormatProperty(p))
 	}
-	schema := c.Schema()
-	same(declarations[0], FormatSchema(&schema))
+	var read dab.Model
+	c.Complete(&read)
+	same(declarations[0], FormatDeclarations(&read))
 }
