@@ -5,11 +5,13 @@ import (
 	"errors"
 	"io/fs"
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
 
 	"dabx"
+	"dabx/internal/testkit/fixture"
 )
 
 const shop = `
@@ -103,5 +105,118 @@ func TestErrors(t *testing.T) {
 		if _, err := model.Verify(t.Context(), opts); err == nil {
 			t.Errorf("Verify takes %+v", opts)
 		}
+	}
+}
+
+// A program of the first release may leave out the names of fields, so the released
+// types have just these. A conversion compiles only while they do.
+var (
+	_ = dabx.Options(struct {
+		Bound        int
+		Properties   []string
+		Workers      int
+		Soundness    bool
+		CatalogBound int
+		CatalogDir   string
+	}{})
+	_ = dabx.Report(struct {
+		Results  []dabx.Result
+		Warnings []string
+	}{})
+	_ = dabx.Result(struct {
+		Property, Process string
+		Verdict           dabx.Verdict
+		OK                bool
+		Reason            string
+		Coverage          dabx.Coverage
+		Trace             *dabx.Trace
+		DeadTasks         []string
+	}{})
+	_ = dabx.Coverage(struct {
+		Bound        int
+		EveryBound   bool
+		CatalogBound int
+		CatalogDir   string
+	}{})
+	_ = dabx.Trace(struct {
+		Catalog map[string][]dabx.Values
+		Steps   []dabx.Step
+	}{})
+	_ = dabx.Step(struct {
+		Name         string
+		Inputs, Vars dabx.Values
+	}{})
+)
+
+func decide(t *testing.T, loader dabx.Loader, file string, q dabx.Query) []dabx.Answer {
+	t.Helper()
+	model, err := loader.Load(fixture.Conformance(file))
+	if err != nil {
+		t.Fatal(err)
+	}
+	outcome, err := model.Decide(t.Context(), q)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return outcome.Answers
+}
+
+func only(names ...string) dabx.Query { return dabx.Query{Options: dabx.Options{Properties: names}} }
+
+func TestCases(t *testing.T) {
+	const file = "cases/check-then-act.dab"
+	if a := decide(t, dabx.Loader{Cases: 1}, file, only("OnlyMine"))[0]; !a.OK || a.Cases != 1 || a.Kind != "always" {
+		t.Errorf("with one case: %+v", a)
+	}
+	var early []dabx.Answer
+	q := only("OnlyMine")
+	q.Decided = func(a dabx.Answer) { early = append(early, a) }
+	answers := decide(t, dabx.Loader{}, file, q)
+	if a := answers[0]; a.OK || a.Cases != 2 || !slices.Contains(a.Run.Cases, 2) || *a.Run.Obligation != 3 || !reflect.DeepEqual(early, answers) {
+		t.Errorf("with the model's two cases: %+v, and before that %+v", a, early)
+	}
+	q = only("Mine")
+	q.Verify = true
+	if a := decide(t, dabx.Loader{Cases: dabx.AnyCases}, file, q)[0]; !a.OK || a.Cases != dabx.AnyCases {
+		t.Errorf("with any number: %+v", a)
+	}
+	model, err := dabx.Loader{Cases: dabx.AnyCases}.Parse("shop.dab", []byte(shop))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := model.Explore(t.Context(), dabx.Options{}); err == nil {
+		t.Error("Explore takes any number of cases")
+	}
+}
+
+func TestFindings(t *testing.T) {
+	const file = "diagrams/string-unlisted-value.bpmn"
+	q := only("no-flow")
+	a := decide(t, dabx.Loader{}, file, q)[0]
+	if f := a.Findings[0]; !a.OK || a.Severity != dabx.Warning || f.ID != "Choice" || f.Line != 11 || f.Needs == "" || len(f.Run.Steps) != 1 {
+		t.Errorf("got %+v", a)
+	}
+	if q.FailOn = dabx.Warning; decide(t, dabx.Loader{}, file, q)[0].OK {
+		t.Error("a warning passes where warnings fail")
+	}
+	if answers := decide(t, dabx.Loader{Drawn: true}, file, dabx.Query{}); len(answers) != 4 {
+		t.Errorf("as drawn: %+v", answers)
+	}
+	const folder = "diagrams/project-called-process-always-fails"
+	alone := decide(t, dabx.Loader{}, folder+"/order.bpmn", only("dead-task"))[0]
+	together := decide(t, dabx.Loader{Project: fixture.Conformance(folder)}, folder+"/order.bpmn", only("dead-task"))[0]
+	if !alone.OK || together.OK {
+		t.Errorf("alone: %+v\nin its project: %+v", alone, together)
+	}
+}
+
+func TestNewOptionsAreVetted(t *testing.T) {
+	for _, loader := range []dabx.Loader{{Cases: -2}, {Project: "missing"}} {
+		if _, err := loader.Parse("shop.dab", []byte(shop)); err == nil {
+			t.Errorf("%+v is taken", loader)
+		}
+	}
+	if _, err := parse(t, shop).Decide(t.Context(), dabx.Query{FailOn: "grave"}); err == nil {
+		t.Error("an unknown severity is taken")
 	}
 }

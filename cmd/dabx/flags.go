@@ -15,6 +15,7 @@ import (
 	"dabx/explorer"
 	"dabx/internal/driver"
 	"dabx/internal/project"
+	"dabx/internal/report"
 	"dabx/internal/run/trace"
 	"dabx/internal/source"
 )
@@ -173,7 +174,7 @@ func explainFlag(cmd *cobra.Command, err error) error {
 	cmd.Flags().VisitAll(func(f *pflag.Flag) { own = append(own, f.Name) })
 	switch near := source.Suggest(name, own); {
 	case len(takers) > 0:
-		return fmt.Errorf("%s does not take --%s, which is for %s only", cmd.Name(), name, strings.Join(takers, ", "))
+		return fmt.Errorf("%s does not take --%s, which is for %s only", cmd.Name(), name, report.List(takers))
 	case near != "":
 		return fmt.Errorf("%w; did you mean --%s?", err, near)
 	default:

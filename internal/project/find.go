@@ -128,9 +128,7 @@ func isModel(path string) bool {
 
 func always(string) bool { return true }
 
-var diagramRoot = regexp.MustCompile(`omg\.org/spec/(BPMN|DMN)/`)
-
-func isDiagram(path string) bool { return diagramRoot.Match(head(path)) }
+func isDiagram(path string) bool { return driver.IsModel(head(path)) }
 
 var mcmtDirective = regexp.MustCompile(`(?m)^[ \t]*:(initial|transition)[ \t]*\r?$`)
 

@@ -119,6 +119,7 @@ func (r *runner) loaderOf(e Entry) driver.Loader {
 	if !ok {
 		loader = r.Loader
 		loader.Project = folder
+		loader = loader.Shared()
 		r.loaders[folder] = loader
 	}
 	return loader
@@ -206,7 +207,7 @@ func (r *runner) prepare(t *task) (skipped string, err error) {
 		// A file that was named alone must be a model. Among others, one without the
 		// looks of a model gets its chance to load.
 		named := t.entry.Folder == ""
-		stranger := named && !errors.Is(err, fs.ErrNotExist) && !isModel(t.Name)
+		stranger := errors.Is(err, driver.ErrNoModel) || named && !errors.Is(err, fs.ErrNotExist) && !isModel(t.Name)
 		if stranger && (!named || len(r.Paths) > 1) {
 			return "is no model", nil
 		}

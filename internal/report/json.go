@@ -127,15 +127,24 @@ func findingJSON(report *driver.Report, r *driver.Result, f project.Finding) jso
 		ID: f.ID, Process: project.ProcessName(f.Process), Line: f.Pos.Line, Known: f.Known,
 	}
 	if f.Element != nil {
-		j.Element = &nodesJSON(report.File, []*dab.Node{f.Element})[0]
+		j.Element = new(nodeJSON(f.Element, f.Process))
 	}
 	if f.Flow != nil {
 		j.Flow = f.Flow.ID
 	}
 	if f.Story != nil && len(r.Findings) > 0 && f.Severity != verdict.Note {
-		j.Trace = f.Story.Trace
+		j.Trace, j.Calls = f.Story.Trace, callsJSON(r, f.Process, f.Story)
 	}
 	return j
+}
+
+func callsJSON(r *driver.Result, caller *driver.Process, s *trace.Story) (calls []jsonCall) {
+	for _, call := range r.Calls {
+		if call.Of == s {
+			calls = append(calls, jsonCall{nodeJSON(call.Node, caller), call.File, call.Story.Trace, callsJSON(r, call.Process, call.Story)})
+		}
+	}
+	return calls
 }
 
 func readsJSON(s *trace.Story) (reads []jsonRead) {
@@ -184,10 +193,14 @@ func coverageJSON(report *driver.Report, r *driver.Result) jsonCoverage {
 	return j
 }
 
+func nodeJSON(n *dab.Node, p *driver.Process) jsonNode {
+	return jsonNode{n.Name, n.ID, n.Label, n.Pos.Line, project.ProcessName(p)}
+}
+
 func nodesJSON(f *driver.File, nodes []*dab.Node) []jsonNode {
 	var all []jsonNode
 	for _, n := range nodes {
-		all = append(all, jsonNode{n.Name, n.ID, n.Label, n.Pos.Line, project.ProcessName(project.ProcessOf(f, n, nil))})
+		all = append(all, nodeJSON(n, project.ProcessOf(f, n, nil)))
 	}
 	return all
 }

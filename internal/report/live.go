@@ -29,8 +29,8 @@ type Live struct {
 	held    []driver.Result
 	showing bool
 	// shown has the rows of each result on the screen, and is nil before the header.
-	shown   map[liveKey][][]Cell
-	assumed map[string]string
+	shown map[liveKey][][]Cell
+	told  map[string]string
 }
 
 type liveKey struct {
@@ -48,7 +48,7 @@ func keyOf(r *driver.Result) liveKey {
 // NewLive starts the report of a model whose Report has no results yet. The names of
 // those to come set the width of their column.
 func NewLive(print func(string), m project.Model, names []string, style Style) *Live {
-	l := &Live{print: print, style: style, model: m, names: names, assumed: map[string]string{}}
+	l := &Live{print: print, style: style, model: m, names: names, told: map[string]string{}}
 	l.timer = time.AfterFunc(patience, func() {
 		l.mu.Lock()
 		defer l.mu.Unlock()
@@ -90,7 +90,7 @@ func (l *Live) show(t *text, r *driver.Result) {
 		return
 	}
 	l.shown[keyOf(r)] = whole
-	rows := t.verdict(r, l.assumed)
+	rows := t.verdict(r, l.told)
 	n := len(rows)
 	for _, name := range l.names {
 		rows = append(rows, []Cell{standings[project.Undecided], {Text: name}, {}})

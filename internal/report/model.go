@@ -18,9 +18,11 @@ func ModelText(out io.Writer, f *driver.File, bounded bool, style Style) error {
 	t := &text{Style: style}
 	t.line(Green, f.Name+": no errors, "+Count(warnings(f.Notes), "warning"))
 	for _, p := range f.Processes {
-		ending := termination.CheckSystem(p.System, bounded)
 		t.blank()
-		t.line(Bold, contents(p))
+		if t.line(Bold, contents(p)); p.Decision() != nil {
+			continue
+		}
+		ending := termination.CheckSystem(p.System, bounded)
 		t.line(Plain, "  "+ending.Summary())
 		for _, v := range ending.Violations {
 			place := ""
@@ -59,6 +61,10 @@ func onlyProperties(violations []termination.Violation) bool {
 func contents(p *driver.Process) string {
 	if p.Model == nil {
 		return "MCMT system: " + strings.Join([]string{Count(len(p.Transitions), "transition"), Count(len(p.Vars), "variable"), Count(len(p.Goals), "property")}, ", ")
+	}
+	if d := p.Decision(); d != nil {
+		return fmt.Sprintf("Decision %s: %s, %s, %s", title(p.Model.Process.Root),
+			Count(len(d.Table.Inputs), "input"), Count(len(d.Table.Outputs), "output"), Count(len(d.Table.Rules), "rule"))
 	}
 	firing := 0
 	for _, n := range p.Model.Process.Nodes {

@@ -52,12 +52,7 @@ func (t *text) attention(allRuns bool) {
 	body := newText(t.model, t.Style)
 	body.out.WriteString(t.Table("", t.verdicts(results)))
 	body.details(allRuns)
-	for line := range strings.Lines(body.out.String()) {
-		if line != "\n" {
-			t.out.WriteString("  ")
-		}
-		t.out.WriteString(line)
-	}
+	t.indented(body)
 	t.blank()
 }
 

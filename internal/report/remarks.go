@@ -7,6 +7,7 @@ import (
 
 	"dabx/dab"
 	"dabx/internal/driver"
+	"dabx/internal/execution"
 	"dabx/internal/project"
 	"dabx/internal/verdict"
 )
@@ -22,17 +23,27 @@ func (w wording) remarks(r *driver.Result) []string {
 	case !r.Check || !r.BoundReached:
 	case len(r.DeadTasks) > 0:
 		all = append(all, "The search ran into the bound, so with a higher --bound they may fire.")
+	case r.Property == execution.DeadFlow && r.Verdict == verdict.Reachable:
+		all = append(all, "The search ran into the bound, so with a higher --bound they may be taken.")
 	case r.Property == verdict.Livelock && r.Verdict == verdict.Unreachable:
 		all = append(all, "The search ran into the bound, which can hide a livelock.")
 	}
 	if r.RangeReached && r.Property != verdict.OutOfRange && r.Story == nil {
-		all = append(all, "The search met a step that would store a number outside its range, and did not take it; explore --property out-of-range shows it.")
+		all = append(all, metOverflow)
 	}
 	if p := project.PropertyOf(r); p != nil && p.Response != nil && r.Verdict != verdict.Reachable {
-		all = append(all, "Only runs that finish count; those that never do are for deadlock and livelock to find (explore --soundness).")
+		all = append(all, onlyFinished)
 	}
 	return all
 }
+
+const (
+	metOverflow  = "The search met a step that would store a number outside its range, and did not take it; explore --property out-of-range shows it."
+	onlyFinished = "Only runs that finish count; those that never do are for deadlock and livelock to find (explore --soundness)."
+)
+
+// brief has the form of a remark that has been made before.
+var brief = map[string]string{metOverflow: "The search met a step out of range.", onlyFinished: "Only runs that finish count."}
 
 func (w wording) holdsUpTo(r *driver.Result) string {
 	claim := "It holds"
@@ -116,7 +127,7 @@ func (w wording) describe(r *driver.Result, f project.Finding) string {
 	if f.Story != nil && len(f.Story.Reasons) > 0 {
 		reasons := make([]string, len(f.Story.Reasons))
 		for i, reason := range f.Story.Reasons {
-			reasons[i] = reasonText(reason)
+			reasons[i] = reason.Text
 		}
 		text += ": " + strings.Join(reasons, "; ")
 	}

@@ -15,7 +15,6 @@ import (
 	"dabx/internal/project"
 	"dabx/internal/run/trace"
 	"dabx/internal/source"
-	"dabx/internal/verdict"
 )
 
 const sarifSchema = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
@@ -169,7 +168,7 @@ func (run *sarifRun) addResult(m *project.Model, r *driver.Result) {
 		result := run.newResult(r.Property, about, cmp.Or(f.ID, project.ProcessName(f.Process)))
 		result.sarifNotification = notification(f.Severity.String(), text, m.Name, f.Pos)
 		result.BaselineState = baselineState(m, f.Known)
-		if f.Story != nil && f.Severity != verdict.Note {
+		if hasRun(r, f) {
 			result.CodeFlows = []sarifCodeFlow{codeFlow(m.Name, r, f, text)}
 		}
 		run.Results = append(run.Results, result)

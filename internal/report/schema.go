@@ -99,6 +99,15 @@ type jsonFinding struct {
 	Flow     string       `json:"flow,omitempty"`
 	Known    bool         `json:"known,omitempty"`
 	Trace    *trace.Trace `json:"trace,omitempty"`
+	Calls    []jsonCall   `json:"calls,omitempty"`
+}
+
+// jsonCall is the run of a called process that a finding's run needs.
+type jsonCall struct {
+	Element jsonNode     `json:"element"`
+	Model   string       `json:"model"`
+	Trace   *trace.Trace `json:"trace"`
+	Calls   []jsonCall   `json:"calls,omitempty"`
 }
 
 // jsonRead says that a step, or with none the property, read what another case wrote.

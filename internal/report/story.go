@@ -46,17 +46,38 @@ func (t *text) story(r *driver.Result, s *trace.Story, said ...string) {
 	if end := conclusion(r, s); end != "" {
 		t.line(Plain, "  "+end)
 	}
+	reader := r.Property
+	if r.Check {
+		reader = "A case"
+	}
 	for _, line := range readings(s.End) {
-		t.line(Plain, "  The end "+line+".")
+		t.line(Plain, "  "+reader+" "+line+".")
 	}
 	for _, reason := range s.Reasons {
 		if !slices.ContainsFunc(said, func(text string) bool { return strings.Contains(text, reason.Text) }) {
-			t.line(Yellow, "  "+reasonText(reason))
+			t.line(Yellow, "  "+reason.Text)
 		}
 	}
 	if s.Partial {
 		t.line(Faint, "  "+partialFuture)
 	}
+	for _, call := range r.Calls {
+		if call.Of == s {
+			t.called(r, call)
+		}
+	}
+}
+
+// called tells how a call in a run comes to its end.
+func (t *text) called(r *driver.Result, call driver.Call) {
+	where := ""
+	if call.File != t.File.Name {
+		where = " in " + call.File
+	}
+	t.line(Faint, fmt.Sprintf("  %s calls %s%s, which runs:", title(call.Node), title(call.Process.Model.Process.Root), where))
+	inner := newText(t.model, t.Style)
+	inner.story(&driver.Result{Check: true, Process: call.Process, Calls: r.Calls}, call.Story)
+	t.indented(inner)
 }
 
 func catalogRows(s *trace.Story) (rows []string) {
@@ -77,8 +98,6 @@ func caseLabel(number int) string {
 	return fmt.Sprintf("case %d: ", number)
 }
 
-func reasonText(reason trace.Reason) string { return caseLabel(reason.Case) + reason.Text }
-
 // conclusion says for which cases and values the property is reached, if that is news.
 func conclusion(r *driver.Result, s *trace.Story) string {
 	var subjects []string
@@ -92,7 +111,7 @@ func conclusion(r *driver.Result, s *trace.Story) string {
 	}
 	how := stepInputs(trace.Scene{Inputs: s.Witness, Rows: s.Trace.WitnessRows})
 	if len(subjects) > 0 {
-		how = " for " + list(subjects) + how
+		how = " for " + List(subjects) + how
 	}
 	switch {
 	case p != nil && p.Response != nil && len(s.End.Cases) > 0:

@@ -128,8 +128,8 @@ func Duration(d time.Duration) string {
 	}
 }
 
-// list joins items as "a, b and c".
-func list(items []string) string {
+// List joins items as "a, b and c".
+func List(items []string) string {
 	if len(items) < 2 {
 		return strings.Join(items, "")
 	}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -71,6 +72,15 @@ func newText(m *project.Model, style Style) *text {
 func (t *text) line(ink Ink, content string) { t.out.WriteString(t.Paint(ink, content) + "\n") }
 func (t *text) blank()                       { t.out.WriteString("\n") }
 
+func (t *text) indented(inner *text) {
+	for line := range strings.Lines(inner.out.String()) {
+		if line != "\n" {
+			t.out.WriteString("  ")
+		}
+		t.out.WriteString(line)
+	}
+}
+
 func (t *text) writeTo(out io.Writer) error {
 	_, err := io.WriteString(out, t.out.String())
 	return err
@@ -95,18 +105,18 @@ func (t *text) header() {
 	t.blank()
 }
 
-// verdicts returns the rows of some results. What several of them assume is told once.
+// verdicts returns the rows of some results. What several have in common is told in full once.
 func (t *text) verdicts(results []*driver.Result) (rows [][]Cell) {
-	assumed := map[string]string{}
+	told := map[string]string{}
 	for _, r := range results {
-		rows = append(rows, t.verdict(r, assumed)...)
+		rows = append(rows, t.verdict(r, told)...)
 	}
 	return rows
 }
 
-// verdict returns the rows of one result. Assumed maps each list of assumptions that
-// has been told to the result that has it.
-func (t *text) verdict(r *driver.Result, assumed map[string]string) [][]Cell {
+// verdict returns the rows of one result. Told maps each remark and each list of
+// assumptions that has been told to a result that has it.
+func (t *text) verdict(r *driver.Result, told map[string]string) [][]Cell {
 	words := join("; ", join(" ", t.finding(r), t.where(r)), t.covers(r))
 	doubt := sentence(r.Reason)
 	if !r.Decided() {
@@ -120,12 +130,20 @@ func (t *text) verdict(r *driver.Result, assumed map[string]string) [][]Cell {
 			}
 		}
 	}
-	more(Faint, "", slices.Concat([]string{r.Label}, t.remarks(r), []string{doubt})...)
-	if key := strings.Join(r.Assumes, "\n"); assumed[key] != "" && len(r.Assumes) > 1 {
-		more(Faint, "assumes: ", "the same as "+assumed[key])
+	more(Faint, "", r.Label)
+	for _, remark := range t.remarks(r) {
+		if told[remark] != "" {
+			remark = cmp.Or(brief[remark], remark)
+		}
+		more(Faint, "", remark)
+		told[remark] = r.Property
+	}
+	more(Faint, "", doubt)
+	if key := strings.Join(r.Assumes, "\n"); told[key] != "" && len(r.Assumes) > 1 {
+		more(Faint, "assumes: ", "the same as "+told[key])
 	} else {
 		more(Faint, "assumes: ", r.Assumes...)
-		assumed[key] = r.Property
+		told[key] = r.Property
 	}
 	more(Yellow, "warning: ", r.Warnings...)
 	for _, f := range t.model.Findings(r) {
@@ -178,12 +196,12 @@ func (t *text) detail(r *driver.Result, findings []project.Finding) {
 		for _, f := range findings {
 			t.deadTask(f)
 		}
-	case len(r.Findings) > 0:
+	case len(r.Findings) > 1 || len(r.Findings) == 1 && !toldByRun(r.Findings[0]):
 		for i, f := range findings {
-			if i > 0 && findings[i-1].Story != nil {
+			if i > 0 && hasRun(r, findings[i-1]) {
 				t.blank()
 			}
-			if t.line(severityInks[f.Severity], "  "+t.findingLine(r, f)); f.Story != nil {
+			if t.line(severityInks[f.Severity], "  "+t.findingLine(r, f)); hasRun(r, f) {
 				t.story(r, f.Story, f.Text)
 			}
 		}
@@ -191,6 +209,11 @@ func (t *text) detail(r *driver.Result, findings []project.Finding) {
 		t.story(r, r.Story)
 		t.line(Faint, "  "+t.minimality(r))
 	}
+}
+
+// toldByRun reports whether a finding says no more than the end of its run.
+func toldByRun(f verdict.Finding) bool {
+	return f.Severity == verdict.Error && f.Story != nil && len(f.Story.Reasons) > 0 && strings.HasPrefix(f.Text, f.Story.Reasons[0].Text)
 }
 
 func (t *text) findingLine(r *driver.Result, f project.Finding) string {

@@ -78,9 +78,11 @@ func always(r *driver.Result) bool {
 func (w wording) covers(r *driver.Result) string {
 	var text string
 	switch {
+	case w.File.Format == driver.DMN:
+		return ""
 	case r.EveryBound() || w.Bound == nil && r.Verdict == verdict.Unreachable:
 		text = "for every bound"
-	case r.Verdict == verdict.Unreachable && r.BoundReached || len(r.DeadTasks) > 0:
+	case r.Verdict == verdict.Unreachable && r.BoundReached || r.Verdict == verdict.Reachable && soundnessWords[r.Property].noun != "" && r.Check:
 		text = fmt.Sprintf("for bound %d", *w.Bound)
 	default:
 		return ""
@@ -104,7 +106,7 @@ func (w wording) where(r *driver.Result) string {
 		}
 	}
 	if len(others) > 0 {
-		text += ", and also in " + list(others)
+		text += ", and also in " + List(others)
 	}
 	return text
 }
@@ -137,11 +139,11 @@ func (w wording) minimality(r *driver.Result) string {
 	}
 	switch {
 	case len(open) == 0:
-		return fmt.Sprintf("Minimal%s in %s.", within, list(proved))
+		return fmt.Sprintf("Minimal%s in %s.", within, List(proved))
 	case len(proved) == 0:
-		return "Not proved minimal in " + list(open) + "."
+		return "Not proved minimal in " + List(open) + "."
 	default:
-		return fmt.Sprintf("Minimal%s in %s; not proved minimal in %s.", within, list(proved), list(open))
+		return fmt.Sprintf("Minimal%s in %s; not proved minimal in %s.", within, List(proved), List(open))
 	}
 }
 
