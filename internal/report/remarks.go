@@ -116,6 +116,8 @@ func Describe(report *driver.Report, r *driver.Result, f project.Finding) string
 // describe says what is wrong, and what that takes.
 func (w wording) describe(r *driver.Result, f project.Finding) string {
 	switch {
+	case f.Severity == verdict.Note && strings.Contains(f.Text, " = null"): // that is all it needs
+		return f.Text
 	case f.Text != "":
 		return join(", ", f.Text, f.Needs)
 	case r.Property == verdict.DeadTask && f.Element != nil:
