@@ -56,6 +56,13 @@ func (s *search) load(ctx context.Context, id int, state []byte) *worker {
 	return w
 }
 
+// glance is load for a worker that will only expand the state.
+func (s *search) glance(ctx context.Context, id int, state []byte) *worker {
+	w := s.worker(ctx, id)
+	w.Glance(state[len(s.tag):])
+	return w
+}
+
 func (w *worker) err(ctx context.Context) error {
 	if w.halted {
 		return ctx.Err()

@@ -13,7 +13,8 @@ package symmetry
 
 import "slices"
 
-// Word is one place of a tuple: a vertex, which may be renamed, or a literal.
+// Word is one place of a tuple: a vertex, which may be renamed, or a literal. A
+// literal is its own value, and vertex i is 1<<63 plus i.
 type Word uint64
 
 const vertexBit Word = 1 << 63
@@ -69,23 +70,23 @@ func (l *Labeller) Reset(vertices int) {
 
 // Add puts a copy of a tuple into the multiset.
 func (l *Labeller) Add(words ...Word) {
-	all, ends := l.words, l.ends
-	shape := uint64(len(words))
-	for _, w := range words {
-		all = append(all, w)
-		if w >= vertexBit {
-			ends = append(ends, int32(w))
-			w = vertexBit
-		}
-		shape = mix(shape + uint64(w))
+	from, first := len(l.words), len(l.ends)
+	if cap(l.words)-from < len(words) || cap(l.ends)-first < len(words) {
+		l.words, l.ends = slices.Grow(l.words, len(words)), slices.Grow(l.ends, len(words))
 	}
-	first := len(l.ends)
-	if first == len(ends) {
+	all, ends := l.words[from:][:len(words)], l.ends[first:][:len(words)]
+	shape, n := uint64(len(words)), 0
+	for i, w := range words {
+		all[i], ends[n] = w, int32(w)
+		n += int(w >> 63)
+		shape = mix(shape + uint64(min(w, vertexBit)))
+	}
+	if n == 0 {
 		return // No renaming changes it.
 	}
-	spread(l.degree, ends[first:], shape)
-	l.tuples = append(l.tuples, tuple{shape, int32(len(l.words)), int32(len(all)), int32(first), int32(len(ends))})
-	l.words, l.ends = all, ends
+	spread(l.degree, ends[:n], shape)
+	l.tuples = append(l.tuples, tuple{shape, int32(from), int32(from + len(words)), int32(first), int32(first + n)})
+	l.words, l.ends = l.words[:from+len(words)], l.ends[:first+n]
 }
 
 // Labels returns each vertex's canonical number, a permutation that is the same

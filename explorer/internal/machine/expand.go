@@ -19,7 +19,12 @@ func (r *rule) is(moves Moves) bool {
 type agenda struct {
 	threads  []thread
 	anywhere []*rule
+	controls []control
+	crowd    *crowd // nil unless cases are exchanged
 }
+
+// A control is the slot of a variable that holds a token, and its role in the crowd.
+type control struct{ slot, role int }
 
 type thread struct {
 	slot    int
@@ -27,7 +32,15 @@ type thread struct {
 }
 
 func (p *Program) newAgenda() agenda {
-	var a agenda
+	a := agenda{crowd: p.newCrowd()}
+	for _, v := range p.plan.System.Vars {
+		if slot := p.slotOf[v.Index]; v.Control && slot >= 0 {
+			a.controls = append(a.controls, control{slot, a.crowd.role(slot)})
+		}
+	}
+	if p.plan.Dependence != nil {
+		p.watchCauses()
+	}
 	threadOf := map[int]int{}
 	for i, source := range p.plan.Rules {
 		home, ok := source.Home()
@@ -83,23 +96,93 @@ func (m *Machine) Stuck() bool {
 // Expand sends successors of the loaded state to sink: all of them if focus is
 // nil, and else enough to keep what it asks for.
 func (m *Machine) Expand(moves Moves, focus *Focus, sink Sink) {
-	if m.blocks != nil && moves&Steps != 0 && len(m.state) == len(m.slots) {
+	if m.tabled(moves) {
 		m.expandByTables(sink)
 		return
 	}
+	m.expand(moves, focus, nil, sink)
+	if moves&Steps == 0 {
+		return
+	}
+	if m.Gaps&Refused == 0 && slices.ContainsFunc(m.refusals, m.passes) {
+		if m.unpack(); m.Refuses() {
+			m.Gaps |= Refused
+		}
+	}
+	if m.Gaps&OutOfRange == 0 && slices.ContainsFunc(m.overflows, m.passes) {
+		if m.unpack(); m.Overflows() {
+			m.Gaps |= OutOfRange
+		}
+	}
+}
+
+// ExpandToward is Expand, but may leave out successors that the aim does not have.
+// It does not keep Gaps up to date.
+func (m *Machine) ExpandToward(aim Aim, moves Moves, focus *Focus, sink Sink) {
+	if m.tabled(moves) {
+		m.expandByTables(sink)
+		return
+	}
+	m.expand(moves, focus, aim, sink)
+}
+
+func (m *Machine) expand(moves Moves, focus *Focus, aim Aim, sink Sink) {
+	if m.flat {
+		m.unpack()
+	}
 	rules, tokens := m.candidates()
+	wanted := func(r *rule) bool { return r.is(moves) && (aim == nil || m.mayReach(aim, r)) }
+	if !slices.ContainsFunc(rules, wanted) {
+		return
+	}
+	m.unpack()
+	crowded := m.agenda.crowd != nil && tokens > 1
+	if crowded {
+		m.encoder.tally = zeros(m.encoder.tally, len(m.agenda.crowd.members))
+		m.tallyMovers(rules, 1)
+	}
 	if tokens > 1 && focus != nil && m.plan.Dependence != nil {
-		rules = m.stubborn(rules, focus)
+		rules = m.reduce(rules, focus)
+	}
+	if crowded {
+		m.tallyMovers(rules, -1)
+		rules = m.dropTwins(rules)
 	}
 	for _, r := range rules {
-		if r.is(moves) {
+		if wanted(r) {
 			m.fire(r, sink)
 		}
 	}
-	if m.Gaps&Refused == 0 && moves&Steps != 0 && m.Refuses() {
-		m.Gaps |= Refused
+}
+
+// An Aim stands for some states, by digests of where their tokens are.
+type Aim map[uint64]bool
+
+// AddTo makes an aim stand for a further state, in place of the loaded one.
+func (m *Machine) AddTo(aim Aim, state []byte) {
+	if m.Glance(state); m.flat {
+		m.unpack()
 	}
-	if m.Gaps&OutOfRange == 0 && moves&Steps != 0 && m.Overflows() {
-		m.Gaps |= OutOfRange
+	aim[m.digestTokens(m.slots)] = true
+}
+
+// digestTokens does not depend on the order of the cases.
+func (m *Machine) digestTokens(slots []value) (digest uint64) {
+	for _, c := range m.agenda.controls {
+		digest += mix(mix(1, uint64(c.role)), uint64(slots[c.slot]))
 	}
+	return digest
+}
+
+// mayReach reports whether a rule can put the tokens where an aim has them.
+func (m *Machine) mayReach(aim Aim, r *rule) bool {
+	copy(m.next, m.slots[:len(m.varSlots)])
+	for _, a := range r.assigns {
+		if to, ok := a.term.(constant); ok {
+			m.next[a.slot] = value(to)
+		} else if slices.ContainsFunc(m.agenda.controls, func(c control) bool { return c.slot == a.slot }) {
+			return true
+		}
+	}
+	return aim[m.digestTokens(m.next)]
 }

@@ -38,7 +38,7 @@ type patch struct {
 
 // newBlocks returns nil for a program that tables do not suit.
 func (p *Program) newBlocks() []block {
-	if !p.flat || p.HasSilent() || p.liveness != nil || p.slots == 0 {
+	if !p.flat || p.HasSilent() || p.liveness != nil || p.agenda.crowd != nil || len(p.refusals)+len(p.overflows) > 0 || p.slots == 0 {
 		return nil
 	}
 	var blocks []block
@@ -93,6 +93,11 @@ func soleSource(a assign) (int, bool) {
 	}
 }
 
+// tabled reports whether the tables can expand the loaded state.
+func (m *Machine) tabled(moves Moves) bool {
+	return m.blocks != nil && moves&Steps != 0 && len(m.state) == len(m.slots)
+}
+
 // expandByTables writes successors in whole words, since a processor cannot pass
 // a stored byte on to the wider load that hashes it.
 func (m *Machine) expandByTables(sink Sink) {
@@ -124,6 +129,7 @@ func (m *Machine) expandByTables(sink Sink) {
 			if r.patches != nil && overflow < byteValues {
 				sink(r.index, out[:len(state)])
 			} else {
+				m.unpack()
 				m.fire(r.rule, sink)
 			}
 		}
