@@ -21,6 +21,10 @@ var all = []example{
 	{"insurance-claims-fixed", "insurance-claims-fixed.bpmn", "", "checks the amount again after a revision"},
 	{"travel-booking", "travel-booking.dab", "", "a retry charges for a flight to the wrong city"},
 	{"travel-booking-fixed", "travel-booking-fixed.dab", "", "releases the flight before the retry"},
+	{"seat-booking", "seat-booking.dab", "", "two cases race for one seat"},
+	{"seat-booking-fixed", "seat-booking-fixed.dab", "", "holds the seat in the step that finds it free"},
+	{"expense-reports", "expense-reports.dab", "", "an allowance breaks the budget; has sums"},
+	{"subscription-billing", "subscription-billing.dab", "", "a bill is left open; has a retry counter and ordering rules"},
 }
 
 func find(name string) example {

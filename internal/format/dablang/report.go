@@ -13,7 +13,7 @@ import (
 // The limits on what is read. Below them, time and memory grow linearly.
 const (
 	maxText     = 8 << 20 // bytes in a file or fragment
-	maxNesting  = 500     // of bodies, parentheses, "not" and dots together
+	maxNesting  = 500     // of bodies, parentheses, "not", "once", signs and dots together
 	maxName     = 1000    // bytes in a name
 	maxCases    = 1000    // that run at once
 	maxReported = 50      // diagnostics of each severity
