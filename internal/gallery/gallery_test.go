@@ -50,7 +50,7 @@ var expected = map[string]struct {
 	"subscription-billing":   {runs{"Settled": 5, "Recovered": 11, "LastChance": 8}, "Settled"},
 }
 
-// The large examples also have the check out-of-range, and take verify too long for a test.
+// The large examples take verify too long for a test.
 var large = []string{"expense-reports", "subscription-billing"}
 
 func must(t *testing.T, err error) {
@@ -74,10 +74,12 @@ func load(t *testing.T, name string) *driver.File {
 	return model
 }
 
-func compare(t *testing.T, name string, report *driver.Report, results int) {
+func compare(t *testing.T, name string, report *driver.Report, asked []string) {
 	t.Helper()
-	if len(report.Results) != results {
-		t.Errorf("got %d results, want %d", len(report.Results), results)
+	for _, property := range asked {
+		if !slices.ContainsFunc(report.Results, func(r driver.Result) bool { return r.Property == property }) {
+			t.Errorf("%s has no result", property)
+		}
 	}
 	for _, r := range report.Results {
 		got, want := r.Verdict.String(), verdict.Unreachable.String()
@@ -99,15 +101,13 @@ func TestVerdicts(t *testing.T) {
 			model := load(t, name)
 			report, err := model.Explore(t.Context(), driver.Options{Soundness: true, Reduce: explorer.AllReductions})
 			must(t, err)
+			compare(t, name, report, append(model.Properties(), verdict.Deadlock, verdict.Livelock, verdict.DeadTask, verdict.DoubleToken))
 			if slices.Contains(large, name) {
-				compare(t, name, report, len(model.Properties())+5)
 				return
 			}
-			compare(t, name, report, len(model.Properties())+4)
-
 			report, err = model.Verify(t.Context(), driver.Options{Reduce: explorer.AllReductions})
 			must(t, err)
-			compare(t, name, report, len(model.Properties()))
+			compare(t, name, report, model.Properties())
 		})
 	}
 }
@@ -122,7 +122,7 @@ func TestCatalog(t *testing.T) {
 		model := load(t, name)
 		report, err := model.Explore(t.Context(), driver.Options{Coverage: driver.Coverage{CatalogDir: dir}, Reduce: explorer.AllReductions})
 		must(t, err)
-		compare(t, name, report, len(model.Properties()))
+		compare(t, name, report, model.Properties())
 		for _, r := range report.Results {
 			if r.Failed() && r.Story.Steps[0].Inputs[0].Value.String() != "C-4" {
 				t.Errorf("the order is from %v, but only C-4 has a good account and a payer on hold", r.Story.Steps[0].Inputs)
