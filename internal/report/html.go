@@ -6,15 +6,16 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"dabx/dab"
 	"dabx/internal/driver"
 	"dabx/internal/format/dablang"
+	"dabx/internal/format/dmn"
 	"dabx/internal/project"
 	"dabx/internal/report/page"
 	"dabx/internal/run/trace"
-	"dabx/internal/verdict"
 )
 
 // Page is the HTML report of one file or many.
@@ -65,12 +66,14 @@ type pageWriter struct {
 	checked *project.Report
 	model   *project.Model
 	file    *page.File
+	// graphs holds what stands for each process on the page.
+	graphs map[*dab.Model]*dab.Process
 }
 
 func newPageWriter(f PageFile, file *page.File) pageWriter {
 	checked := project.Single(f.Report)
 	checked.Models[0].Known = f.Known
-	return pageWriter{wording{f.Report}, checked, &checked.Models[0], file}
+	return pageWriter{wording{f.Report}, checked, &checked.Models[0], file, map[*dab.Model]*dab.Process{}}
 }
 
 func (w pageWriter) write() {
@@ -95,11 +98,32 @@ func (w pageWriter) drawn(p *driver.Process) *dab.Process {
 	if p == nil || p.Model == nil {
 		return nil
 	}
-	graph := p.Model.Process
-	if !slices.ContainsFunc(w.file.Processes, func(shown page.Process) bool { return shown.Process == graph }) {
-		w.file.Processes = append(w.file.Processes, page.Process{Process: graph, Diagram: p.Diagram})
+	if w.graphs[p.Model] == nil {
+		shown := page.Process{Process: p.Model.Process}
+		if d := p.Decision(); d != nil && d.Table != nil {
+			shown = decisionTable(d)
+		} else {
+			shown.Diagram = p.Picture()
+		}
+		w.graphs[p.Model], w.file.Processes = shown.Process, append(w.file.Processes, shown)
 	}
-	return graph
+	return w.graphs[p.Model]
+}
+
+func decisionTable(d *dmn.Decision) page.Process {
+	head := []string{string(d.Table.Policy)}
+	for _, input := range d.Table.Inputs {
+		head = append(head, input.Label)
+	}
+	for _, output := range d.Table.Outputs {
+		head = append(head, "→ "+output.Name)
+	}
+	rows := make([][]string, len(d.Table.Rules))
+	for i, rule := range d.Table.Rules {
+		rows[i] = make([]string, len(head))
+		copy(rows[i], append([]string{strconv.Itoa(i + 1)}, rule.Cells...))
+	}
+	return page.Table(cmp.Or(d.Label, d.ID), head, rows)
 }
 
 var outcomes = map[project.Standing]page.Outcome{
@@ -130,10 +154,24 @@ func (w pageWriter) result(r *driver.Result) page.Result {
 		if !r.Check || shown.Run != nil && f.Story == r.Story {
 			continue // The result or its run says it all.
 		}
-		shown.Findings = append(shown.Findings, page.Finding{
-			ID: f.ID, Text: w.describe(r, f), Severity: f.Severity, Process: w.drawn(f.Process), Element: f.Element, Flow: f.Flow,
-			Dead: f.Story == nil && f.Severity != verdict.Note && soundnessWords[r.Property].noun != "", Run: w.run(r, f.Process, f.Story),
-		})
+		shown.Findings = append(shown.Findings, w.fault(r, f))
+	}
+	return shown
+}
+
+func (w pageWriter) fault(r *driver.Result, f project.Finding) page.Finding {
+	shown := page.Finding{
+		ID: f.ID, Text: w.describe(r, f), Severity: f.Severity, Process: w.drawn(f.Process),
+		Dead: f.Story == nil && soundnessWords[r.Property].noun != "",
+	}
+	if f.Process == nil || f.Process.Decision() == nil || f.Process.Decision().Table == nil {
+		shown.Elements, shown.Flow, shown.Run = []*dab.Node{f.Element}, f.Flow, w.run(r, f.Process, f.Story)
+		return shown
+	}
+	for i, rule := range f.Process.Decision().Table.Rules {
+		if slices.Contains(strings.Split(f.ID, "+"), rule.ID) {
+			shown.Elements = append(shown.Elements, shown.Process.Nodes[i+1])
+		}
 	}
 	return shown
 }
@@ -145,6 +183,12 @@ func (w pageWriter) run(r *driver.Result, p *driver.Process, s *trace.Story) *pa
 	run := &page.Run{Story: s, Process: w.drawn(p), Ending: conclusion(r, s)}
 	for _, scene := range append(slices.Clip(s.Steps), s.End) {
 		run.Reads = append(run.Reads, readings(scene))
+	}
+	for _, call := range r.Calls {
+		if call.Of == s && !slices.ContainsFunc(run.Calls, func(told *page.Run) bool { return told.Caller == call.Node }) {
+			called := w.run(r, call.Process, call.Story)
+			called.Caller, run.Calls = call.Node, append(run.Calls, called)
+		}
 	}
 	return run
 }

@@ -30,6 +30,9 @@ func (st style) newBlock(n *dab.Node) *block {
 		width += st.berth(event)
 	}
 	label := labelSize(s.Label)
+	if st.informal && n.Trigger == dab.OtherTrigger {
+		s.Symbol = NoSymbol // It may be no signal, though an export has to call it one.
+	}
 	switch {
 	case s.Figure == Subprocess:
 		inner := st
@@ -37,7 +40,7 @@ func (st style) newBlock(n *dab.Node) *block {
 		b.expand(inner.drawScope(n), width)
 	case s.Figure == Task:
 		s.Bounds = st.taskBounds(s.Label, width)
-	case s.Figure == Gateway && st.dots && s.Label == "" && len(n.In) == 1 && len(n.Out) == 1 && n.Out[0].Kind == dab.Always:
+	case s.Figure == Gateway && st.informal && s.Label == "" && len(n.In) == 1 && len(n.Out) == 1 && n.Out[0].Kind == dab.Always:
 		s.Figure, s.Symbol, s.Bounds = Dot, NoSymbol, centered(2, 2)
 	case s.Figure == Gateway:
 		s.Bounds = centered(st.gatewaySize, st.gatewaySize)

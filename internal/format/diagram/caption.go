@@ -80,6 +80,8 @@ func (s *Shape) caption() caption {
 		return topLeft(s.Label, b.inset(10, 6))
 	case s.Figure == Annotation:
 		return topLeft(s.Label, b.inset(5, 2))
+	case s.Figure == Cell:
+		return fit(s.Label, b.inset(5, 3))
 	case s.Figure.Activity():
 		return s.insideCaption()
 	case s.Figure == Pool || s.Figure == Lane:

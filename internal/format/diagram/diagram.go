@@ -62,6 +62,8 @@ const (
 	Annotation
 	DataObject
 	DataStore
+	Heading // the first row of a table
+	Cell    // any other, or a cell
 )
 
 // Symbol is a sign drawn inside a shape.

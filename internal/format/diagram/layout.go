@@ -18,9 +18,9 @@ type style struct {
 	padding, columnGap, rowGap                    float64
 	// clearance is what a gap needs beside a label and upright lines.
 	clearance float64
-	// dots draws a gateway that neither splits nor joins, such as a "break", as a point
-	// of its line.
-	dots bool
+	// informal departs from BPMN where that reads better: a gateway that neither splits
+	// nor joins, such as a "break", is a point of its line.
+	informal bool
 	// width is where a scope is folded.
 	width float64
 }
@@ -34,7 +34,7 @@ var (
 	// compact has the same font in far less room.
 	compact = style{
 		taskWidth: 64, taskHeight: 40, eventSize: 26, gatewaySize: 26,
-		padding: 10, columnGap: 18, rowGap: 12, clearance: 18, dots: true,
+		padding: 10, columnGap: 18, rowGap: 12, clearance: 18, informal: true,
 	}
 	// screen is the room that a page has for a diagram, with a little scrolling down.
 	screen = Rect{Width: 1140, Height: 860}
@@ -51,14 +51,19 @@ func LayoutInside(scope *dab.Node) *Plane { return standard.plane(scope) }
 // Compact is Layout for reading on a screen: shapes are no larger than their labels
 // need, and a long process is folded at the width that shows it largest.
 func Compact(p *dab.Process) *Diagram {
-	var best *Plane
-	largest, s := 0.0, compact
+	s := compact
+	s.width, s.columnGap, s.rowGap = math.Inf(1), 2*s.columnGap, 2*s.rowGap
+	best, largest := s.plane(p.Root), 0.0
+	if best.extent().Width <= screen.Width { // A small one can afford wider gaps.
+		return &Diagram{Planes: []*Plane{best}}
+	}
+	s = compact
 	for _, screens := range []float64{math.Inf(1), 3, 2, 1.6, 1.4, 1.25, 1.1} {
 		s.width = screens * screen.Width
 		plane := s.plane(p.Root)
 		extent := plane.extent()
 		// Folds are harder to follow, so they must gain something.
-		if scale := min(screen.Width/extent.Width, screen.Height/extent.Height, 0.8); best == nil || scale > 1.04*largest {
+		if scale := min(screen.Width/extent.Width, screen.Height/extent.Height, 0.8); scale > 1.04*largest {
 			best, largest = plane, scale
 		}
 		if extent.Width <= screen.Width {

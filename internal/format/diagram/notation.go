@@ -134,6 +134,10 @@ func (c *canvas) artifact(s *Shape) {
 		} else {
 			c.printf(`<path d="M%v %vv%v"/>`, x+band, y, h)
 		}
+	case Heading:
+		c.box(b, `fill="#eceef2" `+solid)
+	case Cell:
+		c.box(b, `stroke-width="0.5"`)
 	case Dot:
 		c.box(b, `stroke-width="0.1" fill="`+ink+`"`)
 	case Lane:

@@ -30,6 +30,8 @@ func TestInBrowser(t *testing.T) {
 		{"markup", testMarkup},
 		{"two processes", testTwoProcesses},
 		{"project", testProject},
+		{"cases", testCases},
+		{"decision table", testDecisionTable},
 		{"watching", testWatching},
 		{"own layout", testOwnLayout},
 		{"large diagram", testLargeDiagram},
@@ -211,6 +213,33 @@ func testProject(t *testing.T, browser context.Context) {
 	b.shows("h2, #picture, #run")
 	b.click(".file:nth-child(3) summary")
 	b.shows("h2", "deadlock none")
+}
+
+func testCases(t *testing.T, browser context.Context) {
+	b := open(t, browser, raceReport(t), "")
+	b.shows("#steps .case", "1", "2", "1")
+	b.shows("#variables tr", "1 2", "seat S S")
+	b.shows("#variables td.decisive", "S")
+	b.shows("#repository td.decisive", "S", "1")
+	b.shows("#steps > :nth-child(4) .tag", "the obligation arises here", "read at the end")
+	b.shows("#steps .read.case-0", "reads the hold")
+	b.shows(".badge.obligation", "obligation")
+	looks := evaluate[[][]string](b, `[...document.querySelectorAll(".token path")].map((p) => [p.getAttribute("d"), getComputedStyle(p).fill])`)
+	if len(looks) != 2 || looks[0][0] == looks[1][0] || looks[0][1] == looks[1][1] {
+		t.Errorf("the tokens have the shapes and colours %q", looks)
+	}
+	b.press(kb.ArrowLeft + kb.ArrowLeft)
+	b.shows(".node.fired.case-1", "Look")
+	b.shows(".decisive, .badge")
+}
+
+func testDecisionTable(t *testing.T, browser context.Context) {
+	table := Table("Band", []string{"age", markup}, [][]string{{"< 18", "minor"}, {"18", "either"}, {">= 18", "adult"}})
+	overlap := Finding{Text: "two rules overlap", Process: table.Process, Elements: table.Process.Nodes[2:]}
+	b := open(t, browser, single(File{Processes: []Process{table}, Results: []Result{{Name: "overlap", Findings: []Finding{overlap}}}}), "")
+	b.shows(".shape:has(tspan)", "age", markup, "< 18", "minor", "18", "either", ">= 18", "adult")
+	b.shows(".faulty[data-node='1']")
+	b.shows(".badge", "1", "1")
 }
 
 // The selection outlasts new revisions, even one without the results.

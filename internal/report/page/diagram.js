@@ -67,6 +67,8 @@ class Picture {
     for (const flow of flows) {
       const { from, to } = this.graph.flows[flow];
       this.mark([...this.flows[flow], ...(this.nodes[from] ?? []), ...(this.graph.nodes[to].end ? this.nodes[to] : [])], "visited");
+      // Where lines share a stretch, the one that was taken lies on top.
+      this.marks.before(...this.flows[flow]);
       for (const edge of this.several ? this.flows[flow] : []) {
         const points = edge.querySelector(".line").getAttribute("points");
         this.marks.append(svgElement("polyline", { class: `way ${caseClass(who)}`, points, transform: `translate(${shift} ${shift})` }));
@@ -164,6 +166,7 @@ class Viewport {
   // as large as comfortable if it then needs no scrolling sideways.
   static legible = 0.6;
   static comfortable = 0.75;
+  static ample = 1.15;
   static largest = 4;
 
   constructor(element, graphs) {
@@ -191,6 +194,7 @@ class Viewport {
     this.picture?.svg.toggleAttribute("hidden", true);
     this.picture = next;
     next.svg.toggleAttribute("hidden", false);
+    this.element.parentElement.style.setProperty("--enough", `${next.svg.viewBox.baseVal.height * Viewport.ample + 100}px`);
     this.picture.clear();
     this.rescale();
     return this.picture;
@@ -198,7 +202,7 @@ class Viewport {
 
   fitting() {
     const { width, height } = this.picture.svg.viewBox.baseVal;
-    return Math.min((this.element.offsetWidth - 2) / width, (this.element.offsetHeight - 2) / height, 1.15);
+    return Math.min((this.element.offsetWidth - 2) / width, (this.element.offsetHeight - 2) / height, Viewport.ample);
   }
 
   rescale() {

@@ -115,7 +115,7 @@ func twoProcessReport(t *testing.T) Report {
 	for _, p := range processes {
 		for _, n := range p.Process.Nodes {
 			if n.ID == "Forgotten" || n.ID == "Unused" {
-				dead.Findings = append(dead.Findings, Finding{ID: n.ID, Text: n.ID + " fires in no run", Process: p.Process, Element: n, Dead: true})
+				dead.Findings = append(dead.Findings, Finding{ID: n.ID, Text: n.ID + " fires in no run", Process: p.Process, Elements: []*dab.Node{n}, Dead: true})
 			}
 		}
 	}
@@ -136,13 +136,23 @@ func projectReport(t *testing.T) Report {
 		{Name: "a/b:c.bpmn", Summary: "1 failed", Processes: processes, Results: []Result{
 			{Name: "deadlock", Verdict: "none"},
 			{Name: "no-flow", Outcome: Failed, Places: "in Buyer, and also in Seller", Findings: []Finding{
-				{ID: "split", Text: "a split", Process: seller, Element: call.Story.Steps[0].Node, Run: call},
-				{ID: "order/1", Text: "an order", Severity: verdict.Warning, Process: buyer, Element: call.Caller, Run: order},
-				{ID: "flow", Text: "a flow", Severity: verdict.Note, Process: buyer, Element: call.Caller, Flow: call.Caller.In[len(call.Caller.In)-1], Dead: true},
+				{ID: "split", Text: "a split", Process: seller, Elements: []*dab.Node{call.Story.Steps[0].Node}, Run: call},
+				{ID: "order/1", Text: "an order", Severity: verdict.Warning, Process: buyer, Elements: []*dab.Node{call.Caller}, Run: order},
+				{ID: "flow", Text: "a flow", Severity: verdict.Note, Process: buyer, Elements: []*dab.Node{call.Caller}, Flow: call.Caller.In[len(call.Caller.In)-1], Dead: true},
 			}},
 		}},
 		{Name: "broken.dab", Problem: "broken.dab:1:1: expected a declaration"},
 	}}
+}
+
+func raceReport(t *testing.T) Report {
+	sys := load.System(t, `cases 2  type Seat  repository Hold(seat: Seat, by: Case)  var seat: Seat
+		process P { task Look { pick s: Seat  where not Hold(s, _)  set seat = s }  task Reserve { insert Hold(seat, self) }  task Confirm }
+		always Mine: Hold(seat, c) implies c = self`)
+	result := replayed(t, sys, Failed, `{"property": "Mine", "cases": 2, "steps": [
+		{"name": "Look", "case": 1, "inputs": {"s": "S"}}, {"name": "Look", "case": 2, "inputs": {"s": "S"}}, {"name": "Reserve", "case": 1}]}`)
+	result.Run.Reads = [][]string{3: {"reads the hold"}}
+	return single(File{Processes: []Process{{Process: sys.Model.Process}}, Results: []Result{result}})
 }
 
 const lamps = `:index int

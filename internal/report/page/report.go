@@ -69,10 +69,10 @@ type Finding struct {
 	ID, Text string
 	Severity verdict.Severity
 	// Process is where it lies. All three may be nil.
-	Process *dab.Process
-	Element *dab.Node
-	Flow    *dab.Flow
-	// Dead says that the fault is that the Flow, or else the Element, is never used.
+	Process  *dab.Process
+	Elements []*dab.Node
+	Flow     *dab.Flow
+	// Dead says that the fault is that the Flow, or else the Elements, are never used.
 	Dead bool
 	Run  *Run
 }

@@ -164,7 +164,7 @@ func (at places) findings(result Result) []finding {
 	for _, f := range result.Findings {
 		add(finding{
 			ID: f.ID, Text: sentence(f.Text), Severity: f.Severity.String(), Dead: f.Dead,
-			Process: at[f.Process], Nodes: indexes(f.Process, f.Element), Runs: at.runs(f.Run),
+			Process: at[f.Process], Nodes: indexes(f.Process, f.Elements...), Runs: at.runs(f.Run),
 		}, f.Flow)
 	}
 	return found
