@@ -47,7 +47,7 @@ func HTML(out io.Writer, r *driver.Report, version string) error {
 func (p Page) Write(out io.Writer) error {
 	shown := page.Report{Title: p.Title, Summary: p.Summary, Revision: p.Revision, Footer: fmt.Sprintf("Made by dabx %s.", p.Version)}
 	for _, f := range p.Files {
-		file := page.File{Name: f.Name, Summary: "not checked", Problem: f.Problem}
+		file := page.File{Name: f.Name, Summary: "not checked", Problem: f.Problem, Unchecked: strings.HasSuffix(f.Problem, project.NotReached)}
 		if f.Report != nil {
 			shown.Footer = fmt.Sprintf("Made by dabx %s with the command %s.", p.Version, f.Report.Engine)
 			newPageWriter(f, &file).write()

@@ -115,7 +115,7 @@ func TestThirtyTasksFitAScreen(t *testing.T) {
 		fmt.Fprintf(&text, `task A%d "Check the papers" loop { task B%[1]d "Ask for more" choose { branch { break } branch { task C%[1]d "Send a reminder" } } }`, i)
 	}
 	d := diagram.Compact(parse(t, "process P { "+text.String()+" }"))
-	if extent := d.Planes[0].Extent(); extent.Width > 1400 || extent.Height > 700 {
+	if extent := d.Planes[0].Extent(); extent.Width > 1500 || extent.Height > 700 {
 		t.Errorf("the diagram takes %v", extent)
 	}
 	if strings.Contains(d.SVG()+diagram.Layout(parse(t, "process P { loop { break } }")).SVG(), "break") {

@@ -81,7 +81,8 @@ func testEachStep(t *testing.T, browser context.Context) {
 	}
 	b.press(kb.ArrowRight + kb.ArrowRight)
 	b.shows("#position", "After 8 steps")
-	b.shows("#variables tr", "jcid J", "uid U", "winner U", "result true", "qualif false")
+	b.shows("#variables tr", "result true", "jcid J", "uid U", "winner U", "qualif false")
+	b.shows("#variables .decisive", "true")
 	b.shows("circle.token")
 	for i := len(steps) - 1; i >= 0; i-- {
 		b.click("#back")
@@ -237,7 +238,7 @@ func testDecisionTable(t *testing.T, browser context.Context) {
 	table := Table("Band", []string{"age", markup}, [][]string{{"< 18", "minor"}, {"18", "either"}, {">= 18", "adult"}})
 	overlap := Finding{Text: "two rules overlap", Process: table.Process, Elements: table.Process.Nodes[2:]}
 	b := open(t, browser, single(File{Processes: []Process{table}, Results: []Result{{Name: "overlap", Findings: []Finding{overlap}}}}), "")
-	b.shows(".shape:has(tspan)", "age", markup, "< 18", "minor", "18", "either", ">= 18", "adult")
+	b.shows(".shape:has(tspan)", markup, "minor", "either", "adult", "age", "< 18", "18", ">= 18")
 	b.shows(".faulty[data-node='1']")
 	b.shows(".badge", "1", "1")
 }
@@ -297,6 +298,7 @@ func testWatching(t *testing.T, browser context.Context) {
 	b.shows(".findings [aria-current] .text", "An order.")
 	b.shows("#position", "Step 1 of 1")
 	b.shows(".node.fired", "Split")
+	must(t, chromedp.Do(browser, chromedp.Navigate("about:blank")))
 }
 
 func testOwnLayout(t *testing.T, browser context.Context) {

@@ -3,6 +3,7 @@ package page
 import (
 	"testing"
 
+	"dabx/dab"
 	"dabx/internal/format/bpmn"
 	"dabx/internal/format/mcmt"
 	"dabx/internal/gallery"

@@ -26,7 +26,9 @@ type Report struct {
 type File struct {
 	Name, Summary string
 	// Problem says why the file was refused. Its Results are then of an earlier version.
-	Problem string
+	// Unchecked says that it is no fault of the file, as when time ran out.
+	Problem   string
+	Unchecked bool
 	// Coverage says what was searched.
 	Coverage string
 	// Notes holds the warnings and approximations from reading the model.

@@ -41,8 +41,17 @@ type tab struct {
 // open shows a report from a file. An error of its script, or anything that its
 // policy blocks, fails the test.
 func open(t *testing.T, browser context.Context, r Report, fragment string) tab {
+	return openText(t, browser, written(t, r), fragment)
+}
+
+// Evaluate returns what a script gives on a page, for the tests outside this package.
+func Evaluate[T any](t *testing.T, page, script string) T {
+	return evaluate[T](openText(t, startBrowser(t), page, ""), "%s", script)
+}
+
+func openText(t *testing.T, browser context.Context, page, fragment string) tab {
 	path := filepath.Join(t.TempDir(), "report.html")
-	must(t, os.WriteFile(path, []byte(written(t, r)), 0o600))
+	must(t, os.WriteFile(path, []byte(page), 0o600))
 	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), Fragment: fragment}
 
 	b := tab{t, browser}

@@ -3,6 +3,7 @@ package page
 import (
 	"cmp"
 	"html/template"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -23,8 +24,9 @@ type view struct {
 
 type group struct {
 	File
-	Outcome Outcome
-	Entries []entry
+	Folder, Base string // of its Name
+	Outcome      Outcome
+	Entries      []entry
 }
 
 type entry struct {
@@ -109,7 +111,9 @@ func newView(r Report) view {
 
 func groupOf(f File) group {
 	g := group{File: f}
-	if f.Problem != "" {
+	if g.Folder, g.Base = filepath.Split(f.Name); f.Unchecked {
+		g.Outcome = Undecided
+	} else if f.Problem != "" {
 		g.Outcome = Failed
 	}
 	for _, r := range f.Results {
