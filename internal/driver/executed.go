@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 
+	"dabx/dab"
 	"dabx/internal/run/trace"
 	"dabx/internal/source"
 	"dabx/internal/verdict"
@@ -17,6 +18,14 @@ func (p *Process) assumptions() []string {
 		return p.unit.Assumes()
 	}
 	return p.assumes
+}
+
+// Message returns the ends of the message flow that a relation stands for, if it is one.
+func (p *Process) Message(relation string) (from, to *dab.Node) {
+	if p.unit == nil {
+		return nil, nil
+	}
+	return p.unit.Message(relation)
 }
 
 // drawn returns the same processes under the drawn reading, or nil if that refuses the file.

@@ -38,8 +38,8 @@ func (p *Process) has(check string) bool {
 	return p.unit != nil && slices.Contains(p.unit.Checks(), check)
 }
 
-// checks lists those that apply to some process of the file.
-func (f *File) checks() []string {
+// Checks lists the soundness checks that apply to some process of the file.
+func (f *File) Checks() []string {
 	return slices.DeleteFunc(slices.Clone(Checks), func(check string) bool {
 		return !slices.ContainsFunc(f.Processes, func(p *Process) bool { return p.has(check) })
 	})
@@ -168,7 +168,7 @@ func (f *File) fits(s Selection) error {
 // Select resolves the names of properties and soundness checks. No name stands for
 // every property, and soundness for every check.
 func (f *File) Select(names []string, soundness bool) (Selection, error) {
-	properties, checks := f.Properties(), f.checks()
+	properties, checks := f.Properties(), f.Checks()
 	wanted := map[string]bool{}
 	for _, name := range names {
 		switch name = norm.NFC.String(name); {

@@ -102,6 +102,7 @@ func (m *model) addMessages(p *post, first map[*dab.Node]bool) {
 		return
 	}
 	kind := m.addType("Message", "outside")
+	m.channels = p.channels
 	for _, c := range p.channels {
 		c.relation = &dab.Relation{Name: m.unique(c.from.Name + "_to_" + c.to.Name), Pos: c.Pos}
 		c.relation.Columns = []*dab.Column{{Name: "message", Type: kind, Relation: c.relation}}
@@ -126,6 +127,16 @@ func (m *model) addMessages(p *post, first map[*dab.Node]bool) {
 			change(sender, dab.Insert{Relation: c.relation, Row: c.row})
 		}
 	}
+}
+
+// Message returns the ends of the message flow that a relation stands for, if it is one.
+func (u *Unit) Message(relation string) (from, to *dab.Node) {
+	for _, c := range u.main.channels {
+		if c.relation.Name == relation {
+			return c.from, c.to
+		}
+	}
+	return nil, nil
 }
 
 func (c *channel) pending() dab.Formula { return dab.Atom{Relation: c.relation, Args: c.row} }

@@ -64,8 +64,9 @@ type probe struct {
 type model struct {
 	*dab.Model
 	variant
-	system *ras.System
-	pools  []*pool
+	system   *ras.System
+	pools    []*pool
+	channels []*channel
 	// The drawn nodes and flows come first, and have the same Index in every variant.
 	drawnNodes, drawnFlows int
 	// own counts the properties that the file has.
