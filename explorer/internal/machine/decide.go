@@ -1,6 +1,10 @@
 package machine
 
-import "dabx/dab"
+import (
+	"slices"
+
+	"dabx/dab"
+)
 
 // The most rows of cyclic relations that a state may hold by way of cells alone.
 // Choosing all cells at once makes many more states of each size.
@@ -8,6 +12,13 @@ const (
 	maxChain         = 8
 	maxChainWithRows = 2
 )
+
+func (p *Program) longestChain() int {
+	if p.Decide == WithRows {
+		return maxChainWithRows
+	}
+	return maxChain
+}
 
 // A decider is the scratch space of decide.
 type decider struct {
@@ -68,7 +79,7 @@ func (m *Machine) decideCell(d *domain, col *dab.Column, cell int) {
 		}
 		v := m.fresh(d, d.cell(col, m.further))
 		m.setCell(cell, v)
-		if d.Cyclic && m.settle(d, v) == v && v.vague() {
+		if d.Group.Cyclic && m.settle(d, v) == v && v.vague() && !slices.Contains(m.cells[d.rows.from:d.rows.to], v) {
 			if m.decider.chain++; m.decider.chain > maxChainWithRows {
 				m.giveUp(Capped)
 			}

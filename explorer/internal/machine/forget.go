@@ -27,17 +27,7 @@ const unreached = 1 << 30
 
 // forget clears the cells that lie too far along a chain from the next state's places.
 func (m *Machine) forget() {
-	m.distance = slices.Grow(m.distance[:0], len(m.objects))[:len(m.objects)]
-	for i := range m.distance {
-		m.distance[i] = unreached
-	}
-	for _, held := range [...][]value{m.next, m.cells[:len(m.fixedCells)]} {
-		for _, v := range held {
-			if v.vague() {
-				m.approach(m.find(v), 0)
-			}
-		}
-	}
+	m.measure(m.keptChain)
 	for i, distance := range m.distance {
 		if o := &m.objects[i]; distance > 0 && distance >= m.keptChain && distance != unreached {
 			for link, cell := range m.cellsOf(o) {
@@ -49,7 +39,37 @@ func (m *Machine) forget() {
 	}
 }
 
-func (m *Machine) approach(v value, distance int) {
+// capFurtherRows gives up a state with too many rows beyond the catalog bound that
+// only cells lead to.
+func (m *Machine) capFurtherRows() {
+	m.measure(unreached)
+	chain := 0
+	for i, distance := range m.distance {
+		if distance > 0 && distance != unreached && m.domains[m.objects[i].domain].Group.Cyclic {
+			chain++
+		}
+	}
+	if chain > m.longestChain() {
+		m.giveUp(Capped)
+	}
+}
+
+// measure finds how far along a chain each object of the next state lies, up to a limit.
+func (m *Machine) measure(limit int) {
+	m.distance = slices.Grow(m.distance[:0], len(m.objects))[:len(m.objects)]
+	for i := range m.distance {
+		m.distance[i] = unreached
+	}
+	for _, held := range [...][]value{m.next, m.cells[:len(m.fixedCells)]} {
+		for _, v := range held {
+			if v.vague() {
+				m.approach(m.find(v), 0, limit)
+			}
+		}
+	}
+}
+
+func (m *Machine) approach(v value, distance, limit int) {
 	if !v.vague() || v == unread || m.distance[v-firstObject] <= distance {
 		return
 	}
@@ -58,10 +78,10 @@ func (m *Machine) approach(v value, distance int) {
 	d := m.domains[o.domain]
 	for link, cell := range m.cellsOf(o) {
 		switch {
-		case distance == 0 && (!d.forgetful || !d.links[link].forgetful):
-			m.approach(m.find(cell), 0)
-		case distance == 0 || distance < m.keptChain:
-			m.approach(m.find(cell), distance+1)
+		case distance == 0 && (!d.Group.Cyclic || !d.links[link].Group.Cyclic):
+			m.approach(m.find(cell), 0, limit)
+		case distance < limit:
+			m.approach(m.find(cell), distance+1, limit)
 		}
 	}
 }

@@ -301,6 +301,9 @@ func (m *Machine) emit(rule int, sink Sink) {
 	if m.keptChain > 0 && !m.failed {
 		m.forget()
 	}
+	if m.boundsCycle && m.further && !m.failed {
+		m.capFurtherRows()
+	}
 	if m.constrained && !m.failed {
 		m.project()
 	}

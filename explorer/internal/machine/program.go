@@ -86,6 +86,10 @@ type Program struct {
 	constrained bool
 	numberSlots []numberSlot
 	probes      []*inequality
+	// roles holds the same number for the slots of a variable in exchangeable cases.
+	roles []int
+	// boundsCycle says that only the catalog bound keeps some chains of rows short.
+	boundsCycle bool
 	// forgets says that a domain is forgetful, and keptChain how much is kept.
 	forgets   bool
 	keptChain int
@@ -121,6 +125,9 @@ func Compile(pl *plan.Plan, opts Options) (*Program, error) {
 	p.overflows, p.initially = p.compileRules(pl.Overflows), p.compileRule(pl.Initially)
 	p.makeGrids()
 	p.agenda = p.newAgenda()
+	for slot := 0; slot < len(p.varSlots) && p.constrained; slot++ {
+		p.roles = append(p.roles, p.agenda.crowd.role(slot))
+	}
 	p.liveness, p.sites = p.newLiveness(), p.newSites()
 	p.blocks = p.newBlocks()
 	return p, nil
@@ -232,6 +239,7 @@ func (p *Program) makeDomains() error {
 func (p *Program) limitRows(d *domain) {
 	rest := &d.classes[d.count-1]
 	rest.capacity = int64(max(0, max(*p.CatalogBound, len(d.Type.Names))-(d.count-2)))
+	p.boundsCycle = p.boundsCycle || d.Cyclic
 	if d.bounded, d.Cyclic = true, false; len(d.links) == 0 {
 		return
 	}

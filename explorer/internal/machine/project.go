@@ -52,7 +52,7 @@ func (m *Machine) project() {
 	for _, k := range p.Kept {
 		m.untie(k.Unknown)
 	}
-	if len(m.tables) > 0 {
+	if len(m.tables) > 0 || m.agenda.crowd != nil {
 		m.colour()
 	}
 }
@@ -155,7 +155,7 @@ func (m *Machine) colour() {
 	old, next := p.colours[:n], p.colours[n:]
 	for slot, v := range m.next[:len(m.varSlots)] {
 		if v = m.find(v); v.vague() {
-			old[v-firstObject] += mix(1, uint64(slot))
+			old[v-firstObject] += mix(1, uint64(m.roles[slot]))
 		}
 	}
 	colourOf := func(t linear.Term, sign int64) uint64 {

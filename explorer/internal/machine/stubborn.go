@@ -155,7 +155,12 @@ func (m *Machine) close(focus *Focus, key *rule) {
 		s.include([]int{key.index})
 	}
 	for _, goal := range focus.Goals {
-		m.includeEnablers(m.goals[goal].cause)
+		if m.includeEnablers(m.goals[goal].cause); m.plan.Dependence.Collides[goal] {
+			s.include(m.plan.Dependence.Collisions)
+		}
+	}
+	if focus.Refusals {
+		s.include(m.plan.Dependence.Collisions)
 	}
 	for i := 0; focus.Refusals && i < len(m.refusals); i++ {
 		m.includeEnablers(m.refusals[i].cause)

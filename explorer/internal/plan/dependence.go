@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"dabx/dab"
+	"dabx/internal/ras"
 )
 
 // Dependence says which rules can affect which, by index in Plan.Rules.
@@ -16,6 +17,11 @@ type Dependence struct {
 	// it holds.
 	Movers     [][][]int
 	Cancellers [][]int
+
+	// Collisions lists the rules that end every run, with FinalCollisions. They are in
+	// no other list, since only the goals that Collides marks need them.
+	Collisions []int
+	Collides   []bool
 
 	footprints []footprint
 	// readers and writers file the rules by place. Those that need one value of
@@ -35,6 +41,7 @@ type footprint struct {
 	requires      []Location
 	// cancelled holds the control variables that the rule sets unseen.
 	cancelled   []int
+	final       bool
 	interfering func() []int
 }
 
@@ -54,10 +61,22 @@ func newDependence(p *Plan) *Dependence {
 			d.Movers[v.Index] = make([][]int, len(v.Type.Names))
 		}
 	}
+	for _, goal := range p.Goals {
+		collides := false
+		ras.WalkAtoms(goal.Guard, func(c ras.Compare) {
+			at, ok := location(c)
+			collides = collides || ok && slices.Contains(p.marks, at)
+		})
+		d.Collides = append(d.Collides, collides)
+	}
 	for i, r := range p.Rules {
 		f := footprint{
 			reads: append(p.reads(r), p.writtenGuardReads(r)...), requires: r.Requires(),
 			interfering: sync.OnceValue(func() []int { return d.interfering(i) }),
+		}
+		if f.final = p.collides(r); f.final {
+			d.Collisions, d.footprints = append(d.Collisions, i), append(d.footprints, f)
+			continue
 		}
 		for _, e := range p.Effects(r) {
 			f.writes = append(f.writes, e.Target)
@@ -72,6 +91,25 @@ func newDependence(p *Plan) *Dependence {
 		d.add(i, r, f)
 	}
 	return d
+}
+
+// findMarks notes the locations that stand for a collision.
+func (p *Plan) findMarks() {
+	if !p.FinalCollisions || p.System.Collided == nil {
+		return
+	}
+	ras.WalkAtoms(p.System.Collided, func(c ras.Compare) {
+		if at, ok := location(c); ok {
+			p.marks = append(p.marks, at)
+		}
+	})
+}
+
+func (p *Plan) collides(r *Rule) bool {
+	return p.marks != nil && slices.ContainsFunc(r.Assigns, func(a ras.Assign) bool {
+		to, ok := target(a)
+		return ok && slices.Contains(p.marks, to)
+	})
 }
 
 func (d *Dependence) add(i int, r *Rule, f footprint) {
@@ -114,7 +152,9 @@ func (f *footprint) access(place int) access {
 func (d *Dependence) Interfering(rule int) []int { return d.footprints[rule].interfering() }
 
 // Cancels reports whether a rule can wipe out the effect of others.
-func (d *Dependence) Cancels(rule int) bool { return len(d.footprints[rule].cancelled) > 0 }
+func (d *Dependence) Cancels(rule int) bool {
+	return d.footprints[rule].final || len(d.footprints[rule].cancelled) > 0
+}
 
 func (d *Dependence) interfering(rule int) []int {
 	f := &d.footprints[rule]

@@ -17,6 +17,9 @@ type Options struct {
 	// FewRows prepares for a bound on the catalog, under which all keys of a
 	// relation compete for its rows.
 	FewRows bool
+	// FinalCollisions lets the control reduction rely on nothing following the moves
+	// by which two tokens meet. A goal that holds after one must ask for System.Collided.
+	FinalCollisions bool
 }
 
 // Plan is a system reduced to what can affect some goals.
@@ -43,6 +46,7 @@ type Plan struct {
 
 	firstArray []int // the place of each table's first array
 	places     int
+	marks      []Location
 	owners     []int // the case of each place
 	grouping   *grouping
 }
@@ -77,6 +81,7 @@ func New(sys *ras.System, goals []*ras.Goal, opts Options) *Plan {
 		// What only a bound name reads decides nothing, but the order of its reads
 		// and writes can change how many values a run shows.
 		p.slice(p.writtenGuardReads)
+		p.findMarks()
 		p.Dependence = newDependence(p)
 	}
 	p.slice(func(r *Rule) []int { return p.FormulaReads(r.Guard) })
