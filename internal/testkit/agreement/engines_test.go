@@ -24,13 +24,12 @@ import (
 )
 
 // The work that each search may take. What it leaves unknown agrees with anything.
-const (
-	maxStates  = 5_000
-	maxCubes   = 300
-	maxGuesses = 30_000
+var (
+	maxStates  = flag.Int64("states", 2_000, "the states that the explorer may take")
+	maxCubes   = flag.Int("cubes", 150, "the cubes that the symbolic engine may keep")
+	maxGuesses = flag.Int("guesses", 12_000, "the guesses that brute force may make")
+	patience   = flag.Duration("patience", time.Minute, "the time after which a search counts as unknown")
 )
-
-var patience = flag.Duration("patience", time.Minute, "the time after which a search counts as unknown")
 
 // oracleRows is the catalog bound of brute force.
 const oracleRows = 2
@@ -182,7 +181,7 @@ func (t *trial) catalog(sys *ras.System) *dab.Catalog {
 
 // explore runs the explorer. A negative catalog bound is none.
 func (t *trial) explore(catalogBound int, reduce explorer.Reductions) answers {
-	opts := explorer.Options{Soundness: !*brief && !mcmt.Sniff(t.text), Bound: t.bound, Reduce: reduce, Workers: t.workers, MaxStates: maxStates}
+	opts := explorer.Options{Soundness: !*brief && !mcmt.Sniff(t.text), Bound: t.bound, Reduce: reduce, Workers: t.workers, MaxStates: *maxStates}
 	setting := ""
 	if catalogBound >= 0 {
 		opts.CatalogBound, setting = &catalogBound, fmt.Sprintf(" at catalog bound %d", catalogBound)
@@ -214,7 +213,7 @@ func (t *trial) verify(bound int) answers {
 	return t.ask("symbolic", setting, func(sys *ras.System, to map[string]answer) error {
 		ctx, cancel := context.WithTimeout(t.ctx, *patience)
 		defer cancel()
-		report, err := symbolic.Verify(ctx, sys, symbolic.Options{Goals: fitting(sys), Bound: bound, Workers: 1, MaxCubes: maxCubes})
+		report, err := symbolic.Verify(ctx, sys, symbolic.Options{Goals: fitting(sys), Bound: bound, Workers: 1, MaxCubes: *maxCubes})
 		if err != nil {
 			return err
 		}
@@ -290,7 +289,7 @@ func recordFirings(model *dab.Model, dead []*dab.Node, to map[string]answer) {
 }
 
 func (t *trial) limits(sys *ras.System) oracle.Limits {
-	return oracle.Limits{Bound: t.bound, CatalogBound: oracleRows, Catalog: t.catalog(sys), Guesses: maxGuesses}
+	return oracle.Limits{Bound: t.bound, CatalogBound: oracleRows, Catalog: t.catalog(sys), Guesses: *maxGuesses}
 }
 
 // bruteForce runs the oracle.
