@@ -231,7 +231,7 @@ func (t *trial) record(sys *ras.System, report *verdict.Report, to map[string]an
 	for _, r := range report.Results {
 		if r.Property == verdict.DeadTask {
 			if r.Verdict != verdict.Unknown {
-				recordFirings(sys.Model, r.DeadTasks, to)
+				recordFirings(sys.Model, r.DeadTasks, r.Reason == "", to)
 			}
 			continue
 		}
@@ -277,9 +277,10 @@ func (t *trial) replayWithoutHints(sys *ras.System, run *trace.Trace, text strin
 	return err
 }
 
-func recordFirings(model *dab.Model, dead []*dab.Node, to map[string]answer) {
+// recordFirings notes the dead tasks, and if they are all, that the others fire.
+func recordFirings(model *dab.Model, dead []*dab.Node, all bool, to map[string]answer) {
 	for _, n := range model.Process.Nodes {
-		if n.Fires() && !n.Exempt {
+		if all && n.Fires() && !n.Exempt {
 			to[firing(n)] = answer{verdict: verdict.Reachable, catalogRows: -1}
 		}
 	}
@@ -312,7 +313,7 @@ func (t *trial) bruteForce() answers {
 			}
 		}
 		if found.Complete {
-			recordFirings(sys.Model, found.Dead, to)
+			recordFirings(sys.Model, found.Dead, true, to)
 		}
 		return nil
 	})
