@@ -165,12 +165,12 @@ func TestCasesThatDoNotFit(t *testing.T) {
 
 func TestStuckCases(t *testing.T) {
 	story := replays(t, system(t, "cases/two-locks.dab"), run("deadlock", inCases("1LockSource 2LockSource")), Options{})
-	expect(t, texts(story.Reasons), `in case 1, LockTarget waits for not Lock(target, _) (target is Savings); case 2 wrote Lock(Savings, 2) in step 2
-in case 2, LockTarget waits for not Lock(target, _) (target is Current); case 1 wrote Lock(Current, 1) in step 1`)
+	expect(t, texts(story.Reasons), `in case 1, LockTarget waits for not Lock(target, _) (target is Savings); case 2 wrote Lock(account = Savings, by = 2) in step 2
+in case 2, LockTarget waits for not Lock(target, _) (target is Current); case 1 wrote Lock(account = Current, by = 1) in step 1`)
 
 	sys := system(t, "cases/finished.dab")
 	story = replays(t, sys, run("deadlock", `"initially", "Take"`), Options{})
-	expect(t, texts(story.Reasons), "in case 2, Take waits for a row of Free with seat = Last; case 1 removed Free(Last) in step 2")
+	expect(t, texts(story.Reasons), "in case 2, Take waits for a row of Free with seat = Last; case 1 removed Free(seat = Last) in step 2")
 	story = replays(t, sys, run("livelock", `"initially", "Take"`), Options{})
 	expect(t, fmt.Sprint(story.Reasons[0].Case, " ", texts(story.Reasons), " ", story.Partial), "2 case 2 keeps repeating Poll false")
 }

@@ -162,7 +162,11 @@ func (r *replayer) blockers(p valuesearch.Point, n *dab.Node, writes *ledger) st
 		if reading.Removed {
 			verb = "removed"
 		}
-		row := strings.Join(each(reading.Cells, Value.String), ", ")
+		var cells []string
+		for i, column := range writes.tables[slices.IndexFunc(writes.tables, func(h heading) bool { return h.name == reading.Relation })].places {
+			cells = append(cells, column+" = "+reading.Cells[i].String())
+		}
+		row := strings.Join(cells, ", ")
 		found = append(found, fmt.Sprintf("case %d %s %s(%s) in step %d", reading.Case, verb, reading.Relation, row, reading.Step))
 	}
 	if len(found) == 0 {

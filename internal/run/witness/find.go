@@ -37,6 +37,7 @@ func Find(ctx context.Context, sys *ras.System, paths Paths, lim Limits) (*ras.R
 	if err != nil {
 		return nil, verdict.NotMinimal, err
 	}
+	f.explains = true
 	if err := f.findFirst(firstRunEffort); err != nil {
 		return nil, verdict.NotMinimal, err
 	}

@@ -8,6 +8,7 @@ package witness
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 )
 
@@ -22,8 +23,9 @@ type problem struct {
 	clash [2]*term
 }
 
-// solveIntegers stores values for the roots that meet all their constraints.
-func (s *search) solveIntegers(roots, sums []*term, orders []*formula, values map[*term]int64) outcome {
+// solveIntegers stores values for the roots that meet all their constraints. If
+// they are final, it takes more trouble over their boundaries.
+func (s *search) solveIntegers(roots, sums []*term, orders []*formula, values map[*term]int64, final bool) outcome {
 	var exact checked
 	var constraints []constraint
 	for _, t := range sums {
@@ -65,6 +67,9 @@ func (s *search) solveIntegers(roots, sums []*term, orders []*formula, values ma
 		}
 		if result := p.solve(); result != satisfied {
 			return result
+		}
+		if final {
+			p.approachBoundary()
 		}
 	}
 	return satisfied
@@ -180,6 +185,36 @@ func (p *problem) solve() outcome {
 		}
 	}
 	return result
+}
+
+// approachBoundary moves the sum that explains most as near to its boundary as it can
+// be, by bisection. Elimination cannot, where it must give the addends their values first.
+func (p *problem) approachBoundary() {
+	t := slices.MaxFunc(p.roots, func(a, b *term) int { return cmp.Compare(a.weight(), b.weight()) })
+	if t.weight() <= 1 {
+		return
+	}
+	sign := int64(1)
+	if !t.floored {
+		sign = -1
+	}
+	// No solution has sign*t below least.
+	best, least, unproved := maps.Clone(p.values), sign*t.boundary(), p.unproved
+	for limit := least; least < sign*best[t]; limit = least + int64(uint64(sign*best[t]-least)/2) {
+		p.constraints = append(p.constraints, constraint{addends: []addend{{sign, t}}, offset: -limit})
+		result := p.solve()
+		p.constraints = p.constraints[:len(p.constraints)-1]
+		if result == cut {
+			break
+		}
+		if result == satisfied {
+			best = maps.Clone(p.values)
+		} else {
+			least = limit + 1
+		}
+	}
+	maps.Copy(p.values, best)
+	p.unproved = unproved
 }
 
 // pick returns the free value from lo to hi that is nearest to the boundary of

@@ -10,6 +10,8 @@ import (
 	"dabx/dab"
 	"dabx/internal/ras"
 	"dabx/internal/run/rasinterp"
+	"dabx/internal/testkit/fixture"
+	"dabx/internal/testkit/fixture/load"
 )
 
 var integer = &dab.Type{Name: "int", Kind: dab.Integer, Total: true}
@@ -93,5 +95,28 @@ func TestArithmeticAgainstBruteForce(t *testing.T) {
 		case err != nil:
 			t.Errorf("seed %d: %v", seed, err)
 		}
+	}
+}
+
+// The fewest values are three equal amounts, and the least of those that overspends.
+func TestSumsLieAtTheBoundaryThatExplains(t *testing.T) {
+	sys := load.File(t, fixture.Conformance("numbers/wide.dab"))
+	var paths Paths
+	for steps := 1; ; steps++ {
+		paths = allPaths(sys, steps)
+		if paths[steps].Goal = sys.Overflows[len(sys.Overflows)-1]; Feasible(t.Context(), sys, paths, anyCatalog) == nil {
+			break
+		}
+	}
+	run, _, err := Find(t.Context(), sys, paths, anyCatalog)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var amounts []dab.Value
+	for _, f := range run.Firings {
+		amounts = append(amounts, f.Inputs...)
+	}
+	if want := []dab.Value{233334, 233334, 233334}; !slices.Equal(amounts, want) {
+		t.Errorf("the amounts are %v, want %v", amounts, want)
 	}
 }

@@ -47,6 +47,8 @@ type search struct {
 	// exhausted holds the situations from which every way has been tried.
 	exhausted memo
 	lookahead *lookahead
+	// explains says that the numbers of a run will be shown.
+	explains bool
 	// unproved records that something was given up rather than refuted.
 	unproved bool
 	// A probe decides only what failed after the step probeSince.

@@ -130,7 +130,7 @@ func (c *colouring) gatherArithmetic() map[*term]bool {
 // colour searches for labels, unless the constraints fail without any groups.
 func (c *colouring) colour() outcome {
 	if c.first.Kind != dab.Opaque {
-		if _, result := c.solve(); result != satisfied {
+		if _, result := c.solve(false); result != satisfied {
 			return result
 		}
 	}
@@ -214,7 +214,7 @@ func (c *colouring) try(i int, with *term, harmless bool) (result outcome, settl
 		return refuted, false
 	}
 	if c.first.Numeric() && !harmless {
-		if _, result := c.solve(); result != satisfied {
+		if _, result := c.solve(false); result != satisfied {
 			return result, false
 		}
 	}
@@ -223,7 +223,7 @@ func (c *colouring) try(i int, with *term, harmless bool) (result outcome, settl
 
 // complete gives values to the groups and the other classes.
 func (c *colouring) complete() outcome {
-	values, result := c.solve()
+	values, result := c.solve(c.explains && !c.probing)
 	if result != satisfied {
 		return result
 	}
@@ -253,7 +253,7 @@ func (c *colouring) complete() outcome {
 }
 
 // solve finds values for the defined roots of the family.
-func (c *colouring) solve() (map[*term]int64, outcome) {
+func (c *colouring) solve(final bool) (map[*term]int64, outcome) {
 	var roots []*term
 	values := map[*term]int64{}
 	for _, t := range c.open {
@@ -265,7 +265,7 @@ func (c *colouring) solve() (map[*term]int64, outcome) {
 	}
 	c.steps += 2 * len(c.open)
 	if c.first.Kind != dab.Opaque {
-		return values, c.solveIntegers(roots, c.sums, c.ordered, values)
+		return values, c.solveIntegers(roots, c.sums, c.ordered, values, final)
 	}
 	for _, t := range roots {
 		values[t] += int64(c.fresh(c.first))
