@@ -42,6 +42,9 @@ func (a *app) export(args []string) error {
 	if err != nil {
 		return err
 	}
+	if f.Format == driver.DMN {
+		return driver.Refuse("%s has decision tables, and no process or property to export", f.Name)
+	}
 	if err := f.Vet(a.Options); err != nil {
 		return err
 	}

@@ -13,6 +13,7 @@ import (
 	"dabx/cmd/dabx/internal/output"
 	"dabx/internal/driver"
 	"dabx/internal/gallery"
+	"dabx/internal/report"
 	"dabx/internal/run/trace"
 )
 
@@ -117,9 +118,9 @@ func (a *app) save(r *driver.Report, folder string) {
 	}
 }
 
-func (a *app) savePage(fill func(io.Writer) error) {
+func (a *app) savePage(page report.Page) {
 	if a.htmlFile != "" {
-		a.saveFile(a.htmlFile, fill)
+		a.saveFile(a.htmlFile, page.Write)
 	}
 }
 

@@ -71,7 +71,7 @@ func (s *settings) flags() map[string]flag {
 		"reading":       {usage: "read a diagram as executed (default) or as drawn", value: parsed("HOW", &s.loader.Drawn, parseReading), complete: words("executed", "drawn")},
 		"project":       {usage: "look for called processes and decisions in this folder", value: parsed("DIR", &s.loader.Project, parseFolder), complete: folders},
 		"fail-on":       {usage: "the mildest finding that fails: error (default), warning or note", value: parsed("LEVEL", &s.FailOn, parseSeverity), complete: words(severities...)},
-		"soundness":     {usage: "also look for deadlocks, livelocks, dead tasks and double tokens", on: &s.Soundness},
+		"soundness":     {usage: "also run the soundness checks: deadlocks, dead tasks and the rest", on: &s.Soundness},
 		"reduce":        {usage: "all (default), none, or some of symmetry,data,control,abstraction", value: parsed("LIST", &s.Reduce, parseReductions), complete: completeReductions},
 		"workers":       {usage: "how many threads search (default: all cores)", value: parsed("N", &s.Workers, between(1, maxWorkers))},
 		"timeout":       {usage: "stop after this long, such as 30s", value: parsed("D", &s.timeout, parseDuration)},

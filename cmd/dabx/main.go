@@ -175,17 +175,19 @@ func (a *app) command() *cobra.Command {
 		Use:   "dabx",
 		Short: "A model checker for data-aware BPMN processes",
 		Long: `dabx checks BPMN processes together with their data: a read-only catalog, case
-variables and a repository. A model is a .dab, BPMN or MCMT file, told apart by
-its content, and - is standard input.
+variables and a repository. A model is a .dab, BPMN, DMN or MCMT file, told apart
+by its content, and - is standard input.
 
 Exit codes:
-  0  every property is as expected
+  0  every result is as expected
   1  one is not
   2  bad input or usage
   3  one is undecided, or the search was interrupted
   4  the engines disagree, a run does not replay, or another fault of dabx`,
 		Example: `  dabx explore --bound 3                       check the embedded hiring process
   dabx explore order.bpmn --html report.html   check a diagram, and draw what is wrong
+  dabx explore diagrams --format sarif         check a whole folder, in a pipeline
+  dabx watch order.bpmn                        check on each save, with a live report
   dabx example hiring > hiring.dab             start from an example
   dabx verify hiring.dab                       prove it for repositories of any size`,
 		Version:       version(),

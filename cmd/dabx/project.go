@@ -35,7 +35,7 @@ func (a *app) runProject(engine driver.Engine, paths []string) error {
 			a.save(m.Report, folders.Next(m.Name, ""))
 		}
 	}
-	a.savePage(report.PageOf(p, version()).Write)
+	a.savePage(report.PageOf(p, version()))
 	a.judge(p)
 	return a.write(p)
 }

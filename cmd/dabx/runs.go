@@ -69,7 +69,7 @@ func (a *app) follow(job driver.Engine, modelPath, tracePath string) error {
 	if job == driver.Minimizer {
 		doing, run = "minimizing", f.Minimize
 	}
-	r, stopped, err := a.search(doing, func(ctx context.Context, opts driver.Options) (*driver.Report, error) { return run(ctx, t, opts) })
+	r, stopped, err := a.search(doing, func(ctx context.Context, opts driver.Options) (*driver.Report, error) { return run(ctx, t, opts) }, nil)
 	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
 		err = &trace.StepError{Reason: "the replay was stopped before its end", Undecided: true}
 	}

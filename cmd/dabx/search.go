@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 
@@ -113,7 +112,7 @@ func (a *app) decideOne(job driver.Engine, f *driver.File) error {
 		run = f.Verify
 	}
 	live := a.showLive(job, f, known)
-	r, stopped, err := a.search(doing[job], run)
+	r, stopped, err := a.search(doing[job], run, known)
 	if live != nil {
 		live.Stop()
 	}
@@ -164,7 +163,7 @@ func (a *app) showLive(job driver.Engine, f *driver.File, known *project.Known) 
 
 // search runs an engine within the limits of the flags, and saves the files that
 // they ask for. It also reports whether time ran out or a signal came.
-func (a *app) search(doing string, run engine) (r *driver.Report, stopped bool, err error) {
+func (a *app) search(doing string, run engine, known *project.Known) (r *driver.Report, stopped bool, err error) {
 	if err := a.tryDestinations(); err != nil {
 		return nil, false, err
 	}
@@ -175,7 +174,7 @@ func (a *app) search(doing string, run engine) (r *driver.Report, stopped bool, 
 	stopped = ctx.Err() != nil
 	if a.stderr.End(); err == nil {
 		a.save(r, "")
-		a.savePage(func(w io.Writer) error { return report.HTML(w, r, version()) })
+		a.savePage(report.Page{Version: version(), Files: []report.PageFile{{Name: r.File.Name, Report: r, Known: known}}})
 	}
 	return r, stopped, err
 }

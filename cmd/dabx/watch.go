@@ -57,6 +57,10 @@ func (a *app) watch(paths []string) error {
 		return errors.Join(err, listener.Close())
 	}
 	w := watch.Watcher{Job: job, Timeout: cmp.Or(a.timeout, watchTimeout), Version: version()}
+	w.Searching = func() func() {
+		a.stderr.Begin(doing[job.Engine])
+		return a.stderr.End
+	}
 	// The browser is served whatever becomes of the terminal.
 	w.Checked = func(p *project.Report, news []*project.Model) {
 		_ = a.print("\n" + a.style.Paint(report.Faint, time.Now().Format(time.TimeOnly)) + "\n")

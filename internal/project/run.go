@@ -236,7 +236,9 @@ func (r *runner) prepare(t *task) (skipped string, err error) {
 		if !opts.Soundness {
 			return "has no such property", nil
 		}
-		opts.Properties = driver.Checks[:1] // with none, every property would be decided too
+		if len(t.File.Properties()) > 0 {
+			opts.Properties = driver.Checks[:1] // with no name, they would all be decided too
+		}
 	case r.Engine == driver.Verifier && len(t.File.Properties()) == 0:
 		return "has no properties", nil
 	case r.Engine == "":

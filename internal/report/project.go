@@ -109,7 +109,9 @@ func Summary(p *project.Report) string {
 		for _, m := range p.Models {
 			n += warnings(m.Notes)
 		}
-		results = "no errors, " + Count(n, "warning")
+		if results = Count(n, "warning"); tally.Refused == 0 {
+			results = "no errors, " + results
+		}
 	}
 	files := func(n int, what string) string {
 		if n == 0 {

@@ -98,7 +98,11 @@ func (w wording) where(r *driver.Result) string {
 	if !w.severalProcesses() || r.Process == nil || r.Process.Model == nil {
 		return ""
 	}
-	text := "in process " + title(r.Process.Model.Process.Root)
+	text := "in process "
+	if ofTable(r) {
+		text = "in decision "
+	}
+	text += title(r.Process.Model.Process.Root)
 	var others []string
 	for _, p := range r.AtFault {
 		if p != r.Process {

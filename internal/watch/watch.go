@@ -24,6 +24,8 @@ type Watcher struct {
 	// Timeout limits each check.
 	Timeout time.Duration
 	Version string
+	// Searching is called before each search, and what it returns after it.
+	Searching func() (done func())
 	// Checked is told each new report once it is served, with those of its models that
 	// were saved or have other results now.
 	Checked func(p *project.Report, news []*project.Model)
@@ -119,8 +121,9 @@ func (w *Watcher) update(ctx context.Context, chosen, saved func(path string) bo
 	}
 	limited, cancel := context.WithTimeout(ctx, w.Timeout)
 	defer cancel()
+	done := w.Searching()
 	p, err := job.Run(limited)
-	if ctx.Err() != nil {
+	if done(); ctx.Err() != nil {
 		return nil
 	}
 	if err != nil {
