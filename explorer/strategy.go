@@ -3,7 +3,6 @@ package explorer
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 
 	"dabx/explorer/internal/abstraction"
@@ -36,13 +35,18 @@ const (
 	growth      = 4
 )
 
+// manyMoves is the number of transitions from which a process counts as large.
+const manyMoves = 200
+
 // decide settles what it can before ctx ends or the states run out.
 func (e *exploration) decide(ctx context.Context) error {
 	s := &schedule{world: &world{exploration: e, catalog: e.Catalog, workers: e.Workers, meter: e.meter, journal: e.journal, traced: true}}
-	plain, lastResort := e.plainLines()
+	soundness := e.newSoundnessLine()
+	plain, lastResort := e.plainLines(soundness)
 	if e.Reduce.Abstraction {
 		// A small model needs nothing more than a plain search, and shallow bugs show in it.
-		if e.unsettled() > 1 || e.checks[verdict.DoubleToken] == nil {
+		// Moves that may make tokens meet slow it down, since they interfere with all others.
+		if c := e.checks[verdict.DoubleToken]; c == nil || c.settled() || len(e.sys.Transitions) < manyMoves {
 			s.round(ctx, plain, firstBudget)
 		}
 
@@ -50,7 +54,7 @@ func (e *exploration) decide(ctx context.Context) error {
 		// little of a model. In case one needs it all, the plain searches go on with a share.
 		var views []line
 		if s.going(ctx) {
-			views = slices.Concat(e.propertyViews(), e.soundnessViews())
+			views = slices.Concat(e.propertyViews(), e.soundnessViews(soundness))
 		}
 		for budget := int64(firstBudget); s.going(ctx) && slices.ContainsFunc(views, line.open); budget *= growth {
 			if budget > loneBudget && countOpen(views) == 1 && e.unsettled() == 1 {
@@ -79,7 +83,7 @@ func (e *exploration) decide(ctx context.Context) error {
 // plainLines returns the searches that hide nothing: one for the properties, one for
 // each that has a monitor, and one for soundness. One that tries each amount in turn is
 // a last resort.
-func (e *exploration) plainLines() (plain, lastResort []line) {
+func (e *exploration) plainLines(soundness *soundnessLine) (plain, lastResort []line) {
 	lineFor := func(sys *ras.System, aims []*aim) line {
 		return &goalLine{sys: sys, aims: aims, rungs: rungs(sys, e.Bound, false)}
 	}
@@ -91,7 +95,6 @@ func (e *exploration) plainLines() (plain, lastResort []line) {
 			plain = append(plain, lineFor(g.Monitored, aims))
 		}
 	}
-	soundness := e.newSoundnessLine()
 	if e.sweeps() {
 		return []line{&sweepLine{goals: joint, soundness: soundness}}, nil
 	}
@@ -122,7 +125,7 @@ func (e *exploration) propertyViews() []line {
 
 // soundnessViews returns the lines of the open checks, whose views start with the
 // tokens alone. All but livelock are about reaching a state, as properties are.
-func (e *exploration) soundnessViews() []line {
+func (e *exploration) soundnessViews(plain *soundnessLine) []line {
 	if !e.Soundness {
 		return nil
 	}
@@ -140,7 +143,10 @@ func (e *exploration) soundnessViews() []line {
 		lines = append(lines, e.viewLine(e.sys, control.UntilCollision(), c.cover(soundnessGoals(e.sys)[collidedGoal:])[0]))
 	}
 	if control.Whole() {
-		return lines // the plain search hides as much, and does all at once
+		// Without data the plain search hides as much, and does the rest at once.
+		all := *plain
+		plain.runs[doubleToken] = nil
+		return append(lines, &walkLine{soundnessLine: &all}, plain)
 	}
 	seek(e.checks[verdict.Deadlock], func() [][]*ras.Goal { return abstraction.Stuck(e.sys, e.Catalog) })
 	seek(e.checks[verdict.OutOfRange], func() [][]*ras.Goal { return [][]*ras.Goal{e.sys.Overflows} })
@@ -168,41 +174,4 @@ func (e *exploration) unsettled() int {
 
 func countOpen(lines []line) int {
 	return len(slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return !l.open() }))
-}
-
-// A schedule gives lines their turns.
-type schedule struct {
-	*world
-	// halt is why no search can go on, and fault an error of one.
-	halt, fault error
-}
-
-// stepCost is what it takes to prepare a search and judge its runs, in states.
-const stepCost = 100
-
-func (s *schedule) going(ctx context.Context) bool {
-	if s.halt == nil {
-		s.halt = ctx.Err()
-	}
-	return s.halt == nil && s.fault == nil
-}
-
-// round lets each line step until it has used a budget, or with 0, to its end. After
-// a halt, a stored search may still have something to tell.
-func (s *schedule) round(ctx context.Context, lines []line, budget int64) {
-	for _, l := range lines {
-		if !s.going(ctx) && s.journal == nil {
-			return
-		}
-		s.budget, s.stop = budget, nil
-		for used := int64(0); l.open() && s.stop == nil && s.fault == nil && (budget == 0 || used < budget); {
-			before := s.meter.total.States
-			s.fault = l.step(ctx, s.world)
-			used += s.meter.total.States - before + stepCost
-			s.announce()
-		}
-		if s.halt == nil && !errors.Is(s.stop, errTurn) && !errors.Is(s.stop, errFutureTooLarge) {
-			s.halt = s.stop
-		}
-	}
 }
