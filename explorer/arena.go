@@ -196,7 +196,7 @@ func (a *arena) nearestLoss() int {
 func (a *arena) lost() []int32 {
 	var lost []int32
 	for n, s := range a.states {
-		if !s.won {
+		if !s.won && (s.depth > 0 || a.plan.System.Started == nil) {
 			lost = append(lost, int32(n))
 		}
 	}

@@ -91,10 +91,3 @@ func twins(sys *ras.System) func(t *ras.Transition, real []int) *ras.Transition 
 		return t
 	}
 }
-
-func caseOrder(m any) renumbering {
-	if m, ok := m.(interface{ CaseOrder() []int }); ok {
-		return m.CaseOrder()
-	}
-	return nil
-}

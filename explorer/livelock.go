@@ -101,6 +101,9 @@ func (w *world) newOracle(program *machine.Program) *oracle {
 }
 
 func (o *oracle) doomed(ctx context.Context, m *machine.Machine) (bool, error) {
+	if !m.Reaches(startedGoal) {
+		return false, nil
+	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if _, known := o.status[string(m.State())]; !known {

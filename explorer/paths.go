@@ -89,8 +89,8 @@ const noRule = -1
 func (l level) sink(m *machine.Machine, hops *[]hop) machine.Sink {
 	return func(rule int, state []byte) {
 		to := l[string(state)]
-		if to != nil && !slices.ContainsFunc(*hops, func(h hop) bool { return h.rule == rule && h.to == to && slices.Equal(h.order, caseOrder(m)) }) {
-			*hops = append(*hops, hop{rule, to, slices.Clone(caseOrder(m))})
+		if to != nil && !slices.ContainsFunc(*hops, func(h hop) bool { return h.rule == rule && h.to == to && slices.Equal(h.order, m.CaseOrder()) }) {
+			*hops = append(*hops, hop{rule, to, slices.Clone(m.CaseOrder())})
 		}
 	}
 }
@@ -108,12 +108,16 @@ func (t *tracer) level(ctx context.Context, depth int, next level) (level, error
 	focus := t.focus(depth)
 	var mu sync.Mutex
 	var last []*waypoint
+	aim, load := t.aimAt(ctx, next), t.glance
+	if slices.ContainsFunc(t.sought, func(i int) bool { return t.Found[i] == depth }) {
+		load = t.load
+	}
 	err := t.store.Scan(ctx, from, to, func(id int, state []byte) error {
-		w := t.load(ctx, id, state)
+		w := load(ctx, id, state)
 		ends, err := t.ends(ctx, w.Machine, depth)
 		if len(next) > 0 {
 			w.hops = w.hops[:0]
-			w.Expand(machine.Steps, focus, next.sink(w.Machine, &w.hops))
+			w.ExpandToward(aim, machine.Steps, focus, next.sink(w.Machine, &w.hops))
 		}
 		if ends != nil || len(next) > 0 && len(w.hops) > 0 {
 			p := t.newWaypoint(w.State(), ends)
@@ -133,15 +137,24 @@ func (t *tracer) level(ctx context.Context, depth int, next level) (level, error
 	for _, p := range t.thin(last) {
 		kept[p.state] = p
 	}
+	aim = t.aimAt(ctx, kept)
 	for grown := t.program.HasSilent(); grown && err == nil; {
 		grown = false
 		for layer := to - 1; layer >= from && err == nil; layer-- {
 			var changed bool
-			changed, err = t.addSilent(ctx, layer, focus, kept)
+			changed, err = t.addSilent(ctx, layer, focus, kept, aim)
 			grown = grown || changed
 		}
 	}
 	return kept, err
+}
+
+func (t *tracer) aimAt(ctx context.Context, l level) machine.Aim {
+	aim := machine.Aim{}
+	for state := range l {
+		t.worker(ctx, 0).AddTo(aim, []byte(state))
+	}
+	return aim
 }
 
 func (t *tracer) ends(ctx context.Context, m *machine.Machine, depth int) (map[int][]*ras.Goal, error) {
@@ -201,13 +214,13 @@ func (t *tracer) thin(points []*waypoint) []*waypoint {
 }
 
 // addSilent adds the states of a layer that lead into kept by a silent move.
-func (t *tracer) addSilent(ctx context.Context, layer int, focus *machine.Focus, kept level) (grown bool, err error) {
+func (t *tracer) addSilent(ctx context.Context, layer int, focus *machine.Focus, kept level, aim machine.Aim) (grown bool, err error) {
 	var mu sync.Mutex
 	hops := map[string][]hop{}
 	err = t.store.Scan(ctx, layer, layer+1, func(id int, state []byte) error {
-		w := t.load(ctx, id, state)
+		w := t.glance(ctx, id, state)
 		w.hops = w.hops[:0]
-		if w.Expand(machine.Silent, focus, kept.sink(w.Machine, &w.hops)); len(w.hops) > 0 {
+		if w.ExpandToward(aim, machine.Silent, focus, kept.sink(w.Machine, &w.hops)); len(w.hops) > 0 {
 			mu.Lock()
 			defer mu.Unlock()
 			hops[string(w.State())] = slices.Clone(w.hops)
@@ -217,6 +230,7 @@ func (t *tracer) addSilent(ctx context.Context, layer int, focus *machine.Focus,
 	for state, silent := range hops {
 		if kept[state] == nil {
 			kept[state] = t.newWaypoint([]byte(state), nil)
+			t.worker(ctx, 0).AddTo(aim, []byte(state))
 		}
 		kept[state].silent = silent
 		grown = kept[state].inherit(silent) || grown

@@ -227,7 +227,7 @@ func (s *search) expand(ctx context.Context, from, to int, moves machine.Moves) 
 	focus := s.focus(s.depth())
 	s.visited.Store(0)
 	added, err := s.store.Expand(ctx, from, to, func(out *statestore.Worker, state []byte) error {
-		w := s.load(ctx, out.ID, state)
+		w := s.glance(ctx, out.ID, state)
 		w.out = out
 		w.Expand(moves, focus, w.sink)
 		if w.visits++; w.visits%progressStride == 0 {

@@ -131,19 +131,19 @@ func (w *world) run(ctx context.Context, q query) (_ []finding, _ *record, err e
 	case s.journal != nil:
 		s.journal.stopped = stopped
 	}
+	if _, isStop := stopReason(ctx, stopped); isStop && w.traced && s.fault == nil {
+		if err := s.trace(w.graceful); err != nil {
+			stopped = err
+		}
+	}
 	doubt, isStop := stopReason(ctx, stopped)
-	if !isStop {
+	if !isStop || s.fault != nil {
 		return nil, nil, cmp.Or(s.fault, storeError(stopped))
 	}
 	if stopped != nil && !errors.Is(stopped, errBudget) {
 		w.stop = stopped
 	}
-	if w.traced {
-		if err = s.trace(w.graceful); w.graceful.Err() != nil && s.fault == nil {
-			err = nil
-		}
-	}
-	return s.findings(doubt), s.record, err
+	return s.findings(doubt), s.record, nil
 }
 
 // stateLimit returns how many more states may be stored, or 0 for any number.
