@@ -6,6 +6,7 @@ import (
 
 	"dabx/dab"
 	"dabx/explorer/internal/machine"
+	"dabx/explorer/internal/plan"
 	"dabx/internal/ras"
 	"dabx/internal/verdict"
 )
@@ -45,8 +46,12 @@ func (l *soundnessLine) splitOff(check int) *soundnessLine {
 	return own
 }
 
-// hasAmounts reports whether the livelock check would try each value of a wide range.
-func (e *exploration) hasAmounts() bool { return e.exactNumbers(e.soundnessPlan()) != machine.Exact }
+// vastFutures reports whether the plain livelock check would try each value of a wide
+// range, or each shape that a chain of further rows can have.
+func (e *exploration) vastFutures() bool {
+	pl := e.soundnessPlan()
+	return e.exactNumbers(pl) != machine.Exact || slices.ContainsFunc(pl.Groups, func(g *plan.Group) bool { return g.Cyclic })
+}
 
 func (l *soundnessLine) limits() []int {
 	limits := slices.Repeat([]int{skipped}, len(l.runs))

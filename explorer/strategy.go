@@ -102,7 +102,7 @@ func (e *exploration) plainLines(soundness *soundnessLine) (plain, lastResort []
 	if c := e.checks[verdict.OutOfRange]; c != nil {
 		plain = append(plain, lineFor(e.sys, c.cover(e.sys.Overflows)))
 	}
-	if !e.released && soundness.runs[livelock] != nil && soundness.runs[livelock].open() && e.hasAmounts() {
+	if !e.released && soundness.runs[livelock] != nil && soundness.runs[livelock].open() && e.vastFutures() {
 		lastResort = []line{soundness.splitOff(livelock)}
 	}
 	return plain, lastResort
