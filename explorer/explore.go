@@ -50,9 +50,12 @@ type Options struct {
 	CatalogBound *int
 	Catalog      *dab.Catalog
 
-	Reduce    Reductions
-	Workers   int   // 0: one for each core
-	MaxStates int64 // 0: no limit
+	Reduce Reductions
+	// ViewsFirst holds the plain searches back until the views have done what they can.
+	// Tests need that, since their models are too small to come to a view otherwise.
+	ViewsFirst bool
+	Workers    int   // 0: one for each core
+	MaxStates  int64 // 0: no limit
 	// Effort is that of witness.Limits.
 	Effort int
 

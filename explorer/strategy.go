@@ -46,7 +46,7 @@ func (e *exploration) decide(ctx context.Context) error {
 	if e.Reduce.Abstraction {
 		// A small model needs nothing more than a plain search, and shallow bugs show in it.
 		// Moves that may make tokens meet slow it down, since they interfere with all others.
-		if c := e.checks[verdict.DoubleToken]; c == nil || c.settled() || len(e.sys.Transitions) < manyMoves {
+		if c := e.checks[verdict.DoubleToken]; !e.ViewsFirst && (c == nil || c.settled() || len(e.sys.Transitions) < manyMoves) {
 			s.round(ctx, plain, firstBudget)
 		}
 
@@ -61,7 +61,7 @@ func (e *exploration) decide(ctx context.Context) error {
 				s.round(ctx, views, 0)
 				break
 			}
-			if s.round(ctx, views, budget); budget > growth*firstBudget {
+			if s.round(ctx, views, budget); budget > growth*firstBudget && !e.ViewsFirst {
 				s.round(ctx, plain, budget/growth)
 			}
 		}
