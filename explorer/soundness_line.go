@@ -18,6 +18,8 @@ type soundnessLine struct {
 	nodes []*dab.Node
 	tasks map[*dab.Node]*aim
 	done  bool
+	// costly says that the line is not worth running just to shorten a run.
+	costly bool
 }
 
 func (e *exploration) newSoundnessLine() *soundnessLine {
@@ -41,7 +43,7 @@ func (e *exploration) newSoundnessLine() *soundnessLine {
 
 // splitOff moves one check to a line of its own.
 func (l *soundnessLine) splitOff(check int) *soundnessLine {
-	own := &soundnessLine{}
+	own := &soundnessLine{costly: true}
 	own.runs[check], l.runs[check] = l.runs[check], nil
 	return own
 }
@@ -56,7 +58,7 @@ func (e *exploration) vastFutures() bool {
 func (l *soundnessLine) limits() []int {
 	limits := slices.Repeat([]int{skipped}, len(l.runs))
 	for i, a := range l.runs {
-		if a != nil {
+		if a != nil && (!l.costly || a.Story == nil) {
 			limits[i] = a.limit()
 		}
 	}

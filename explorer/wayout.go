@@ -58,13 +58,14 @@ func (l *wayOutLine) step(ctx context.Context, w *world) error {
 		l.giveUp(levels, f.Doubt)
 	case f.Depth > l.aim.limit():
 		l.rungs = l.rungs[1:]
-	case l.sought != l.view && len(a.doomed(l.aim.limit())) > 0:
-		l.seek(ctx, w)
 	default:
 		loop, exits := a.trap(l.aim.Verdict == verdict.Reachable)
-		if wider := l.view.Widen(l.originals(loop), l.originals(exits)); wider != nil {
+		switch wider := l.view.Widen(l.originals(loop), l.originals(exits)); {
+		case l.sought != l.view && (wider == nil || len(a.doomed(l.aim.limit())) > 0):
+			l.seek(ctx, w)
+		case wider != nil:
 			l.view = wider
-		} else {
+		default:
 			l.giveUp(levels, "the search found neither a livelock nor a sure way out of each loop")
 		}
 	}
@@ -122,6 +123,9 @@ func (l *wayOutLine) seek(ctx context.Context, w *world) {
 // play builds and solves the game on the present rung.
 func (l *wayOutLine) play(ctx context.Context, w *world, decide machine.Decision) (_ *arena, levels int, err error) {
 	game := l.view.Game(w.catalog)
+	if decide == machine.WithRows {
+		game.Narrow()
+	}
 	pl := planGame(game)
 	ladder := w.ladder(pl)
 	settings := w.machineOptions(decide, ladder[min(l.level, len(ladder)-1)])

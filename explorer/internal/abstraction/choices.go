@@ -71,6 +71,14 @@ func (v *View) Game(catalog *dab.Catalog) *Game {
 	return g
 }
 
+// Narrow adds a silent move for each choice that changes nothing, but keeps only the
+// instances of a state in which the choice may be closed. A livelock may lie just there.
+func (g *Game) Narrow() {
+	for _, c := range g.Choices {
+		g.System.Transitions = append(g.System.Transitions, &ras.Transition{Index: len(g.System.Transitions), Silent: true, Guard: c.Unsure.Formula})
+	}
+}
+
 // variableTests returns the comparisons in guards that read neither inputs nor rows,
 // each once, and none with its negation.
 func variableTests(transitions []*ras.Transition) []ras.Compare {

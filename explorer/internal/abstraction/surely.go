@@ -202,7 +202,7 @@ func (e *eliminator) try(f ras.Formula, x *ras.Input, t ras.Term) ras.Formula {
 	if !x.Optional {
 		fits = ras.All(fits, ras.Not(ras.Is(t, dab.Undef)))
 	}
-	return e.eliminate(ras.All(fits, ras.Rewriter{Term: func(old ras.Term) ras.Term {
+	return e.eliminate(ras.All(fits, ras.Rewriter{Compare: relate, Term: func(old ras.Term) ras.Term {
 		if is(old, x) {
 			return t
 		}
@@ -215,6 +215,14 @@ func (e *eliminator) try(f ras.Formula, x *ras.Input, t ras.Term) ras.Formula {
 		}
 		return old
 	}}.Rewrite(f)))
+}
+
+// relate also folds a term's equality with itself.
+func relate(c ras.Compare) ras.Formula {
+	if (c.Op == dab.Eq || c.Op == dab.Ne) && ras.Identical(c.Left, c.Right) {
+		return ras.Truth(c.Op == dab.Eq)
+	}
+	return ras.Relate(c.Op, c.Left, c.Right)
 }
 
 // tryNew takes x to differ from every other value. If it is a key, its row is one that
