@@ -66,10 +66,6 @@ func (l *lowering) withCases(copies int) *lowering {
 	if l.self != nil {
 		all.sys.Cases.Type = TypeOf(l.self)
 	}
-	l.at = one.Model.Process.Root.Pos
-	if l.size += copies * len(one.Vars); l.spent(fmt.Sprint(copies, " cases")) {
-		return nil
-	}
 	for k := range copies {
 		all.declareCase(k)
 	}
@@ -85,9 +81,6 @@ func (l *lowering) withCases(copies int) *lowering {
 	for k := range copies {
 		for i, t := range all.addMoves(one, k, all.cases[k], nil) {
 			twins[i] = append(twins[i], t)
-		}
-		if l.spent(fmt.Sprint(copies, " cases")) {
-			return nil
 		}
 	}
 	for _, same := range twins {

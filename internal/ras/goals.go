@@ -13,9 +13,9 @@ const maxChoices = 1_000
 
 // withGoals turns the system of a single case into the model's, or meets a limit.
 func (l *lowering) withGoals(m *dab.Model) *System {
-	systems := map[int]*lowering{}
+	systems, eachCase := map[int]*lowering{}, l.size+len(l.first)
 	withCopies := func(n int) *lowering {
-		if systems[n] == nil {
+		if l.at = m.Process.Root.Pos; systems[n] == nil && l.allows(min(n, maxSize)*eachCase, fmt.Sprint(n, " cases")) {
 			systems[n] = l.withCases(n)
 		}
 		return systems[n]
@@ -36,7 +36,7 @@ func (l *lowering) withGoals(m *dab.Model) *System {
 			return nil
 		}
 		whole.sys.Goals = append(whole.sys.Goals, whole.goal(p, own))
-		if l.spent(p.Name); l.phases.flows > maxLookThrough {
+		if l.allows(0, p.Name); l.phases.flows > maxLookThrough {
 			l.refuse("with %s, the properties look through more than %d flows to tell what is enabled", p.Name, maxLookThrough)
 		}
 	}
@@ -170,7 +170,7 @@ func (l *lowering) forAnyCases(f Formula, n int) Formula {
 		}
 	}
 	WalkAtoms(And(own), func(Compare) { l.size += len(choices) })
-	if l.spent(fmt.Sprint(len(cases.Vars), " cases")) {
+	if !l.allows(0, fmt.Sprint(len(cases.Vars), " cases")) {
 		return f
 	}
 	return All(append(common, Any(mapped(choices, func(chosen []int) Formula { return cases.renaming(chosen).Rewrite(And(own)) })...))...)

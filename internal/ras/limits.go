@@ -46,8 +46,8 @@ func tooMany(node *dab.Node, what string, count, limit int) error {
 }
 
 func tooLarge(node *dab.Node) error {
-	b := budget{size: maxSize + 1, at: node.Pos}
-	b.spent(subject(node))
+	b := budget{at: node.Pos}
+	b.allows(maxSize+1, subject(node))
 	return b.err
 }
 
@@ -66,10 +66,10 @@ func (b *budget) refuse(format string, args ...any) {
 	}
 }
 
-// spent reports whether a limit has been met, perhaps just now by what is named.
-func (b *budget) spent(what string) bool {
-	if b.size > maxSize {
+// allows reports whether no limit is met with some more size, for what is named.
+func (b *budget) allows(more int, what string) bool {
+	if b.size+more > maxSize {
 		b.refuse("with %s, the ways to move a token take more than %d comparisons and effects, which is the limit", what, maxSize)
 	}
-	return b.err != nil
+	return b.err == nil
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"dabx/dab"
 	"dabx/internal/format/dablang"
 	"dabx/internal/ras"
 	"dabx/internal/source"
@@ -15,11 +16,16 @@ import (
 
 func lower(t *testing.T, text string) (*ras.System, error) {
 	t.Helper()
+	return ras.Lower(parse(t, text))
+}
+
+func parse(t *testing.T, text string) *dab.Model {
+	t.Helper()
 	model, diagnostics := dablang.Parse(&source.File{Name: "model.dab", Text: text})
 	if err := diagnostics.Err(); err != nil {
 		t.Fatal(err)
 	}
-	return ras.Lower(model)
+	return model
 }
 
 func repeat(n int, format, separator string) string {

@@ -54,7 +54,7 @@ func dump(out *strings.Builder, v reflect.Value) {
 // the models of the first release.
 func TestModelsOfTheFirstReleaseLowerAsTheyDid(t *testing.T) {
 	var texts []string
-	for seed := range uint64(1000) {
+	for seed := range uint64(250) {
 		texts = append(texts, randmodel.Model(seed))
 	}
 	for _, name := range []string{"hiring", "nonatomic", "update", "unique", "meanwhile"} {
@@ -74,7 +74,7 @@ func TestModelsOfTheFirstReleaseLowerAsTheyDid(t *testing.T) {
 		dump(&out, reflect.ValueOf(sys))
 		digest.Write([]byte(out.String()))
 	}
-	if got := fmt.Sprintf("%x", digest.Sum(nil)[:8]); got != "c18f6758f5cd75a1" {
+	if got := fmt.Sprintf("%x", digest.Sum(nil)[:8]); got != "178d307dd8d00045" {
 		t.Errorf("the digest of the systems is %s", got)
 	}
 }

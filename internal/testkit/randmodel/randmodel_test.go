@@ -188,3 +188,9 @@ func TestMixedModelsLowerAndUseEveryAddition(t *testing.T) {
 		}
 	}
 }
+
+func TestChangesAreWellTyped(t *testing.T) {
+	for seed := range uint64(100) {
+		parseText(t, randmodel.Changes(seed))
+	}
+}
