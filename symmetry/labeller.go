@@ -46,6 +46,9 @@ type Labeller struct {
 	parts        stack[component]
 	certificates []Word
 	search       searchState
+
+	patterns *[1 << patternBits]pattern
+	shorts   []Short // the tuples, until they have words
 }
 
 // tuple locates a tuple in Labeller.words and Labeller.ends.
@@ -93,6 +96,9 @@ func (l *Labeller) Add(words ...Word) {
 // in every process. It is valid until the next call of Reset or Labels.
 func (l *Labeller) Labels() []int32 {
 	n := len(l.degree)
+	if l.rankAtOnce() {
+		return l.labels[:n]
+	}
 	l.ints.top = 0
 	whole := problem{l.ints.push(n), l.ints.push(len(l.tuples))}
 	for v := range whole.vertices {
@@ -102,7 +108,6 @@ func (l *Labeller) Labels() []int32 {
 		whole.tuples[t] = int32(t)
 	}
 	clear(l.colour[:n])
-	l.hashNeighbours(whole, l.degree)
 	whole.vertices, _ = l.splitCells(whole.vertices)
 	l.solve(whole)
 
@@ -121,6 +126,9 @@ type problem struct{ vertices, tuples []int32 }
 func (l *Labeller) solve(p problem) {
 	if p = l.refine(p); len(p.vertices) == 0 {
 		return
+	}
+	if l.shorts != nil {
+		l.spellShorts()
 	}
 	ints, parts := l.ints.top, l.parts.top
 	if components := l.components(p); len(components) > 1 {

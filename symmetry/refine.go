@@ -39,26 +39,64 @@ func (l *Labeller) refine(p problem) problem {
 // hashNeighbours sets l.sum, for each vertex of p, to a hash of its tuples with
 // every vertex replaced by its tone.
 func (l *Labeller) hashNeighbours(p problem, tone []uint64) {
-	sum := l.sum
 	for _, v := range p.vertices {
-		sum[v] = 0
+		l.sum[v] = 0
 	}
 	for _, i := range p.tuples {
-		t := &l.tuples[i]
-		ends, hash := l.ends[t.end:t.endsLimit], t.shape
-		if len(ends) == 2 { // Arcs are common enough to unroll.
-			from, to := ends[0], ends[1]
-			hash = mix(mix(hash+tone[from]) + tone[to])
-			sum[from] += hash
-			sum[to] += mix(hash)
-			continue
-		}
-		for _, v := range ends {
-			hash = mix(hash + tone[v])
-		}
-		spread(sum, ends, hash)
+		l.hashTuples(l.tuples[i:i+1], tone)
 	}
 }
+
+func (l *Labeller) hashTuples(tuples []tuple, tone []uint64) {
+	sum, all := l.sum[:len(tone)], l.ends
+	for i := range tuples {
+		t := &tuples[i]
+		from := all[t.end]
+		hash := mix(t.shape + tone[from])
+		// Tuples of one vertex or two are common enough to unroll.
+		switch t.endsLimit - t.end {
+		case 1:
+			sum[from] += mix(hash)
+		case 2:
+			to := all[t.end+1]
+			hash = mix(hash + tone[to])
+			sum[from] += hash
+			sum[to] += mix(hash)
+		default:
+			ends := all[t.end:t.endsLimit]
+			for _, v := range ends[1:] {
+				hash = mix(hash + tone[v])
+			}
+			spread(sum, ends, hash)
+		}
+	}
+}
+
+// rankAtOnce makes the first round's sums. If they tell a few vertices all apart, as
+// they mostly do, it ranks them into l.labels and reports true.
+func (l *Labeller) rankAtOnce() bool {
+	n := len(l.degree)
+	sum, labels, mask := l.sum[:n], l.labels[:n], hashMask
+	clear(sum)
+	if l.hashTuples(l.tuples, l.degree); n > fewVertices {
+		return false
+	}
+	// Tied vertices share a rank, so some other is missing.
+	var ranks uint64
+	for v, own := range sum {
+		own &= mask
+		var rank uint64
+		for _, other := range sum {
+			_, less := bits.Sub64(other, own, 0)
+			rank += less
+		}
+		labels[v] = int32(rank)
+		ranks |= 1 << (rank & 63)
+	}
+	return ranks == 1<<n-1
+}
+
+const fewVertices = 16
 
 // splitCells splits each cell by l.sum. It returns the vertices that are still
 // tied, in place, and whether any cell split.
@@ -101,12 +139,11 @@ func (l *Labeller) cellSize(vertices []int32) int {
 // sortBySum returns, in order, a key for each vertex of a cell: its hash above
 // its number.
 func (l *Labeller) sortBySum(cell []int32) []uint64 {
-	const small = 16
 	keys := l.keys[:len(cell)]
 	for i, v := range cell {
 		keys[i] = l.sum[v]&hashMask | uint64(v)
 	}
-	if len(keys) > small {
+	if len(keys) > fewVertices {
 		slices.Sort(keys)
 		return keys
 	}

@@ -57,11 +57,12 @@ type encoder struct {
 	numbers  []word // by vertex, its final word
 	met      []value
 	order    []extent
-	keys     []uint64
 
+	shortWork
 	loading
 	casework
-	memo memo
+	memo  memo
+	tails tails
 }
 
 func zigzag(v value) uint64 { return uint64(v<<1) ^ uint64(v>>63) }
@@ -110,9 +111,11 @@ func (m *Machine) encode() ([]byte, bool) {
 		words = m.putBodies(words)
 		e.rooted = len(e.shared)
 	}
+	if e.words = words; m.agenda.shortRows && m.assembleShort(head) {
+		return e.out, true
+	}
 	e.words = m.putBodies(m.putRows(words, m.next))
-	m.label()
-	if m.assemble(head); m.constrained {
+	if m.assemble(head, len(words)); m.constrained {
 		e.out = m.appendFacts(e.out, e.shared)
 	}
 	return e.out, true
@@ -122,7 +125,7 @@ func (m *Machine) encode() ([]byte, bool) {
 // variables, as most moves of tokens leave it. It reports whether this is one.
 func (m *Machine) patch() bool {
 	e, vars := &m.encoder, len(m.varSlots)
-	if m.loaded < 0 || m.constrained || m.further {
+	if vars == 0 || m.loaded < 0 || m.constrained || m.further {
 		return false
 	}
 	for i := range m.objectTrail {
@@ -196,7 +199,7 @@ func (m *Machine) countReferences() bool {
 			cells = m.cellsOf(&objects[held[next]])
 		}
 	}
-	if m.Decide == WhenTested {
+	if e.held = held[:n]; m.Decide == WhenTested {
 		e.settled = zeros(e.settled, len(m.domains))
 		for _, i := range held[:n] {
 			e.settled[objects[i].domain] += count(objects[i].settled)
@@ -291,12 +294,23 @@ func (m *Machine) putBody(words []word, d *domain, o *object) []word {
 	distinct := m.distinct(o)
 	words = append(words, word(o.span)<<1|word(count(distinct)))
 	if d.ranked && distinct {
-		words = append(words, word(m.place(o)))
+		words = append(words, m.rank(o))
 	}
 	if len(d.links) > 0 {
 		words = m.putCells(words, d.links, m.cells[o.cells:])
 	}
 	return words
+}
+
+// rank returns how many of an object's peers in the next state rank below it.
+func (m *Machine) rank(o *object) (below word) {
+	objects := m.objects
+	for _, i := range m.encoder.held {
+		if p := &objects[i]; p.domain == o.domain {
+			below += word(count(p.settled) & count(p.span == o.span) & count(p.rank < o.rank))
+		}
+	}
+	return below
 }
 
 func (m *Machine) putBodies(words []word) []word {

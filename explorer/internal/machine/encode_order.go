@@ -44,8 +44,7 @@ func (m *Machine) addTuples(first int) {
 	}
 	for i, body := range e.bodies[first:] {
 		tuple := e.words[body.from-1 : body.to]
-		// Where all objects of a domain look alike, their columns say it all.
-		if d := m.domains[tuple[1]]; m.Decide == WhenTested || d.count > 2 || d.ranked || len(d.links) > 0 {
+		if m.describes(m.domains[tuple[1]]) {
 			e.labeller.Add(tuple...)
 		}
 		if !m.constrained {
@@ -57,42 +56,79 @@ func (m *Machine) addTuples(first int) {
 	}
 }
 
-// final returns a literal as it is, and the number of a vertex, without a branch.
-func final(w word, numbers []word) word {
-	vertex := word(int64(w) >> 63)
-	return w&^vertex | numbers[uint32(w&vertex)]&vertex
+// describes reports whether bodies can tell a domain's objects apart. Where they all
+// look alike, their columns say it all.
+func (m *Machine) describes(d *domain) bool {
+	return m.Decide == WhenTested || d.count > 2 || d.ranked || len(d.links) > 0
 }
 
-// assemble writes the words, of which so many come before the first row or body.
-func (m *Machine) assemble(head int) {
+// final returns a literal as it is, and the word of a vertex.
+func final(w word, numbers []word) word {
+	if w >= symmetry.Vertex(0) {
+		return numbers[w-symmetry.Vertex(0)]
+	}
+	return w
+}
+
+// assemble writes the words. The variables and fixed cells end at head, and the
+// bodies that they lead to at tail.
+func (m *Machine) assemble(head, tail int) {
 	e := &m.encoder
 	out := e.out[:0]
 	if m.open {
 		out = binary.AppendUvarint(out, uint64(len(e.shared)))
 	}
 	out = e.write(out, extent{0, head})
-	first := 0
+	rooted := min(e.rooted, len(e.bodies))
+	var known *packedTail
+	if m.Symmetry && !m.constrained {
+		var hit bool
+		if known, hit = e.tails.find(e.words[tail:], rooted); hit {
+			out = e.writeAll(append(out, known.bytes[:known.rows]...), e.bodies[:rooted])
+			e.out = append(out, known.bytes[known.rows:]...)
+			return
+		}
+	}
+	m.label()
+	from := len(out)
+	out = m.writeRows(out)
+	rows := len(out)
+	out = e.writeAll(out, e.bodies[:rooted])
+	bodies := len(out)
+	if e.out = e.writeAll(out, e.bodies[rooted:]); known != nil {
+		known.bytes, known.rows = append(append(known.bytes[:0], e.out[from:rows]...), e.out[bodies:]...), rows-from
+	}
+}
+
+func (m *Machine) writeRows(out []byte) []byte {
+	e, first := &m.encoder, 0
 	for _, end := range e.ends {
 		rows := e.rows[first:end]
 		if first = end; m.Symmetry {
-			out = e.writeSorted(binary.AppendUvarint(out, uint64(len(rows))), rows)
+			e.sort(rows)
+			out = e.writeAll(binary.AppendUvarint(out, uint64(len(rows))), rows)
 			continue
 		}
 		for _, row := range rows {
 			out = e.write(append(out, byte(min(1, row.to-row.from))), row)
 		}
 	}
-	for _, body := range e.bodies {
-		out = e.write(out, body)
+	return out
+}
+
+func (e *encoder) writeAll(out []byte, all []extent) []byte {
+	for _, x := range all {
+		out = e.write(out, x)
 	}
-	e.out = out
+	return out
 }
 
 func (e *encoder) write(out []byte, x extent) []byte {
-	numbers := e.numbers
 	for _, w := range e.words[x.from:x.to] {
-		for w = final(w, numbers); w >= byteValues; w >>= 7 {
-			out = append(out, byte(w)|byteValues)
+		if w >= byteValues {
+			for w = final(w, e.numbers); w >= byteValues; w >>= 7 {
+				out = append(out, byte(w)|byteValues)
+			}
 		}
 		out = append(out, byte(w))
 	}
@@ -102,14 +138,7 @@ func (e *encoder) write(out []byte, x extent) []byte {
 // Up to fewRows are sorted by insertion.
 const fewRows = 16
 
-func (e *encoder) writeSorted(out []byte, rows []extent) []byte {
-	if len(rows) > 2 && len(rows) <= fewRows && e.sortShort(rows) {
-		for _, key := range e.keys {
-			end := len(out) + int(byte(key))
-			out = binary.BigEndian.AppendUint64(out, key)[:end]
-		}
-		return out
-	}
+func (e *encoder) sort(rows []extent) {
 	if len(rows) > fewRows {
 		slices.SortFunc(rows, e.compare)
 	}
@@ -118,10 +147,6 @@ func (e *encoder) writeSorted(out []byte, rows []extent) []byte {
 			rows[j-1], rows[j] = rows[j], rows[j-1]
 		}
 	}
-	for _, row := range rows {
-		out = e.write(out, row)
-	}
-	return out
 }
 
 // compare orders two rows of a table, neither of which can be a prefix of the other.
@@ -133,33 +158,4 @@ func (e *encoder) compare(a, b extent) int {
 		}
 	}
 	return 0
-}
-
-// sortShort sorts rows of at most seven bytes as integers, into keys: each has its
-// bytes from the top down, and its length at the bottom. It reports whether all
-// rows are so short.
-func (e *encoder) sortShort(rows []extent) bool {
-	keys, numbers := slices.Grow(e.keys[:0], len(rows))[:len(rows)], e.numbers
-	e.keys = keys
-	for i, row := range rows {
-		size := row.to - row.from
-		if size > 7 {
-			return false
-		}
-		var key, all uint64
-		for _, w := range e.words[row.from:row.to] {
-			w = final(w, numbers)
-			key, all = key<<8|uint64(w), all|uint64(w)
-		}
-		if all >= byteValues {
-			return false
-		}
-		key = key<<((64-8*size)&63) | uint64(size)
-		// Labels defeat branch prediction, so insertion never stops early.
-		for j, other := range keys[:i] {
-			keys[j], key = min(key, other), max(key, other)
-		}
-		keys[i] = key
-	}
-	return true
 }

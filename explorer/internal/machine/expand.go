@@ -17,10 +17,11 @@ func (r *rule) is(moves Moves) bool {
 
 // An agenda files the rules under a token that each needs.
 type agenda struct {
-	threads  []thread
-	anywhere []*rule
-	controls []control
-	crowd    *crowd // nil unless cases are exchanged
+	threads   []thread
+	anywhere  []*rule
+	controls  []control
+	shortRows bool
+	crowd     *crowd // nil unless cases are exchanged
 }
 
 // A control is the slot of a variable that holds a token, and its role in the crowd.
@@ -32,7 +33,7 @@ type thread struct {
 }
 
 func (p *Program) newAgenda() agenda {
-	a := agenda{crowd: p.newCrowd()}
+	a := agenda{crowd: p.newCrowd(), shortRows: p.hasShortRows()}
 	for _, v := range p.plan.System.Vars {
 		if slot := p.slotOf[v.Index]; v.Control && slot >= 0 {
 			a.controls = append(a.controls, control{slot, a.crowd.role(slot)})

@@ -102,6 +102,10 @@ func (m *Machine) tabled(moves Moves) bool {
 // a stored byte on to the wider load that hashes it.
 func (m *Machine) expandByTables(sink Sink) {
 	state := m.state
+	if len(state) <= 8 {
+		m.expandWord(sink)
+		return
+	}
 	padded := (len(state) + 7) &^ 7
 	if len(m.base) < padded {
 		m.base, m.patched = make([]byte, padded, padded+cacheLine), make([]byte, padded, padded+cacheLine)
@@ -110,11 +114,7 @@ func (m *Machine) expandByTables(sink Sink) {
 	copy(base, state)
 	for i := range m.blocks {
 		b := &m.blocks[i]
-		enabled := b.all
-		for slot, w := range state {
-			enabled &= b.passing[slot][w%byteValues]
-		}
-		for ; enabled != 0; enabled &= enabled - 1 {
+		for enabled := b.enabled(state); enabled != 0; enabled &= enabled - 1 {
 			r := &b.rules[bits.TrailingZeros64(enabled)]
 			for at := 0; at < len(base); at += 8 {
 				binary.LittleEndian.PutUint64(out[at:], binary.LittleEndian.Uint64(base[at:]))
@@ -134,4 +134,41 @@ func (m *Machine) expandByTables(sink Sink) {
 			}
 		}
 	}
+}
+
+// expandWord is expandByTables for a state that fits a register.
+func (m *Machine) expandWord(sink Sink) {
+	if m.patched == nil {
+		m.patched = make([]byte, 8, cacheLine)
+	}
+	var base uint64
+	for slot, w := range m.state {
+		base |= uint64(w) << (8 * slot & 63)
+	}
+	out, size := (*[8]byte)(m.patched), len(m.state)
+	for i := range m.blocks {
+		b := &m.blocks[i]
+		for enabled := b.enabled(m.state); enabled != 0; enabled &= enabled - 1 {
+			r, next := &b.rules[bits.TrailingZeros64(enabled)], base
+			for j := range r.patches {
+				p := &r.patches[j]
+				next = next&^(0xff<<(p.shift&63)) | uint64(p.result[base>>(8*p.from&63)%byteValues])<<(p.shift&63)
+			}
+			if r.patches != nil && next&(byteValues*0x0101010101010101) == 0 {
+				binary.LittleEndian.PutUint64(out[:], next)
+				sink(r.index, out[:size])
+			} else {
+				m.unpack()
+				m.fire(r.rule, sink)
+			}
+		}
+	}
+}
+
+func (b *block) enabled(state []byte) uint64 {
+	enabled, passing := b.all, b.passing[:len(state)]
+	for slot, w := range state {
+		enabled &= passing[slot][w%byteValues]
+	}
+	return enabled
 }
