@@ -22,6 +22,7 @@ var (
 	first   = flag.Uint64("first", 0, "the first seed")
 	models  = flag.Uint64("models", 150, "the number of random models, and of random diagrams")
 	brief   = flag.Bool("brief", false, "compare only the engines' answers for properties, which is several times faster")
+	only    = flag.String("only", "", "the comparisons to make, with commas between them")
 	without = flag.String("without", "", "an engine to leave out: explorer, symbolic or oracle")
 	lasting = flag.Duration("for", 0, "the time after which to start no further model")
 	shrunk  = flag.Int("shrink", 3, "how many disagreements to shrink")
@@ -39,6 +40,7 @@ func TestEnginesAgreeOnArrays(t *testing.T) {
 		verified := trial.verify(trial.bound)
 		trial.same("symbolic", trial.explore(-1, explorer.AllReductions), verified)
 		trial.same("reductions", trial.explore(-1, subset(int(seed%subsets))), verified)
+		trial.same("views", trial.exploreViews(-1), verified)
 		trial.covers("unbounded", trial.verify(-1), verified)
 		if len(trial.complaints) > 0 {
 			t.Errorf("%s\n%s", describe(trial, false), trial.text)
@@ -93,12 +95,8 @@ func agree(t *testing.T, generate func(seed uint64) string, more ...string) {
 	for _, why := range slices.Sorted(maps.Keys(doubts)) {
 		t.Logf("%d unknown: %s", doubts[why], why)
 	}
-	comparisons := []string{"symbolic", "unbounded", "oracle", "catalog bounds"}
-	if !*brief {
-		comparisons = slices.Concat(comparisons, more, []string{"reductions", "sizes", "workers"})
-	}
-	for _, what := range comparisons {
-		if *models >= 20 && *without == "" && *lasting == 0 && compared[what] < int(*models)*2 {
+	for _, what := range slices.Concat(more, []string{"symbolic", "unbounded", "oracle", "catalog bounds", "views", "reductions", "sizes", "workers"}) {
+		if wanted(what) && *models >= 20 && *without == "" && *lasting == 0 && compared[what] < int(*models)*2 {
 			t.Errorf("%s: only %d pairs of answers were compared in %d models", what, compared[what], *models)
 		}
 	}

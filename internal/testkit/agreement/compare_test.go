@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 
 	"dabx/dab"
 	"dabx/explorer"
@@ -29,36 +30,91 @@ func compare(ctx context.Context, text string, seed uint64, planted fault) *tria
 }
 
 func (t *trial) compare() *trial {
-	onTheFly := t.explore(-1, explorer.AllReductions)
-	enumerated := t.explore(oracleRows, explorer.AllReductions)
-	verified, bruteForce := t.verify(t.bound), t.bruteForce()
-
-	t.same("symbolic", onTheFly, verified)
-	t.same("oracle", enumerated, withoutSizes(bruteForce, enumerated))
-	t.covers("oracle", onTheFly, withoutSizes(bruteForce, onTheFly))
-	t.covers("oracle", verified, withoutSizes(bruteForce, verified))
-	t.compareCatalogBounds(onTheFly, enumerated)
-	t.compareUnbounded(onTheFly)
-	t.compareAnyCases(onTheFly)
-	if *brief {
-		return t
+	onTheFly := sync.OnceValue(func() answers { return t.explore(-1, explorer.AllReductions) })
+	enumerated := sync.OnceValue(func() answers { return t.explore(oracleRows, explorer.AllReductions) })
+	verified := sync.OnceValue(func() answers { return t.verify(t.bound) })
+	for _, c := range []struct {
+		name    string
+		compare func()
+	}{
+		{"symbolic", func() { t.same("symbolic", onTheFly(), verified()) }},
+		{"oracle", func() {
+			bruteForce := t.bruteForce()
+			t.same("oracle", enumerated(), withoutSizes(bruteForce, enumerated()))
+			t.covers("oracle", onTheFly(), withoutSizes(bruteForce, onTheFly()))
+			t.covers("oracle", verified(), withoutSizes(bruteForce, verified()))
+		}},
+		{"catalog bounds", func() { t.compareCatalogBounds(onTheFly(), enumerated()) }},
+		{"unbounded", func() { t.compareUnbounded(onTheFly()) }},
+		{"any cases", func() { t.compareAnyCases(onTheFly()) }},
+		{"views", func() { t.compareViews(onTheFly(), enumerated) }},
+		{"reductions", func() { t.compareReductions(onTheFly(), enumerated()) }},
+		{"workers", func() { t.compareWorkers(onTheFly()) }},
+		{"sizes", func() { t.compareSizes(onTheFly(), enumerated(), verified()) }},
+		{"own catalogs", t.compareOwnCatalog},
+	} {
+		if wanted(c.name) {
+			c.compare()
+		}
 	}
-	t.compareReductions(onTheFly, enumerated)
-	t.compareWorkers(onTheFly)
+	return t
+}
 
+// wanted reports whether the flags ask for a comparison.
+func wanted(comparison string) bool {
+	if *only != "" {
+		return slices.Contains(strings.Split(*only, ","), comparison)
+	}
+	return !*brief || !slices.Contains([]string{"reductions", "workers", "sizes", "own catalogs"}, comparison)
+}
+
+// compareSizes checks the claims of minimality, for runs as long as those of the first.
+func (t *trial) compareSizes(engines ...answers) {
 	longest := 0
-	for _, a := range onTheFly.to {
+	for _, a := range engines[0].to {
 		longest = max(longest, a.size.Steps)
 	}
 	smallest := t.smallest(longest)
-	for _, engine := range []answers{onTheFly, enumerated, verified} {
+	for _, engine := range engines {
 		t.covers("sizes", engine, smallest)
 	}
+}
+
+func (t *trial) compareOwnCatalog() {
 	if t.own = strings.Contains(t.text, "catalog "); t.own {
-		explored := t.explore(-1, explorer.AllReductions)
-		t.same("own catalogs", explored, withoutSizes(t.bruteForce(), explored))
+		explored, bruteForce := t.explore(-1, explorer.AllReductions), t.bruteForce()
+		t.same("own catalogs", explored, withoutSizes(bruteForce, explored))
+		t.same("own catalogs", explored, t.exploreViews(-1))
 	}
-	return t
+	t.own = false
+}
+
+// compareViews checks the abstraction, to which a small model would never come by itself.
+// It also checks, at a higher bound, the claims that the bound stopped no step.
+func (t *trial) compareViews(onTheFly answers, enumerated func() answers) {
+	views := t.exploreViews(-1)
+	t.same("views", views, onTheFly)
+	if t.seed%2 == 0 && strings.Contains(t.text, "catalog ") {
+		t.same("views", t.exploreViews(oracleRows), enumerated())
+	}
+	var higher answers
+	for _, engine := range []answers{views, onTheFly} {
+		claims := rewrite(engine, func(_ string, a answer) (answer, bool) {
+			return a, a.verdict == verdict.Unreachable && !a.boundReached
+		})
+		if len(claims.to) > 0 && higher.to == nil {
+			t.raised = 1
+			higher = t.explore(-1, explorer.AllReductions)
+			t.raised = 0
+		}
+		t.covers("higher bounds", claims, higher)
+	}
+}
+
+func (t *trial) exploreViews(catalogBound int) answers {
+	t.views = true
+	defer func() { t.views = false }()
+	return t.explore(catalogBound, explorer.AllReductions)
 }
 
 // same checks two engines that were asked the same question.
@@ -163,16 +219,19 @@ func (t *trial) compareAnyCases(counted answers) {
 
 // compareWorkers checks that more workers change nothing at all.
 func (t *trial) compareWorkers(alone answers) {
+	if t.views = t.seed%2 == 1; t.views {
+		alone = t.explore(-1, explorer.AllReductions)
+	}
 	t.workers = 3
 	together := t.explore(-1, explorer.AllReductions)
-	t.workers = 1
+	t.workers, t.views = 1, false
 	for name, a := range alone.to {
 		b := together.to[name]
 		if a.verdict == verdict.Unknown || b.verdict == verdict.Unknown {
 			continue // a limit on the states stops several workers a little later
 		}
 		if t.compared["workers"]++; !reflect.DeepEqual(a, b) {
-			t.complain(together.engine, "%s: one worker has %+v, and three have %+v", name, a, b)
+			t.complain(alone.engine+" against "+together.engine, "%s: one worker has %+v, and three have %+v", name, a, b)
 		}
 	}
 }

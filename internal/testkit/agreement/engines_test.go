@@ -75,7 +75,10 @@ type trial struct {
 	// cases, unless zero, takes the place of the model's number of cases.
 	cases   int
 	workers int
-	fault   fault
+	// views makes the explorer hide things at once, and raised adds to its bound.
+	views  bool
+	raised int
+	fault  fault
 	// complaints lists the disagreements, and compared counts the pairs of decided
 	// answers, by what was compared.
 	complaints []complaint
@@ -181,10 +184,19 @@ func (t *trial) catalog(sys *ras.System) *dab.Catalog {
 
 // explore runs the explorer. A negative catalog bound is none.
 func (t *trial) explore(catalogBound int, reduce explorer.Reductions) answers {
-	opts := explorer.Options{Soundness: !*brief && !mcmt.Sniff(t.text), Bound: t.bound, Reduce: reduce, Workers: t.workers, MaxStates: *maxStates}
+	opts := explorer.Options{
+		Soundness: !*brief && !mcmt.Sniff(t.text), Bound: t.bound + t.raised,
+		Reduce: reduce, ViewsFirst: t.views, Workers: t.workers, MaxStates: *maxStates,
+	}
 	setting := ""
 	if catalogBound >= 0 {
 		opts.CatalogBound, setting = &catalogBound, fmt.Sprintf(" at catalog bound %d", catalogBound)
+	}
+	if t.views {
+		setting += " by views"
+	}
+	if t.raised > 0 {
+		setting += " at a higher bound"
 	}
 	if t.workers > 1 {
 		setting += " on several workers"
