@@ -15,8 +15,9 @@ import (
 const (
 	// fewCases are searched as they are, and tried where a search of any number gives up.
 	fewCases = 2
-	// detourCubes limits the searches of other numbers of cases than were asked for.
-	detourCubes = 3000
+	// For more, the searches of that number and of any number get so many turns each, and
+	// then four times as many, until one has ended.
+	firstTurns = 8
 )
 
 func casesOf(sys *ras.System) int {
@@ -34,11 +35,21 @@ func (d *decision) overCases(ctx context.Context) (answer, error) {
 	case n == dab.AnyCases:
 		return d.anyCases(ctx)
 	case n > fewCases && d.hasIdleCases():
-		d.maxCubes = min(d.opts.MaxCubes, detourCubes)
-		a, err := d.anyCases(ctx)
-		if d.maxCubes = d.opts.MaxCubes; err != nil || a.outcome == closed || a.run != nil && d.traceOf(a).Cases <= n {
-			return a, err
+		for turns := firstTurns; ; turns *= 4 {
+			d.turnsLeft = turns
+			a, err := d.anyCases(ctx)
+			if err != nil || a.outcome == closed || a.run != nil && d.traceOf(a).Cases <= n {
+				return a, err
+			}
+			if d.turnsLeft != 0 {
+				break
+			}
+			d.turnsLeft = turns * fewCases / n
+			if a, err = d.overBounds(ctx, d.given, d.property); err != nil || a.settled() || d.turnsLeft != 0 {
+				return a, err
+			}
 		}
+		d.turnsLeft = -1
 	}
 	return d.overBounds(ctx, d.given, d.property)
 }

@@ -14,15 +14,16 @@ import (
 	"dabx/symbolic/internal/certificate"
 )
 
-// overflowCubes limits the search for a step out of range.
-const overflowCubes = 2000
+// overflowTurns limits the search for a step out of range.
+const overflowTurns = 8
 
 // decision is the work on one property.
 type decision struct {
 	*verifier
 	property *ras.Goal
-	maxCubes int
-	stats    verdict.Stats
+	// turnsLeft, unless it is negative, limits a search that is only worth a try.
+	turnsLeft int
+	stats     verdict.Stats
 }
 
 // decide is called by one of the workers, and ends its turn.
@@ -109,7 +110,7 @@ func (v *verifier) meetsOverflow(ctx context.Context) bool {
 	all.Formula = ras.Any(ways...)
 	v.workers.enter()
 	defer v.workers.leave()
-	d := decision{verifier: v, maxCubes: overflowCubes}
+	d := decision{verifier: v, turnsLeft: overflowTurns}
 	a, _ := d.overBounds(ctx, v.given, all) // no verdict rests on it
 	return a.run != nil
 }
@@ -124,7 +125,7 @@ func (d *decision) reason(ctx context.Context, a answer) string {
 	case a.outcome == tooManyCubes && s.overfull():
 		return "too many cubes were waiting to be searched; try a higher --max-states or a low --bound"
 	case a.outcome == tooManyCubes:
-		return fmt.Sprintf("the search kept %d cubes and had not ended; try a higher --max-states or a low --bound", d.maxCubes)
+		return fmt.Sprintf("the search kept %d cubes and had not ended; try a higher --max-states or a low --bound", d.opts.MaxCubes)
 	case a.gaveUp:
 		return "the search found a sequence of steps for which no values were found, and none were ruled out; try explore"
 	case s.met.loss&lostDepth != 0:

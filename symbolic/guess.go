@@ -78,7 +78,7 @@ func (s *search) guess(n *node) {
 		return
 	}
 	s.work += guessWork
-	c := s.logic.Weaken(n.cube, s.plausible)
+	c := s.control.stretch(s.logic, s.logic.Weaken(n.cube, s.plausible), s.plausible)
 	for a, i := n.parent, 0; a != nil && i < maxLoop; a, i = a.parent, i+1 {
 		if rounds := s.logic.Extrapolate(c, a.cube); rounds != nil && s.plausible(rounds) {
 			c = rounds

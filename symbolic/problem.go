@@ -11,8 +11,9 @@ import (
 	"dabx/symbolic/internal/sample"
 )
 
-// sampleRows is how many rows a sample's tables have, where nothing else says.
-const sampleRows = 3
+// A sample's tables have so many rows, where nothing else says, and it has up to so many
+// of any number of cases.
+const sampleRows, sampleCases = 3, 4
 
 // verifier is what the decisions of one call share.
 type verifier struct {
@@ -57,6 +58,7 @@ type problem struct {
 	steps       []*image.Step
 	folds       bool // one of them reads a Fold
 	invariant   *invariant.Pairs
+	control     control
 	samples     memo[sampleSize, *sample.Sample]
 }
 
@@ -73,7 +75,7 @@ func newProblem(ctx context.Context, sys *ras.System, goals []*ras.Goal) *proble
 	if err != nil {
 		return nil
 	}
-	p := &problem{sys: sys, start: image.OfStart(sys), transitions: cone.Transitions, invariant: pairs}
+	p := &problem{sys: sys, start: image.OfStart(sys), transitions: cone.Transitions, invariant: pairs, control: newControl(cone.Transitions)}
 	for _, t := range cone.Transitions {
 		p.steps = append(p.steps, image.OfTransition(t))
 		p.folds = p.folds || p.steps[len(p.steps)-1].Folds()
@@ -104,7 +106,7 @@ func (p *problem) sample(ctx context.Context, at precision) *sample.Sample {
 		return sample.New(ctx, p.sys, p.transitions, func(t *ras.Table, random int) int {
 			switch {
 			case t == at.bound.Free:
-				return max(0, 1+random%sampleRows-len(p.sys.Cases.Vars)/2)
+				return max(1, 1+random%sampleCases-len(p.sys.Cases.Vars)/2)
 			case t.Used == nil && !size.exact && size.rows > 0:
 				return 1 + random%size.rows
 			default:

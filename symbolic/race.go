@@ -106,6 +106,11 @@ func stepsOf(run *ras.Run) (steps int) {
 // there is any.
 func (s *search) advance(ctx context.Context, work int) (finding, error) {
 	f := finding{search: s}
+	if s.turnsLeft == 0 {
+		f.outcome = tooManyCubes
+		return f, nil
+	}
+	s.turnsLeft--
 	var err error
 	if f.outcome, err = s.run(ctx, work); err != nil || f.outcome != metStart {
 		return f, err

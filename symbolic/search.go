@@ -137,7 +137,7 @@ func (s *search) run(ctx context.Context, work int) (outcome, error) {
 		case covered:
 		case s.exceeded(n.cube.Rows):
 			s.bounded = true
-		case int(s.stats.States) >= s.maxCubes:
+		case int(s.stats.States) >= s.opts.MaxCubes:
 			return tooManyCubes, nil
 		case s.guesses != nil:
 			if met, err := s.guessOrMeet(ctx, n, rest); met && ctx.Err() == nil || err != nil {
@@ -165,7 +165,7 @@ func (s *search) uncovered(c *cube.Cube) (rest *cube.Conj, covered bool) {
 
 // overfull says that the queue has grown too large, and may have lost cubes.
 func (s *search) overfull() bool {
-	return s.held/literalsPerCube > max(s.maxCubes, defaultMaxCubes)
+	return s.held/literalsPerCube > max(s.opts.MaxCubes, defaultMaxCubes)
 }
 
 // keep adds a node's cube to those visited, and its preimages to the queue. Rest

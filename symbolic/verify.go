@@ -52,7 +52,7 @@ func Verify(ctx context.Context, sys *ras.System, opts Options) (*verdict.Report
 	for i, g := range opts.Goals {
 		v.workers.enter()
 		group.Go(fault.Guard(func() error {
-			d := decision{verifier: v, property: g, maxCubes: opts.MaxCubes}
+			d := decision{verifier: v, property: g, turnsLeft: -1}
 			result, err := d.decide(ctx)
 			if err != nil {
 				return err

@@ -63,6 +63,15 @@ func (f Formula) Certain() Formula {
 	return All(parts...)
 }
 
+func (f Formula) terms(visit func(*Term)) {
+	if f.literal != nil {
+		f.literal.Terms(visit)
+	}
+	for _, p := range f.parts {
+		p.terms(visit)
+	}
+}
+
 // Formula returns the formula that states the literal.
 func (lit *Literal) Formula() Formula {
 	if lit.Kind >= always {

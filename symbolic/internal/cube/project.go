@@ -26,7 +26,13 @@ type projection struct {
 	// keep says which terms stay. Nil keeps no term at all.
 	keep  func(*Term) bool
 	yield func(*cover) bool
+	// universal holds the inputs that a condition on all rows reads.
+	universal []*Term
 }
+
+// maxUniversalValues is the most values of an input at which a condition on all rows is
+// stated. For an input with more, it is forgotten.
+const maxUniversalValues = 8
 
 // cover is a conjunction in which only classes with names are related.
 type cover struct {
@@ -45,9 +51,19 @@ func (d Draft) Project(keep func(*Term) bool, yield func(*Cube) bool) bool {
 	if len(d.Others) > 0 && d.Close() {
 		whole = d.Clone()
 	}
-	p := projection{keep, func(c *cover) bool {
+	p := projection{keep: keep, yield: func(c *cover) bool {
 		return yield(d.logic.NewCube(d.Rows, c.literals(), c.clauses(whole, d.Others, len(d.Rows))...))
 	}}
+	for _, u := range d.Others {
+		if whole != nil {
+			whole.simplify(u.Body).terms(func(t *Term) {
+				if t.Var == nil && t.Array == nil && t.Arg == nil {
+					d.class(t)
+					p.universal = append(p.universal, t)
+				}
+			})
+		}
+	}
 	return p.run(d.Conj)
 }
 
@@ -66,6 +82,11 @@ func (p *projection) run(c *Conj) bool {
 		doomed := func(root int32) bool { return names[root] == nil && !c.fixed(root) }
 		if key := c.unsettledKey(doomed); key != absent {
 			return p.split(c, key, keyCases(c.nodes[key]))
+		}
+		for _, t := range p.universal {
+			if root := c.find(t); doomed(root) && !c.nodes[root].endless() && !c.nodes[root].values.exceeds(maxUniversalValues) {
+				return p.split(c, root, c.nodes[root].values.singletons())
+			}
 		}
 		c.dropLoose(doomed)
 		if x := c.easiestInteger(doomed); x != absent {
