@@ -11,6 +11,7 @@ import (
 
 	"dabx/internal/ras"
 	"dabx/symbolic/internal/image"
+	"dabx/symbolic/internal/invariant"
 	"dabx/symbolic/internal/tally"
 )
 
@@ -50,10 +51,17 @@ func (d *decision) overBounds(ctx context.Context, sys *ras.System, goal *ras.Go
 	}
 	bound, folds := d.opts.Bound, q.folds || image.OfGoal(goal).Folds()
 	var err error
-	if !folds || bound == image.Unbounded || bound > maxFoldedBound {
-		if a.finding, err = q.uncounted(ctx, folds); err != nil || !a.spurious() {
-			return a, err
-		}
+	switch {
+	case !folds:
+		a.finding, err = q.uncounted(ctx, q.problem, q.goal, func(t *ras.Transition) *ras.Transition { return t })
+	case bound == image.Unbounded || bound > maxFoldedBound:
+		a, err = q.tallied(ctx, a)
+	default:
+		a.finding, err = q.counted(ctx, bound)
+		return a, err
+	}
+	if err != nil || !a.spurious() {
+		return a, err
 	}
 	switch {
 	case bound == image.Unbounded || bound > maxExactBound && (folds || q.universal()):
@@ -74,10 +82,34 @@ func (q *question) universal() bool {
 // as they need not be used.
 func (q *question) growthMatters() bool { return q.sys.Model == nil && q.universal() }
 
-// uncounted searches without counting rows, and with a variable for each sum.
-func (q question) uncounted(ctx context.Context, folds bool) (finding, error) {
+// tallied searches with a variable for each sum. As that may never end, it soon looks for
+// a run with few rows too.
+func (q *question) tallied(ctx context.Context, a answer) (answer, error) {
+	kept := tally.Keep(q.sys, q.goal)
+	p := withInvariant(kept.System, invariant.NewCone(kept.System, kept.System.Goals), q.invariant)
+	p.folds = true
+	search := func() (_ answer, err error) {
+		a.finding, err = q.uncounted(ctx, p, kept.Goal, kept.Original)
+		return a, err
+	}
+	if a, err := q.briefly(firstTurns, search); err != nil || a.outcome != tooMuchWork {
+		return a, err
+	}
+	few, err := q.briefly(2*firstTurns, func() (_ answer, err error) {
+		a.finding, err = q.counted(ctx, sampleRows)
+		a.shortest = false
+		return a, err
+	})
+	if err != nil || few.run != nil {
+		return few, err
+	}
+	return search()
+}
+
+// uncounted searches without counting rows. It does so in a problem whose transitions stand
+// for q's.
+func (q question) uncounted(ctx context.Context, in *problem, its *ras.Goal, original func(*ras.Transition) *ras.Transition) (finding, error) {
 	sys, goal, bound := q.sys, q.goal, q.opts.Bound
-	original := func(t *ras.Transition) *ras.Transition { return t }
 	// Rows that a run leaves alone cost the solver time, and only an MCMT file shows them.
 	allRows := sys.Model == nil && !q.growthMatters()
 	q.confirm = func(ctx context.Context, c candidate) (*ras.Run, error) {
@@ -85,18 +117,11 @@ func (q question) uncounted(ctx context.Context, folds bool) (finding, error) {
 			c.transitions[i] = original(t)
 		}
 		if bound != image.Unbounded && (allRows || bound < max(c.rows, 1)) {
-			return c.solve(ctx, sys, goal, bound, usualEffort)
+			return c.solve(ctx, sys, goal, bound, fullEffort)
 		}
-		return c.solve(ctx, sys, goal, image.Unbounded, usualEffort)
+		return c.solve(ctx, sys, goal, image.Unbounded, fullEffort)
 	}
-	if folds {
-		kept := tally.Keep(sys, goal)
-		q.goal, original = kept.Goal, kept.Original
-		if q.problem = newProblem(ctx, kept.System, kept.System.Goals); q.problem == nil {
-			return finding{outcome: interrupted}, nil
-		}
-		q.folds = true
-	}
+	q.problem, q.goal = in, its
 	return q.race(ctx, firstPrecision(q.sys, bound))
 }
 
@@ -104,11 +129,11 @@ func (q question) uncounted(ctx context.Context, folds bool) (finding, error) {
 func (q question) counted(ctx context.Context, bound int) (finding, error) {
 	q.confirm = func(ctx context.Context, c candidate) (*ras.Run, error) {
 		if q.sys.Model != nil && max(c.rows, 1) < bound {
-			if run, err := c.solve(ctx, q.sys, q.goal, image.Unbounded, usualEffort); err == nil {
+			if run, err := c.solve(ctx, q.sys, q.goal, image.Unbounded, fullEffort); err == nil {
 				return run, nil
 			}
 		}
-		return c.solve(ctx, q.sys, q.goal, bound, usualEffort)
+		return c.solve(ctx, q.sys, q.goal, bound, fullEffort)
 	}
 	p := firstPrecision(q.sys, bound)
 	p.exact = true

@@ -12,13 +12,9 @@ import (
 	"dabx/symbolic/internal/cube"
 )
 
-const (
-	// fewCases are searched as they are, and tried where a search of any number gives up.
-	fewCases = 2
-	// For more, the searches of that number and of any number get so many turns each, and
-	// then four times as many, until one has ended.
-	firstTurns = 8
-)
+// fewCases are searched as they are. For more, the searches of that number and of any number
+// alternate, with more turns each time.
+const fewCases = 2
 
 func casesOf(sys *ras.System) int {
 	if sys.Model == nil {
@@ -35,21 +31,19 @@ func (d *decision) overCases(ctx context.Context) (answer, error) {
 	case n == dab.AnyCases:
 		return d.anyCases(ctx)
 	case n > fewCases && d.hasIdleCases():
-		for turns := firstTurns; ; turns *= 4 {
-			d.turnsLeft = turns
-			a, err := d.anyCases(ctx)
+		for turns := firstTurns; !d.exhausted(); turns *= 4 {
+			a, err := d.briefly(turns, func() (answer, error) { return d.anyCases(ctx) })
 			if err != nil || a.outcome == closed || a.run != nil && d.traceOf(a).Cases <= n {
 				return a, err
 			}
-			if d.turnsLeft != 0 {
+			if a.outcome != tooMuchWork {
 				break
 			}
-			d.turnsLeft = turns * fewCases / n
-			if a, err = d.overBounds(ctx, d.given, d.property); err != nil || a.settled() || d.turnsLeft != 0 {
+			a, err = d.briefly(turns*fewCases/n, func() (answer, error) { return d.overBounds(ctx, d.given, d.property) })
+			if err != nil || a.outcome != tooMuchWork {
 				return a, err
 			}
 		}
-		d.turnsLeft = -1
 	}
 	return d.overBounds(ctx, d.given, d.property)
 }

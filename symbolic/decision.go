@@ -23,7 +23,24 @@ type decision struct {
 	property *ras.Goal
 	// turnsLeft, unless it is negative, limits a search that is only worth a try.
 	turnsLeft int
+	worked    int
 	stats     verdict.Stats
+}
+
+// briefly calls search with at most so many turns left.
+func (d *decision) briefly(turns int, search func() (answer, error)) (answer, error) {
+	outer := d.turnsLeft
+	if outer >= 0 {
+		turns = min(turns, outer)
+	}
+	d.turnsLeft = turns
+	defer func() { d.turnsLeft = outer - (turns - d.turnsLeft) }()
+	return search()
+}
+
+// exhausted reports whether the decision may do no more work.
+func (d *decision) exhausted() bool {
+	return d.turnsLeft == 0 || d.worked/workPerCube > max(d.opts.MaxCubes, turn)
 }
 
 // decide is called by one of the workers, and ends its turn.
@@ -122,6 +139,8 @@ func (d *decision) reason(ctx context.Context, a answer) string {
 		return "the time ran out; try a longer --timeout or a low --bound"
 	case ctx.Err() != nil:
 		return "the search was interrupted"
+	case a.outcome == tooMuchWork:
+		return "the preimages had too many cases; try a higher --max-states or a low --bound"
 	case a.outcome == tooManyCubes && s.overfull():
 		return "too many cubes were waiting to be searched; try a higher --max-states or a low --bound"
 	case a.outcome == tooManyCubes:

@@ -131,10 +131,13 @@ func (s *search) through(ctx context.Context, from *sample.State, n *node, c can
 // is nil, from a first state.
 func (s *search) refute(ctx context.Context, from *sample.State, n, wrong *node) error {
 	s.work += refutationWork
+	if !s.logic.Spend(0) {
+		return nil
+	}
 	way, goal := s.candidate(n, wrong), wrong.cube.Goal()
 	if from == nil || !s.guesses.Follow(from, way.transitions, goal) {
 		way = s.through(ctx, from, n, way)
-		run, err := way.solve(ctx, s.sys, goal, s.options().Bound.Rows, leastEffort)
+		run, err := way.solve(ctx, s.sys, goal, s.options().Bound.Rows, briefEffort)
 		switch finer, ok := s.refined(way.loss); {
 		case err == nil:
 			s.guesses.Add(run)

@@ -75,6 +75,10 @@ func newProblem(ctx context.Context, sys *ras.System, goals []*ras.Goal) *proble
 	if err != nil {
 		return nil
 	}
+	return withInvariant(sys, cone, pairs)
+}
+
+func withInvariant(sys *ras.System, cone *invariant.Cone, pairs *invariant.Pairs) *problem {
 	p := &problem{sys: sys, start: image.OfStart(sys), transitions: cone.Transitions, invariant: pairs, control: newControl(cone.Transitions)}
 	for _, t := range cone.Transitions {
 		p.steps = append(p.steps, image.OfTransition(t))

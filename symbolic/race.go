@@ -19,12 +19,16 @@ const (
 	// turn is the work that the exact search does at a time, and guessingTurn that of the
 	// other.
 	turn, guessingTurn = 250, 750
+	// firstTurns is how many a way to decide a goal gets before another is tried.
+	firstTurns = 8
 	// lastTurns is how many a search gets once the other has found a run, or has given up.
 	lastTurns = 12
+	// workPerCube turns the limit on kept cubes into one on work.
+	workPerCube = 64
 	// grace is how long the values of a run are still sought once the time is up.
 	grace = 300 * time.Millisecond
-	// The witness.Limits.Effort for a run that is shown, and for one that is not.
-	usualEffort, leastEffort = 0, 1
+	// The effort spent on the values of a run that is shown, and of one that refutes a guess.
+	fullEffort, briefEffort = 0, 1_000_000
 )
 
 // A question is whether a goal of a problem's system is reachable.
@@ -53,11 +57,13 @@ func (f finding) spurious() bool { return f.outcome == metStart && f.run == nil 
 // race returns a proof, a run, or else the first search to end.
 func (q *question) race(ctx context.Context, p precision) (finding, error) {
 	exact := q.newSearch(ctx, p)
+	defer exact.stop()
 	f, err := exact.advance(ctx, turn)
 	if err != nil || f.outcome != paused && !f.spurious() {
 		return f, err
 	}
 	guessing := q.newGuessingSearch(ctx, p)
+	defer guessing.stop()
 	for err == nil && f.outcome == paused {
 		q.workers.giveWay()
 		if f, err = guessing.advance(ctx, guessingTurn); err == nil && f.outcome == paused {
@@ -77,7 +83,7 @@ func (q *question) race(ctx context.Context, p precision) (finding, error) {
 // outdo gives a search its last turns to do better than another did.
 func (s *search) outdo(ctx context.Context, other finding, turn int) (finding, error) {
 	for range lastTurns {
-		if other.run != nil && len(s.queue) > 0 && s.queue[0].steps >= stepsOf(other.run) {
+		if other.run != nil && s.level >= stepsOf(other.run) {
 			other.shortest = true
 			break
 		}
@@ -106,13 +112,13 @@ func stepsOf(run *ras.Run) (steps int) {
 // there is any.
 func (s *search) advance(ctx context.Context, work int) (finding, error) {
 	f := finding{search: s}
-	if s.turnsLeft == 0 {
-		f.outcome = tooManyCubes
+	if s.exhausted() {
+		f.outcome = tooMuchWork
 		return f, nil
 	}
-	s.turnsLeft--
+	s.turnsLeft, s.worked, s.until = s.turnsLeft-1, s.worked+work, s.spent()+work
 	var err error
-	if f.outcome, err = s.run(ctx, work); err != nil || f.outcome != metStart {
+	if f.outcome, err, _ = s.resume(); err != nil || f.outcome != metStart {
 		return f, err
 	}
 	lenient, cancel := context.WithCancel(context.WithoutCancel(ctx))
@@ -142,6 +148,14 @@ func (c candidate) solve(ctx context.Context, sys *ras.System, goal *ras.Goal, b
 		bound = max(c.rows, 1)
 	}
 	paths := witness.Paths{{Edges: []witness.Edge{{Transitions: c.transitions, To: 1}}}, {Goal: goal}}
-	run, _, err := witness.Find(ctx, sys, paths, witness.Limits{Bound: bound, Cases: max(c.cases, 1), CatalogBound: -1, Effort: effort})
+	limits := witness.Limits{Bound: bound, Cases: max(c.cases, 1), CatalogBound: -1}
+	if effort != fullEffort {
+		limits.Effort = effort
+		if err := witness.Feasible(ctx, sys, paths, limits); err != nil {
+			return nil, err
+		}
+		limits.Effort = 1 // any run will do
+	}
+	run, _, err := witness.Find(ctx, sys, paths, limits)
 	return run, err
 }

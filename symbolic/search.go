@@ -12,6 +12,7 @@ import (
 	"cmp"
 	"container/heap"
 	"context"
+	"iter"
 	"slices"
 
 	"dabx/internal/ras"
@@ -51,6 +52,7 @@ const (
 	closed
 	metStart
 	tooManyCubes
+	tooMuchWork
 	interrupted
 )
 
@@ -70,10 +72,19 @@ type search struct {
 	// taken holds the nodes that were kept and, if there are guesses, those that were
 	// dropped.
 	taken []*node
+	// level is the steps of the last cube that left the queue, and begun says that the
+	// goal's cubes went into it.
+	level int
+	begun bool
 	// met is the way to the goal that ended the search.
 	met candidate
 	// bounded says that a cube was dropped for having too many rows.
 	bounded bool
+
+	// resume runs the search until it has an outcome or has spent so much; stop ends it.
+	resume func() (outcome, error, bool)
+	until  int
+	stop   func()
 }
 
 // A candidate is a sequence of transitions that may be a run.
@@ -84,17 +95,30 @@ type candidate struct {
 	loss        loss
 }
 
+// newSearch returns a search that must be stopped. It is a coroutine, since a single
+// preimage may take many turns.
 func (q *question) newSearch(ctx context.Context, p precision) *search {
 	s := &search{question: q, logic: cube.NewLogic(ctx, q.sys)}
 	s.restart(p)
+	s.resume, s.stop = iter.Pull2(func(yield func(outcome, error) bool) {
+		wanted := true
+		s.logic.Pause = func() bool {
+			wanted = wanted && (s.spent() < s.until || yield(paused, nil))
+			return wanted
+		}
+		for wanted {
+			out, err := s.run(ctx)
+			wanted = wanted && yield(out, err)
+		}
+	})
 	return s
 }
 
 // restart goes back to the goal.
 func (s *search) restart(p precision) {
 	s.precision, s.queue, s.queued, s.held, s.bounded = p, nil, map[string]int{}, 0, p.exact
+	s.level, s.begun = 0, false
 	s.revisit(nil)
-	s.expand(&node{cube: &cube.Cube{}}, image.OfGoal(s.goal))
 }
 
 // revisit forgets all the nodes that were taken but the given ones.
@@ -116,18 +140,21 @@ func (s *search) excluded() []*cube.Cube {
 	return cubes
 }
 
-// run goes on until it has an outcome, or is paused after some more work.
-func (s *search) run(ctx context.Context, work int) (outcome, error) {
-	for end := s.spent() + work; ctx.Err() == nil; s.work++ {
+// run goes on until it has an outcome.
+func (s *search) run(ctx context.Context) (outcome, error) {
+	for ; s.logic.Spend(0) && ctx.Err() == nil; s.work++ {
 		switch {
+		case !s.begun:
+			s.begun = true
+			s.expand(&node{cube: &cube.Cube{}}, image.OfGoal(s.goal))
+			continue
 		case s.overfull():
 			return tooManyCubes, nil
 		case len(s.queue) == 0:
 			return closed, nil
-		case s.spent() >= end:
-			return paused, nil
 		}
 		n := heap.Pop(&s.queue).(*node)
+		s.level = n.steps
 		s.held -= len(n.cube.Literals)
 		if s.guesses != nil {
 			s.take(n)

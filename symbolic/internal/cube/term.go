@@ -62,6 +62,10 @@ func (t *Term) before(u *Term) bool {
 // Once its context ends, enumerations stop short, so a caller must check the
 // context before it relies on having seen everything.
 type Logic struct {
+	// Pause, if set, is called often during an enumeration. Its false ends that as the
+	// context does.
+	Pause func() bool
+
 	done   <-chan struct{}
 	count  int
 	vars   []*Term
@@ -100,12 +104,18 @@ func (l *Logic) add(t Term) *Term {
 	return &t
 }
 
+// Spend counts some effort, and reports whether to go on.
+func (l *Logic) Spend(effort int) bool {
+	l.effort += effort
+	return !l.stopped()
+}
+
 func (l *Logic) stopped() bool {
 	select {
 	case <-l.done:
 		return true
 	default:
-		return false
+		return l.Pause != nil && !l.Pause()
 	}
 }
 

@@ -42,8 +42,8 @@ type Frame struct {
 	// core counts the rows before those that serve an Exists under a Forall.
 	core  int
 	scope []binding // the innermost last
-	// shares says what each row adds to each Fold that was read.
-	shares []cube.Formula
+	// definitions holds one for each cube.Logic.Spare that names a number.
+	definitions []cube.Formula
 }
 
 type binding struct {
@@ -57,7 +57,7 @@ type binding struct {
 func (s *Step) Frames(logic *cube.Logic, rows []*ras.Table, bound Bound, yield func(*Frame) bool) bool {
 	for _, w := range s.ways {
 		f := &Frame{Rows: slices.Clip(rows), logic: logic, step: s, way: w, bound: bound}
-		if !f.place(w.rows, func() bool { f.shares = nil; return yield(f) }) {
+		if !f.place(w.rows, func() bool { f.definitions = nil; return logic.Spend(1+len(f.Rows)) && yield(f) }) {
 			return false
 		}
 	}
@@ -136,10 +136,10 @@ func Count(rows []*ras.Table, t *ras.Table) int {
 }
 
 // Guard returns the condition under which the step fires in this frame. It also
-// defines the sums that After has read, so it comes last.
+// defines the names that After has read, so it comes last.
 func (f *Frame) Guard() cube.Formula {
 	guard := f.formula(f.way.guard, top)
-	return cube.All(guard, cube.All(f.shares...))
+	return cube.All(guard, cube.All(f.definitions...))
 }
 
 func (f *Frame) at(row *ras.Row) int {

@@ -62,7 +62,9 @@ func (p *pullback) cube(c *cube.Cube) cube.Formula {
 				parts = append(parts, p.either(p.logic.At(c, clause, row)))
 			}
 		}
+		named := len(p.definitions)
 		p.others = append(p.others, cube.Universal{Table: clause.Table, Body: p.either(p.logic.At(c, clause, len(p.Rows)))})
+		clear(p.definitions[named:]) // they read a row that the frame does not have
 	}
 	return cube.All(parts...)
 }

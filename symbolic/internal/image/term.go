@@ -95,13 +95,40 @@ func (f *Frame) under(condition cube.Formula, t ras.Term) []Case {
 	return cases
 }
 
+// maxCases limits the cases of a sum, which multiply.
+const maxCases = 4
+
+// named returns one case for a number: a name for its value, where it is defined.
+func (f *Frame) named(cases []Case) []Case {
+	defined := Combine([][]Case{cases}, func(v []cube.Operand) cube.Formula { return v[0].Defined() })
+	if !slices.ContainsFunc(cases, func(c Case) bool { return !c.value.Defined().Is(true) }) {
+		defined = cube.Truth(true)
+	}
+	return []Case{{defined, f.orZero(cases)}}
+}
+
+// orZero returns a name for a number, which stands for 0 where that is undefined.
+func (f *Frame) orZero(cases []Case) cube.Operand {
+	name := f.logic.Spare(len(f.definitions)).Operand()
+	f.definitions = append(f.definitions, Combine([][]Case{cases}, func(v []cube.Operand) cube.Formula {
+		return cube.Any(cube.Relate(dab.Eq, name, v[0]), cube.All(v[0].Undefined(), cube.Relate(dab.Eq, name, cube.Constant(0))))
+	}))
+	return name
+}
+
 func (f *Frame) sum(t ras.Sum) []Case {
 	totals := []Case{{value: cube.Constant(dab.Value(t.Constant))}}
 	undefined := cube.Truth(false)
 	for _, a := range t.Addends {
-		var next []Case
-		for _, c := range f.term(a.Term) {
+		cases := f.term(a.Term)
+		for _, c := range cases {
 			undefined = cube.Any(undefined, cube.All(c.when, c.value.Undefined()))
+		}
+		if len(cases) > 1 && len(totals)*len(cases) > maxCases {
+			cases = f.named(cases)
+		}
+		var next []Case
+		for _, c := range cases {
 			for _, total := range totals {
 				if when := cube.All(total.when, c.when, c.value.Defined()); !when.Is(false) {
 					next = append(next, Case{when, total.value.Plus(a.Factor, c.value)})
@@ -120,19 +147,13 @@ func (f *Frame) sum(t ras.Sum) []Case {
 // Without a bound, the whole may be any number, and only its sign may be known.
 func (f *Frame) fold(t ras.Fold) []Case {
 	if f.bound.Of(t.Row.Table) == Unbounded {
-		whole := f.logic.Spare(len(f.shares)).Operand()
-		f.shares = append(f.shares, cube.Any(cube.Truth(!NeverNegative(t.Term)), cube.Relate(dab.Ge, whole, cube.Constant(0))))
+		whole := f.logic.Spare(len(f.definitions)).Operand()
+		f.definitions = append(f.definitions, cube.Any(cube.Truth(!NeverNegative(t.Term)), cube.Relate(dab.Ge, whole, cube.Constant(0))))
 		return []Case{{value: whole}}
 	}
-	zero := cube.Constant(0)
-	total := zero
+	total := cube.Constant(0)
 	f.instances(t.Row, func(int) cube.Formula {
-		cases := f.term(t.Term)
-		share := f.logic.Spare(len(f.shares)).Operand()
-		f.shares = append(f.shares, Combine([][]Case{cases}, func(v []cube.Operand) cube.Formula {
-			return cube.Any(cube.Relate(dab.Eq, share, v[0]), cube.All(v[0].Undefined(), cube.Relate(dab.Eq, share, zero)))
-		}))
-		total = total.Plus(1, share)
+		total = total.Plus(1, f.orZero(f.term(t.Term)))
 		return cube.Truth(true)
 	})
 	return []Case{{value: total}}

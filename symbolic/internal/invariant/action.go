@@ -14,6 +14,9 @@ import (
 // it the transition is described more coarsely.
 const maxActions = 256
 
+// maxEffort limits the cube.Logic.Effort spent on them likewise.
+const maxEffort = 8 * maxActions
+
 // An action is one case of a transition, told in facts. It follows either the
 // variables and the tables that the transition does not write, or the variables
 // and one row of a table that it does: then that is row 0.
@@ -81,10 +84,11 @@ func (c *compiler) cases(step *image.Step, followed []*ras.Table, set []*slot, k
 	var out []action
 	collect := func(weaken func(cube.Formula) cube.Formula) bool {
 		out = out[:0]
-		frames := 0
+		limit := c.logic.Effort() + maxEffort
+		c.logic.Pause = func() bool { return c.logic.Effort() < limit }
+		defer func() { c.logic.Pause = nil }()
 		return step.Frames(c.logic, followed, image.NoBound, func(f *image.Frame) bool {
-			frames++
-			return frames <= maxActions && c.logic.NewConj().Expand(weaken(c.relation(f, set)), func(conj *cube.Conj) bool {
+			return c.logic.NewConj().Expand(weaken(c.relation(f, set)), func(conj *cube.Conj) bool {
 				a := action{needs: c.region(c.logic, conj, f.Rows), follows: followed != nil, keeps: keeps}
 				for _, s := range set {
 					a.effects = append(a.effects, c.effect(s, conj, f.Rows))

@@ -36,6 +36,8 @@ type sum struct {
 	total *ras.Var
 }
 
+var integers = &dab.Type{Name: "Int", Kind: dab.Integer, Total: true}
+
 // A parameter is the so-manyth term that a Fold reads beside its row.
 type parameter struct {
 	place int
@@ -61,9 +63,9 @@ func Keep(sys *ras.System, goal *ras.Goal) *Kept {
 	for i, t := range sys.Transitions {
 		read[i] = k.read(t)
 	}
-	k.Goal.Formula = k.withFacts(ras.All(parts...))
+	k.Goal.Formula = k.withFacts(&ras.Transition{Guard: ras.All(parts...)})
 	for i, t := range read {
-		t.Guard = k.withFacts(t.Guard)
+		t.Guard = k.withFacts(t)
 		for _, way := range k.update(t) {
 			way.Index, k.original[way] = len(k.System.Transitions), sys.Transitions[i]
 			k.System.Transitions = append(k.System.Transitions, way)
@@ -97,7 +99,7 @@ func (k *Kept) read(t *ras.Transition) *ras.Transition {
 func (k *Kept) reader(inGoal bool) ras.Rewriter {
 	return ras.Rewriter{Term: func(t ras.Term) ras.Term {
 		fold, ok := t.(ras.Fold)
-		if !ok {
+		if !ok || tellsRowsApart(fold) {
 			return t
 		}
 		s, arguments := k.sumOf(fold)
@@ -114,6 +116,22 @@ func (k *Kept) reader(inGoal bool) ras.Rewriter {
 		}
 		return ras.Ite{If: ras.All(same...), Then: s.total, Else: fold}
 	}}
+}
+
+// tellsRowsApart reports whether a row's share depends on more than its cells, as in a sum
+// over the state after a step.
+func tellsRowsApart(fold ras.Fold) bool {
+	rows, cells := 0, 0
+	ras.Rewriter{
+		Row: func(r *ras.Row) *ras.Row { rows++; return r },
+		Term: func(t ras.Term) ras.Term {
+			if _, ok := t.(ras.Cell); ok {
+				cells++
+			}
+			return t
+		},
+	}.RewriteTerm(fold.Term)
+	return rows > cells
 }
 
 func (k *Kept) readsBoundRow(t ras.Term) bool {
@@ -156,19 +174,19 @@ func (k *Kept) sumOf(fold ras.Fold) (s *sum, arguments []ras.Term) {
 	i := slices.IndexFunc(k.sums, func(s *sum) bool { return s.Row == row && reflect.DeepEqual(s.Term, share) })
 	if i < 0 {
 		i = len(k.sums)
-		total := k.addVar("sum_over_"+table.Name, fold.Type, &ras.Const{Type: fold.Type})
-		k.sums = append(k.sums, &sum{ras.Fold{Type: fold.Type, Row: row, Term: share}, total})
+		total := k.addVar("sum_over_"+table.Name, integers, &ras.Const{Type: integers})
+		k.sums = append(k.sums, &sum{ras.Fold{Type: integers, Row: row, Term: share}, total})
 	}
 	return k.sums[i], arguments
 }
 
-// withFacts adds to a formula what is true of each sum that it may bear on: one that is
+// withFacts returns a guard with what is true of each sum that it may bear on: one that is
 // not zero has a row that adds to it, and one without negative shares is at least each.
-func (k *Kept) withFacts(f ras.Formula) ras.Formula {
-	parts, step := []ras.Formula{f}, image.OfGoal(&ras.Goal{Formula: f})
+func (k *Kept) withFacts(t *ras.Transition) ras.Formula {
+	parts, step := []ras.Formula{t.Guard}, image.OfGoal(&ras.Goal{Formula: t.Guard})
 	for _, s := range k.sums {
 		reads := false
-		ras.Walk(f, func(t ras.Term) { reads = reads || t == ras.Term(s.total) })
+		image.Walk(t, func(t ras.Term) { reads = reads || t == ras.Term(s.total) })
 		row, zero := &ras.Row{Name: "summed", Table: s.Row.Table}, *s.total.Init
 		if step.UniversalOver(row.Table) {
 			parts = append(parts, ras.Any(ras.Is(s.total, 0), ras.Exists{Row: row, Body: ras.Relate(dab.Ne, s.shareAt(row, nil), zero)}))
