@@ -35,7 +35,7 @@ func warnOfOrder(p *dab.Process, questions []question) {
 				return
 			}
 			if apart, err := test(); err == nil && apart(a.Node, b.Node) {
-				warning = orderWarning(q.Property, a, b)
+				warning = orderWarning(a, b)
 			}
 		})
 		if warning != "" {
@@ -44,17 +44,13 @@ func warnOfOrder(p *dab.Process, questions []question) {
 	}
 }
 
-func orderWarning(p *dab.Property, a, b demand) string {
+func orderWarning(a, b demand) string {
 	earlier := b.Is
 	if !b.negated && leadsTo(a.Node, b.Node) && !leadsTo(b.Node, a.Node) {
 		earlier = a.Is
 	}
-	atom := dablang.FormatFormula(dab.Is{Node: earlier.Node, Phase: dab.Completed})
-	if len(p.Cases) > 0 {
-		atom = p.Cases[earlier.Case] + "." + atom
-	}
 	return fmt.Sprintf(`control flow alone keeps %s and %s from being completed at once, since "is completed" lasts only until the token moves on; `+
-		`to ask about the past, write "once %s"`, a.Node.Title(), b.Node.Title(), atom)
+		`to ask about the past, write "once %s"`, a.Node.Title(), b.Node.Title(), dablang.FormatFormula(earlier))
 }
 
 // demands returns the "is completed" atoms that f, or its negation, speaks of in the

@@ -27,13 +27,13 @@ const (
 func warnOfBound(ctx context.Context, model *dab.Model, questions []question, options explorer.Options) {
 	var suspects []dab.Is
 	for _, q := range questions {
-		for _, m := range q.milestones(model.Process.Root) {
+		for _, m := range q.milestones(model) {
 			if !slices.Contains(suspects, m) && !slices.ContainsFunc(questions, func(other question) bool { return other.passes(m) }) {
 				suspects = append(suspects, m)
 			}
 		}
 	}
-	options.Reduce, options.MaxStates, options.Effort = explorer.AllReductions, probeStates, probeEffort
+	options.Reduce, options.MaxStates, options.Effort, options.Workers = explorer.AllReductions, probeStates, probeEffort, 1
 	bound, enough := options.Bound, map[dab.Is]int{}
 	for len(suspects) > 0 && options.Bound <= max(bound, highestBound) && ctx.Err() == nil {
 		var cutOff []dab.Is
@@ -48,7 +48,7 @@ func warnOfBound(ctx context.Context, model *dab.Model, questions []question, op
 		suspects, options.Bound = cutOff, max(1, 2*options.Bound)
 	}
 	for _, q := range questions {
-		for _, m := range q.milestones(model.Process.Root) {
+		for _, m := range q.milestones(model) {
 			if enough[m] > 0 {
 				q.result.Warnings = append(q.result.Warnings,
 					fmt.Sprintf("bound %d keeps %s from ever %s; try --bound %d or higher", bound, m.Node.Title(), reaching(m), enough[m]))
@@ -58,17 +58,21 @@ func warnOfBound(ctx context.Context, model *dab.Model, questions []question, op
 }
 
 // milestones returns what runs must come to for a verdict that rests on the bound to
-// be worth something: each task that is named fires, and a "leads to" sees an end.
-func (q question) milestones(root *dab.Node) (found []dab.Is) {
+// be worth something: each task that is named fires, a "leads to" sees an end, and the
+// process gets past "initially".
+func (q question) milestones(model *dab.Model) (found []dab.Is) {
 	if q.result.Verdict != verdict.Unreachable || !q.result.BoundReached {
 		return nil
 	}
-	named := atoms[dab.Is](q.Formula)
+	named, root := atoms[dab.Is](q.Formula), model.Process.Root
+	if model.Initially != nil && len(named) == 0 && q.Response == nil {
+		named = append(named, dab.Is{Node: root, Phase: dab.Active})
+	}
 	if q.Response != nil {
 		named = append(named, dab.Is{Node: root, Phase: dab.Completed})
 	}
 	for _, m := range named {
-		if m.Case = 0; m.Node.Fires() {
+		if m = (dab.Is{Node: m.Node, Phase: m.Phase}); m.Node.Fires() {
 			m.Phase = dab.Completed
 		}
 		if m.Phase != dab.Idle && !slices.Contains(found, m) {

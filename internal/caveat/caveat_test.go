@@ -106,6 +106,19 @@ func TestBoundThatCutsEveryRun(t *testing.T) {
 	expect(t, "a run", results["Starts"].Warnings)
 }
 
+func TestBoundThatCutsTheAdditions(t *testing.T) {
+	const two = "insert Log(A)  insert Log(A)"
+	for text, want := range map[string]string{
+		"initially { " + two + " " + two + " }  process P { task T }  never Q: Log(B)":                             "bound 3 keeps P from ever starting; try --bound 4 or higher",
+		"process P { task S { " + two + " } task T { " + two + " } }  always Q: Log(A) leads to Log(B)":            "bound 3 keeps P from ever completing; try --bound 4 or higher",
+		"process P { task S { " + two + " } task T { " + two + " } }  always Q: T is completed implies Log(B)":     "bound 3 keeps T from ever firing; try --bound 4 or higher",
+		"process P { while count(Log(_)) < 9 { task S { insert Log(A) } } task T }  never Q: once T is completed":  "bound 3 keeps T from ever firing; try --bound 9 or higher",
+		"cases 2  process P { task S { " + two + " } task T { " + two + " } }  never Q for a, b: b.T is completed": "bound 3 keeps T from ever firing; try --bound 4 or higher",
+	} {
+		expect(t, text, explored(t, "type K = { A, B }  repository Log(k: K) "+text, false)["Q"].Warnings, want)
+	}
+}
+
 func TestVerifyIsWarnedOfItsBound(t *testing.T) {
 	sys := load.System(t, logs)
 	report, err := symbolic.Verify(t.Context(), sys, symbolic.Options{Goals: sys.Goals[:1], Bound: 3})
@@ -125,16 +138,23 @@ func TestTasksThatAreNeverCompletedAtOnce(t *testing.T) {
 process P { task Pay  task Approve  parallel { branch { task Left { set x = true } } branch { task Right { where x = undef } } }  task Last }
 `
 	for property, want := range map[string]string{
-		`never Q: Pay is completed and Approve is completed`:                  "Pay",
-		`never Q: Last is completed and (x = true and Approve is completed)`:  "Approve",
-		`never Q: not (not Pay is completed or not Last is completed)`:        "Pay",
-		`reachable Q: Pay is completed and Approve is completed`:              "Pay",
-		`never Q: Last is completed and not Approve is completed`:             "Approve",
-		`reachable Q: Last is completed and not Approve is completed`:         "",
-		`never Q: Left is completed and Right is completed and x = undef`:     "",
-		`never Q: (Pay is completed or Approve is completed) and x = true`:    "",
-		`never Q: Pay is completed and Pay is completed and x = true`:         "",
-		`never Q: Pay is completed and not Approve is completed and x = true`: "",
+		`never Q: Pay is completed and Approve is completed`:                                 "Pay",
+		`never Q: Last is completed and (x = true and Approve is completed)`:                 "Approve",
+		`never Q: not (not Pay is completed or not Last is completed)`:                       "Pay",
+		`reachable Q: Pay is completed and Approve is completed`:                             "Pay",
+		`never Q: Last is completed and not Approve is completed`:                            "Approve",
+		`reachable Q: Last is completed and not Approve is completed`:                        "",
+		`never Q: Left is completed and Right is completed and x = undef`:                    "",
+		`never Q: (Pay is completed or Approve is completed) and x = true`:                   "",
+		`always Q: Last is completed implies Approve is completed`:                           "Approve",
+		`always Q: Last is completed implies once Approve is completed`:                      "",
+		`always Q: Pay is completed leads to Approve is completed`:                           "",
+		`never Q: Pay is completed and once Approve is completed`:                            "",
+		`never Q: once (Pay is completed and Approve is completed)`:                          "Pay",
+		`cases 2  never Q for a, b: a.Pay is completed and b.Approve is completed and a = b`: "",
+		`cases 2  never Q for a, b: b.Pay is completed and b.Approve is completed`:           "b.Pay",
+		`never Q: Pay is completed and Pay is completed and x = true`:                        "",
+		`never Q: Pay is completed and not Approve is completed and x = true`:                "",
 	} {
 		warnings := explored(t, model+property, false)["Q"].Warnings
 		if want == "" {
