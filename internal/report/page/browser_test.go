@@ -120,7 +120,7 @@ func testDeadlock(t *testing.T, browser context.Context) {
 	b.shows(".node.faulty", "Select winner")
 	b.shows(".badge", "1")
 	b.shows("#position", "After 3 steps")
-	b.shows(".node.visited:has(tspan)", "Decide eligible candidates", "Job posted", "Stop", "Stopped")
+	b.shows(".node.visited:has(tspan)", "Collect applications", "Decide eligible candidates", "Job posted", "Stop", "Stopped", "Stopped")
 	b.shows(".node.reached", "Select winner")
 	if got := b.texts("circle.token[data-on]"); len(got) != 1 {
 		t.Errorf("%d tokens wait on a flow, want 1", len(got))

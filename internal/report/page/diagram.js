@@ -55,18 +55,19 @@ class Picture {
   showRun(frames) {
     const frame = frames.at(-1);
     this.several = frame.cases.length > 1;
-    frame.cases.forEach((_, who) => this.showWay(new Set(frames.flatMap(({ cases }) => cases[who].passed)), who, frame.cases.length));
+    frame.cases.forEach(({ marked }, who) => this.showWay(new Set(frames.flatMap(({ cases }) => cases[who].passed)), marked, who, frame.cases.length));
     for (const { node } of frames) this.mark(this.nodes[node] ?? [], "visited");
     this.mark(this.nodes[frame.node] ?? [], "fired", ...(frame.case ? [caseClass(frame.case - 1)] : []));
     frame.cases.forEach((state, who) => this.showTokens(state, who));
   }
 
   // The ways of several cases run side by side.
-  showWay(flows, who, cases) {
+  showWay(flows, marked, who, cases) {
     const shift = (who - (cases - 1) / 2) * Math.min(3, 12 / cases);
     for (const flow of flows) {
       const { from, to } = this.graph.flows[flow];
-      this.mark([...this.flows[flow], ...(this.nodes[from] ?? []), ...(this.graph.nodes[to].end ? this.nodes[to] : [])], "visited");
+      const taken = !this.graph.nodes[to].fires && !marked.includes(flow);
+      this.mark([...this.flows[flow], ...(this.nodes[from] ?? []), ...(taken ? this.nodes[to] : [])], "visited");
       // Where lines share a stretch, the one that was taken lies on top.
       this.marks.before(...this.flows[flow]);
       for (const edge of this.several ? this.flows[flow] : []) {
@@ -162,9 +163,9 @@ class Picture {
 
 // Viewport shows one picture at a time, zoomed and scrolled.
 class Viewport {
-  // A large diagram opens no smaller than legible, so that its labels can be read, and
-  // as large as comfortable if it then needs no scrolling sideways.
-  static legible = 0.6;
+  // A diagram opens whole if its labels are then legible. Otherwise it is as large as
+  // comfortable, as far as that needs no scrolling sideways.
+  static legible = 0.55;
   static comfortable = 0.75;
   static ample = 1.15;
   static largest = 4;
@@ -209,7 +210,7 @@ class Viewport {
     const { svg } = this.picture;
     const scrollbar = 16;
     const across = (this.element.offsetWidth - scrollbar) / svg.viewBox.baseVal.width;
-    this.scale = this.chosen ?? Math.max(this.fitting(), Math.min(across, Viewport.comfortable), Viewport.legible);
+    this.scale = this.chosen ?? Math.max(this.fitting() >= Viewport.legible ? this.fitting() : Math.min(across, Viewport.comfortable), Viewport.legible);
     svg.setAttribute("width", svg.viewBox.baseVal.width * this.scale);
     svg.setAttribute("height", svg.viewBox.baseVal.height * this.scale);
   }

@@ -63,7 +63,7 @@ type flow struct {
 type node struct {
 	Spec  string `json:"spec,omitempty"`
 	Scope bool   `json:"scope,omitempty"`
-	End   bool   `json:"end,omitempty"`
+	Fires bool   `json:"fires,omitempty"`
 }
 
 type resultData struct {
@@ -135,7 +135,7 @@ func graphOf(p *dab.Process) graph {
 	return graph{
 		Title: p.Root.Title(),
 		Nodes: each(p.Nodes, func(n *dab.Node) node {
-			return node{dablang.FormatSpec(n.Spec), n.Kind == dab.Subprocess, n.Kind == dab.End}
+			return node{dablang.FormatSpec(n.Spec), n.Kind == dab.Subprocess, n.Fires()}
 		}),
 		Flows: each(p.Flows, func(f *dab.Flow) flow {
 			if f.From == nil {
