@@ -70,6 +70,11 @@ func (b programs) smallModels() []problem {
 		one("hiring, bound 50", hiring(), "explore hiring.dab --bound 50"),
 		one("hiring, three cases", hiring(), "explore hiring.dab --bound 3 --cases 3"),
 		{name: "hiring, unbounded", files: hiring(), tools: []tool{dabxTool("dabx verify", b.dabx, "verify hiring.dab")}},
+		{name: "seat booking, ten cases", files: example("seat-booking-fixed"), tools: []tool{
+			b.now("explore seat-booking-fixed.dab --cases 10"),
+			dabxTool("dabx verify, any number", b.dabx, "verify seat-booking-fixed.dab --cases any"),
+		}},
+		one("expense reports, with sums", example("expense-reports"), "explore expense-reports.dab --soundness"),
 		one("hiring, 10000 users", hiringCatalog(10_000), "explore hiring.dab --catalog ."),
 		one("hiring, 100000 users", hiringCatalog(100_000), "explore hiring.dab --catalog ."),
 		{name: "catalogs of 7 rows", files: generated("pairs.dab", "type A catalog R(id, a: A, b: A) process P { }"),

@@ -68,10 +68,13 @@ func peerFiles(edits ...string) workload {
 	}
 }
 
-func hiring(edits ...string) workload {
-	_, data, _ := gallery.Read("hiring")
-	return generated("hiring.dab", strings.NewReplacer(edits...).Replace(string(data)))
+// example gives one of the gallery's, with edits as for peerFiles.
+func example(name string, edits ...string) workload {
+	_, data, _ := gallery.Read(name)
+	return generated(name+".dab", strings.NewReplacer(edits...).Replace(string(data)))
 }
+
+func hiring(edits ...string) workload { return example("hiring", edits...) }
 
 // twoScores cuts the scores to two values by hand, which is the peers' best case.
 func twoScores() (map[string]string, error) {

@@ -38,11 +38,6 @@ type PageFile struct {
 	Known *project.Known
 }
 
-// HTML writes the page for one report.
-func HTML(out io.Writer, r *driver.Report, version string) error {
-	return Page{Version: version, Files: []PageFile{{Name: r.File.Name, Report: r}}}.Write(out)
-}
-
 // Write writes the page, in the words of the text.
 func (p Page) Write(out io.Writer) error {
 	shown := page.Report{Title: p.Title, Summary: p.Summary, Revision: p.Revision, Footer: fmt.Sprintf("Made by dabx %s.", p.Version)}

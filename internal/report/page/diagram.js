@@ -36,6 +36,7 @@ class Picture {
 
   clear() {
     this.marks.replaceChildren();
+    for (const way of this.svg.querySelectorAll(".way")) way.remove();
     // The number of marks at each place, so that further ones go beside them.
     this.crowd = new Map();
     for (const edge of this.flows.flat()) edge.setAttribute("class", "flow");
@@ -71,8 +72,8 @@ class Picture {
       // Where lines share a stretch, the one that was taken lies on top.
       this.marks.before(...this.flows[flow]);
       for (const edge of this.several ? this.flows[flow] : []) {
-        const points = edge.querySelector(".line").getAttribute("points");
-        this.marks.append(svgElement("polyline", { class: `way ${caseClass(who)}`, points, transform: `translate(${shift} ${shift})` }));
+        const line = edge.querySelector(".line");
+        line.after(svgElement("polyline", { class: `way ${caseClass(who)}`, points: line.getAttribute("points"), transform: `translate(${shift} ${shift})` }));
       }
     }
     this.svg.classList.toggle("several", this.several);
