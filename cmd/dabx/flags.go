@@ -211,12 +211,12 @@ func completeReductions(_ *cobra.Command, _ []string, typed string) ([]string, c
 
 func completeProperties(cmd *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
 	var names []string
-	f := modelBeingTyped(cmd, args)
-	if f != nil {
-		names = f.Properties()
+	checks := driver.Checks
+	if f := modelBeingTyped(cmd, args); f != nil {
+		names, checks = f.Properties(), f.Checks()
 	}
-	if cmd.Flags().Lookup("soundness") != nil && (f == nil || f.Format != driver.MCMT) {
-		names = slices.Concat(names, driver.Checks)
+	if cmd.Flags().Lookup("soundness") != nil {
+		names = slices.Concat(names, checks)
 	}
 	return names, cobra.ShellCompDirectiveNoFileComp
 }

@@ -152,7 +152,7 @@ func (a *app) showLive(job driver.Engine, f *driver.File, known *project.Known) 
 		names = f.Properties()
 	}
 	if a.Soundness || len(names) == 0 {
-		names = slices.Concat(names, driver.Checks)
+		names = slices.Concat(names, f.Checks())
 	}
 	show := func(text string) { a.stderr.Beside(func() { _ = a.print(text) }) } // the last write reports a failure
 	m := project.Model{Report: &driver.Report{File: f, Engine: job, Coverage: coverage}, Known: known}

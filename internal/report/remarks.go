@@ -70,7 +70,10 @@ const oneCase = "This is about one case alone. Cases that share the repository c
 // missesRaces reports whether a second case could overturn what a result finds absent.
 func (w wording) missesRaces(r *driver.Result) bool {
 	shares := func(p *driver.Process) bool {
-		return (r.Process == nil || r.Process == p) && p.Model != nil && len(p.Model.Repository) > 0
+		return (r.Process == nil || r.Process == p) && p.Model != nil && slices.ContainsFunc(p.Model.Repository, func(relation *dab.Relation) bool {
+			sender, _ := p.Message(relation.Name)
+			return sender == nil
+		})
 	}
 	absent := r.Verdict == verdict.Unreachable || len(r.DeadTasks) > 0
 	return absent && Cases(w.File, r) == 1 && slices.ContainsFunc(w.File.Processes, shares)

@@ -169,7 +169,7 @@ func (run *sarifRun) addResult(m *project.Model, r *driver.Result) {
 		result.sarifNotification = notification(f.Severity.String(), text, m.Name, f.Pos)
 		result.BaselineState = baselineState(m, f.Known)
 		if hasRun(r, f) {
-			result.CodeFlows = []sarifCodeFlow{codeFlow(m.Name, r, f, text)}
+			result.CodeFlows = []sarifCodeFlow{w.codeFlow(m.Name, r, f, text)}
 		}
 		run.Results = append(run.Results, result)
 	}
@@ -245,7 +245,7 @@ func uri(file string) string {
 }
 
 // codeFlow has a location for each step of a finding's run, and one for its end.
-func codeFlow(file string, r *driver.Result, f project.Finding, end string) (flow sarifCodeFlow) {
+func (w wording) codeFlow(file string, r *driver.Result, f project.Finding, end string) (flow sarifCodeFlow) {
 	s := f.Story
 	add := func(pos dab.Pos, text string) {
 		l := location(file, pos)
@@ -256,7 +256,7 @@ func codeFlow(file string, r *driver.Result, f project.Finding, end string) (flo
 		flow.Message = new(plain("With these rows in the catalog: " + strings.Join(rows, ", ")))
 	}
 	for i, scene := range s.Steps {
-		lines := slices.Concat([]string{caseLabel(scene.Case) + stepTitle(scene) + stepInputs(scene)}, readings(scene), changes(scene))
+		lines := slices.Concat([]string{caseLabel(scene.Case) + stepTitle(scene) + stepInputs(scene)}, readings(scene), w.changes(r, scene))
 		if s.Obligation != nil && *s.Obligation == i+1 {
 			lines = append(lines, obligation)
 		}

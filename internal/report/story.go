@@ -33,7 +33,7 @@ func (t *text) story(r *driver.Result, s *trace.Story, said ...string) {
 	}
 	for i, scene := range s.Steps {
 		fmt.Fprintf(&t.out, "  %*d. %s%s%s\n", digits, i+1, caseLabel(scene.Case), t.Paint(Bold, stepTitle(scene)), Safe(stepInputs(scene)))
-		for _, line := range slices.Concat(readings(scene), changes(scene)) {
+		for _, line := range slices.Concat(readings(scene), t.changes(r, scene)) {
 			t.line(Plain, indent+line)
 		}
 		if s.Obligation != nil && *s.Obligation == i+1 {
@@ -186,9 +186,13 @@ func stepInputs(scene trace.Scene) string {
 }
 
 // changes returns a line for the variables that a step set, and one for each row
-// that it touched.
-func changes(scene trace.Scene) []string {
-	var lines []string
+// that it touched, or each message.
+func (w wording) changes(r *driver.Result, scene trace.Scene) []string {
+	var lines, sent []string
+	p := r.Process
+	if scene.Node != nil {
+		p = project.ProcessOf(w.File, scene.Node, p)
+	}
 	var set trace.Fields
 	for _, v := range scene.Vars {
 		if v.Changed {
@@ -199,6 +203,15 @@ func changes(scene trace.Scene) []string {
 		lines = append(lines, "sets "+assignments(set))
 	}
 	for _, relation := range scene.Repository {
+		if from, to := p.Message(relation.Name); from != nil {
+			if len(relation.Removed) > 0 {
+				lines = append(lines, "receives the message from "+title(from))
+			}
+			if slices.ContainsFunc(relation.Rows, func(row trace.Row) bool { return row.Added }) {
+				sent = append(sent, "sends a message to "+title(to))
+			}
+			continue
+		}
 		for _, row := range relation.Removed {
 			lines = append(lines, "deletes "+relation.Name+"("+assignments(cells(relation, row, nil))+")")
 		}
@@ -211,7 +224,7 @@ func changes(scene trace.Scene) []string {
 			}
 		}
 	}
-	return lines
+	return append(lines, sent...)
 }
 
 // cells names the cells of a row: those that are chosen, or with nil all.
