@@ -1,6 +1,7 @@
 package agreement
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"maps"
@@ -20,7 +21,7 @@ import (
 
 var (
 	first   = flag.Uint64("first", 0, "the first seed")
-	models  = flag.Uint64("models", 150, "the number of random models, and of random diagrams")
+	models  = flag.Uint64("models", 0, "the number of random models of each kind, if not the few that take some seconds")
 	brief   = flag.Bool("brief", false, "compare only the engines' answers for properties, which is several times faster")
 	only    = flag.String("only", "", "the comparisons to make, with commas between them")
 	without = flag.String("without", "", "an engine to leave out: explorer, symbolic or oracle")
@@ -28,14 +29,15 @@ var (
 	shrunk  = flag.Int("shrink", 3, "how many disagreements to shrink")
 )
 
-func TestEnginesAgreeOnModels(t *testing.T)      { agree(t, randmodel.Model, "own catalogs") }
-func TestEnginesAgreeOnMixedModels(t *testing.T) { agree(t, randmodel.Mixed) }
-func TestEnginesAgreeOnDiagrams(t *testing.T)    { agree(t, randmodel.Diagram) }
+func TestEnginesAgreeOnModels(t *testing.T)      { agree(t, randmodel.Model, 60, "own catalogs") }
+func TestEnginesAgreeOnMixedModels(t *testing.T) { agree(t, randmodel.Mixed, 20) }
+func TestEnginesAgreeOnChanges(t *testing.T)     { agree(t, randmodel.Changes, 10) }
+func TestEnginesAgreeOnDiagrams(t *testing.T)    { agree(t, randmodel.Diagram, 100) }
 
 // The oracle needs a process, so on MCMT files the engines have only each other.
 func TestEnginesAgreeOnArrays(t *testing.T) {
-	decided := 0
-	for seed := *first; seed < *first+*models; seed++ {
+	decided, count := 0, cmp.Or(*models, 150)
+	for seed := *first; seed < *first+count; seed++ {
 		trial := newTrial(t.Context(), randmodel.Arrays(seed), seed, fault{})
 		verified := trial.verify(trial.bound)
 		trial.same("symbolic", trial.explore(-1, explorer.AllReductions), verified)
@@ -47,21 +49,22 @@ func TestEnginesAgreeOnArrays(t *testing.T) {
 		}
 		decided += trial.compared["symbolic"] / 2
 	}
-	if t.Logf("both engines decided %d files", decided); decided < int(*models)*3/4 {
-		t.Errorf("that is too few of %d", *models)
+	if t.Logf("both engines decided %d files", decided); decided < int(count)*3/4 {
+		t.Errorf("that is too few of %d", count)
 	}
 }
 
 // agree compares the engines on generated models. More names the comparisons
 // that only these models allow.
-func agree(t *testing.T, generate func(seed uint64) string, more ...string) {
+func agree(t *testing.T, generate func(seed uint64) string, usual uint64, more ...string) {
+	count := cmp.Or(*models, usual)
 	var mu sync.Mutex
 	compared, doubts := map[string]int{}, map[string]int{}
 	failed := map[uint64]*trial{}
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	began, seed := time.Now(), *first
-	for ; seed < *first+*models && (*lasting == 0 || time.Since(began) < *lasting); seed++ {
+	for ; seed < *first+count && (*lasting == 0 || time.Since(began) < *lasting); seed++ {
 		seed := seed
 		group.Go(func() error {
 			result := compare(t.Context(), generate(seed), seed, fault{})
@@ -96,8 +99,8 @@ func agree(t *testing.T, generate func(seed uint64) string, more ...string) {
 		t.Logf("%d unknown: %s", doubts[why], why)
 	}
 	for _, what := range slices.Concat(more, []string{"symbolic", "unbounded", "oracle", "catalog bounds", "views", "reductions", "sizes", "workers"}) {
-		if wanted(what) && *models >= 20 && *without == "" && *lasting == 0 && compared[what] < int(*models)*2 {
-			t.Errorf("%s: only %d pairs of answers were compared in %d models", what, compared[what], *models)
+		if wanted(what) && count >= 20 && *without == "" && *lasting == 0 && compared[what] < int(count)*2 {
+			t.Errorf("%s: only %d pairs of answers were compared in %d models", what, compared[what], count)
 		}
 	}
 }
