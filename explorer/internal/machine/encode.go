@@ -61,8 +61,7 @@ type encoder struct {
 	shortWork
 	loading
 	casework
-	memo  memo
-	tails tails
+	memo memo
 }
 
 func zigzag(v value) uint64 { return uint64(v<<1) ^ uint64(v>>63) }
@@ -115,7 +114,8 @@ func (m *Machine) encode() ([]byte, bool) {
 		return e.out, true
 	}
 	e.words = m.putBodies(m.putRows(words, m.next))
-	if m.assemble(head, len(words)); m.constrained {
+	m.label()
+	if m.assemble(head); m.constrained {
 		e.out = m.appendFacts(e.out, e.shared)
 	}
 	return e.out, true

@@ -70,34 +70,14 @@ func final(w word, numbers []word) word {
 	return w
 }
 
-// assemble writes the words. The variables and fixed cells end at head, and the
-// bodies that they lead to at tail.
-func (m *Machine) assemble(head, tail int) {
+// assemble writes the words, of which so many come before the first row or body.
+func (m *Machine) assemble(head int) {
 	e := &m.encoder
 	out := e.out[:0]
 	if m.open {
 		out = binary.AppendUvarint(out, uint64(len(e.shared)))
 	}
-	out = e.write(out, extent{0, head})
-	rooted := min(e.rooted, len(e.bodies))
-	var known *packedTail
-	if m.Symmetry && !m.constrained {
-		var hit bool
-		if known, hit = e.tails.find(e.words[tail:], rooted); hit {
-			out = e.writeAll(append(out, known.bytes[:known.rows]...), e.bodies[:rooted])
-			e.out = append(out, known.bytes[known.rows:]...)
-			return
-		}
-	}
-	m.label()
-	from := len(out)
-	out = m.writeRows(out)
-	rows := len(out)
-	out = e.writeAll(out, e.bodies[:rooted])
-	bodies := len(out)
-	if e.out = e.writeAll(out, e.bodies[rooted:]); known != nil {
-		known.bytes, known.rows = append(append(known.bytes[:0], e.out[from:rows]...), e.out[bodies:]...), rows-from
-	}
+	e.out = e.writeAll(m.writeRows(e.write(out, extent{0, head})), e.bodies)
 }
 
 func (m *Machine) writeRows(out []byte) []byte {

@@ -26,6 +26,8 @@ type tabled struct {
 	*rule
 	// patches is nil if the rule needs more than tests and tables.
 	patches []patch
+	// kept has the bits of the state's first word that no patch replaces.
+	kept uint64
 }
 
 // A patch computes one byte of the successor from one byte of the state.
@@ -45,7 +47,11 @@ func (p *Program) newBlocks() []block {
 	for rules := range slices.Chunk(p.rules, rulesAtOne) {
 		b := block{passing: make([][byteValues]uint64, p.slots), all: 1<<len(rules) - 1}
 		for i, r := range rules {
-			b.rules = append(b.rules, tabled{r, p.patches(r)})
+			t := tabled{r, p.patches(r), 1<<64 - 1}
+			for _, patch := range t.patches {
+				t.kept &^= 0xff << (8*uint(patch.offset) + patch.shift)
+			}
+			b.rules = append(b.rules, t)
 			for slot, d := range p.varSlots {
 				for w := range byteValues {
 					if r.admits(slot, d.fromWord(uint64(w))) {
@@ -68,6 +74,9 @@ func (p *Program) patches(r *rule) []patch {
 		from, ok := soleSource(a)
 		if !ok {
 			return nil
+		}
+		if a.term == variable(a.slot) {
+			continue
 		}
 		result := new([byteValues]byte)
 		for w := range result {
@@ -149,10 +158,10 @@ func (m *Machine) expandWord(sink Sink) {
 	for i := range m.blocks {
 		b := &m.blocks[i]
 		for enabled := b.enabled(m.state); enabled != 0; enabled &= enabled - 1 {
-			r, next := &b.rules[bits.TrailingZeros64(enabled)], base
-			for j := range r.patches {
-				p := &r.patches[j]
-				next = next&^(0xff<<(p.shift&63)) | uint64(p.result[base>>(8*p.from&63)%byteValues])<<(p.shift&63)
+			r := &b.rules[bits.TrailingZeros64(enabled)]
+			next := base & r.kept
+			for _, p := range r.patches {
+				next |= uint64(p.result[base>>(8*p.from&63)%byteValues]) << (p.shift & 63)
 			}
 			if r.patches != nil && next&(byteValues*0x0101010101010101) == 0 {
 				binary.LittleEndian.PutUint64(out[:], next)
