@@ -63,7 +63,7 @@ func somePrograms(t *testing.T, test func(t *testing.T, p *Program)) {
 		systems[filepath.Base(path)] = load.File(t, path)
 	}
 	for seed := range uint64(20) {
-		systems[fmt.Sprint("random ", seed)] = load.System(t, randmodel.Text(seed))
+		systems[fmt.Sprint("random ", seed)] = load.System(t, randmodel.Model(seed))
 	}
 	for name, sys := range systems {
 		t.Run(name, func(t *testing.T) {
