@@ -54,8 +54,11 @@ type write struct {
 // A compiler translates the parts of one rule.
 type compiler struct {
 	*Program
-	inputs map[*ras.Input]int
-	rows   map[*ras.Row]int
+	// inputs and rows are in the order of the machine's. While a write to a single row
+	// is compiled, its name Each stands for that row.
+	inputs       []*ras.Input
+	rows         []*ras.Row
+	each, single *ras.Row
 	// nested says that the code in hand runs within a loop over rows.
 	nested bool
 }
@@ -70,10 +73,9 @@ func (p *Program) compileRules(sources []*plan.Rule) []*rule {
 }
 
 func (p *Program) compileRule(source *plan.Rule) *rule {
-	c := &compiler{Program: p, inputs: map[*ras.Input]int{}, rows: map[*ras.Row]int{}}
+	c := &compiler{Program: p, inputs: source.Inputs}
 	r := &rule{silent: source.Origin != nil && source.Silent()}
-	for i, in := range source.Inputs {
-		c.inputs[in] = i
+	for _, in := range source.Inputs {
 		d := p.domainOf(in)
 		r.inputs = append(r.inputs, pick{d, [2]span{d.anyOf(in.Type, in.Optional, false), d.anyOf(in.Type, in.Optional, true)}})
 	}
@@ -97,6 +99,7 @@ func (p *Program) compileRule(source *plan.Rule) *rule {
 			r.parts = []formula{r.guard}
 		}
 	}
+	r.assigns = make([]assign, 0, len(source.Assigns))
 	for _, a := range source.Assigns {
 		r.assigns = append(r.assigns, assign{p.slotOf[a.Var.Index], c.term(a.Term, p.domainOf(a.Var))})
 	}
@@ -112,10 +115,13 @@ func (p *Program) compileRule(source *plan.Rule) *rule {
 }
 
 func (c *compiler) row(r *ras.Row) int {
-	if _, known := c.rows[r]; !known {
-		c.rows[r] = len(c.rows)
+	if r == c.each {
+		r = c.single
 	}
-	return c.rows[r]
+	if !slices.Contains(c.rows, r) {
+		c.rows = append(c.rows, r)
+	}
+	return slices.Index(c.rows, r)
 }
 
 func (c *compiler) test(f ras.Formula) (test, bool) {
@@ -134,9 +140,8 @@ func (c *compiler) write(w ras.Write) write {
 	column := t.columnOf[w.Array.Index]
 	if row, term, ok := singleRow(w); ok {
 		// The term may still read the row by the name Each.
-		each := c.row(w.Each)
-		c.rows[w.Each] = c.row(row)
-		defer func() { c.rows[w.Each] = each }()
+		c.each, c.single = w.Each, row
+		defer func() { c.each = nil }()
 		return write{t, column, c.row(row), false, c.term(term, t.domains[column])}
 	}
 	return write{t, column, c.row(w.Each), true, c.term(w.Term, t.domains[column])}
@@ -163,7 +168,7 @@ func (c *compiler) term(t ras.Term, d *domain) term {
 	case *ras.Var:
 		return variable(c.slotOf[t.Index])
 	case *ras.Input:
-		return input(c.inputs[t])
+		return input(slices.Index(c.inputs, t))
 	case ras.Cell:
 		return &cell{c.row(t.Row), c.tables[t.Array.Table.Index].columnOf[t.Array.Index]}
 	case ras.Apply:

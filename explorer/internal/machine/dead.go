@@ -141,10 +141,9 @@ func (p *Program) followMode(place, slot int) mode {
 	}
 	addGuards := func(rules []*rule, sources []*plan.Rule) {
 		for i, r := range rules {
-			reads := p.plan.FormulaReads(sources[i].Guard)
 			for c, live := range md.liveAt {
 				if r.admits(slot, value(c)) {
-					for _, read := range reads {
+					for _, read := range sources[i].GuardReads {
 						live.Add(read)
 					}
 				}
@@ -154,16 +153,12 @@ func (p *Program) followMode(place, slot int) mode {
 	}
 	addGuards(p.rules, p.plan.Rules)
 	addGuards(p.goals, p.plan.Goals)
-	effects := make([][]plan.Effect, len(p.rules))
-	for i, source := range p.plan.Rules {
-		effects[i] = p.plan.Effects(source)
-	}
 	for changed := true; changed; {
 		changed = false
 		for i, r := range p.rules {
 			for c := range md.liveAt {
 				if r.admits(slot, value(c)) {
-					changed = md.liveAt[c].Union(liveBefore(md.after(r, c), effects[i])) || changed
+					changed = md.liveAt[c].Union(liveBefore(md.after(r, c), p.plan.Rules[i].Effects)) || changed
 				}
 			}
 		}

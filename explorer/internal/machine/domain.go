@@ -198,6 +198,9 @@ func (d *domain) classOf(v dab.Value) int {
 		return 0
 	case d.kinds != nil:
 		return int(d.kinds[v])
+	case d.enumerated:
+		lo, _ := d.limits()
+		return int(v-lo) + 1
 	case !d.symbolic():
 		return d.firstFrom(v)
 	}

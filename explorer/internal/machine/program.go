@@ -98,6 +98,7 @@ type Program struct {
 	initially                         *rule
 	agenda                            agenda
 	liveness                          liveness
+	tokenCauses                       map[tokenTest]*cause
 	sites                             []site // by place
 	blocks                            []block
 	maxInputs, maxRows                int
@@ -116,7 +117,7 @@ func (t *table) start(row int) int { return t.first + row*t.width }
 
 // Compile prepares a plan for execution.
 func Compile(pl *plan.Plan, opts Options) (*Program, error) {
-	p := &Program{Options: opts, plan: pl, atUndef: map[*dab.Column]int{}}
+	p := &Program{Options: opts, plan: pl, atUndef: map[*dab.Column]int{}, tokenCauses: map[tokenTest]*cause{}}
 	if err := p.makeDomains(); err != nil {
 		return nil, err
 	}

@@ -35,6 +35,12 @@ type cause struct {
 }
 
 func (c *compiler) cause(f ras.Formula, rows []*ras.Row) *cause {
+	if test, ok := f.(ras.Compare); ok {
+		v, _ := test.Left.(*ras.Var)
+		if k, ok := test.Right.(ras.Const); ok && v != nil && v.Control {
+			return c.tokenCause(tokenTest{v, test.Op, k.Value}, test)
+		}
+	}
 	node := &cause{}
 	var parts []ras.Formula
 	switch f := f.(type) {
@@ -43,6 +49,7 @@ func (c *compiler) cause(f ras.Formula, rows []*ras.Row) *cause {
 	case ras.Or:
 		parts, node.any = f, true
 	}
+	node.parts = slices.Grow(node.parts, len(parts))
 	for _, part := range parts {
 		node.parts = append(node.parts, c.cause(part, rows))
 	}
@@ -64,15 +71,30 @@ func (c *compiler) cause(f ras.Formula, rows []*ras.Row) *cause {
 	return node
 }
 
-func (m *Machine) isFalse(c *cause) bool {
-	switch {
-	case c.parts == nil:
-		return c.formula != nil && c.formula.peek(m) == no
-	case c.any:
-		return !slices.ContainsFunc(c.parts, func(p *cause) bool { return !m.isFalse(p) })
-	default:
-		return slices.ContainsFunc(c.parts, m.isFalse)
+type tokenTest struct {
+	control *ras.Var
+	op      dab.Op
+	value   dab.Value
+}
+
+// tokenCause returns one cause for each test of a token, since many rules share it.
+func (c *compiler) tokenCause(key tokenTest, test ras.Compare) *cause {
+	if c.tokenCauses[key] == nil {
+		c.tokenCauses[key] = &cause{formula: c.compare(test), reads: []int{key.control.Index}}
 	}
+	return c.tokenCauses[key]
+}
+
+func (m *Machine) isFalse(c *cause) bool {
+	if c.parts == nil {
+		return c.formula != nil && c.formula.peek(m) == no
+	}
+	for _, part := range c.parts {
+		if m.isFalse(part) != c.any {
+			return !c.any
+		}
+	}
+	return c.any
 }
 
 // A reducer is the scratch space of stubborn.
@@ -190,9 +212,11 @@ func (s *reducer) include(rules []int) {
 // includeEnablers adds rules one of which must fire before c can change from
 // false to true.
 func (m *Machine) includeEnablers(c *cause) {
-	if i := slices.IndexFunc(c.parts, m.isFalse); i >= 0 && !c.any {
-		m.includeEnablers(c.parts[i])
-		return
+	for i := 0; i < len(c.parts) && !c.any; i++ {
+		if m.isFalse(c.parts[i]) {
+			m.includeEnablers(c.parts[i])
+			return
+		}
 	}
 	for _, part := range c.parts {
 		m.includeEnablers(part)

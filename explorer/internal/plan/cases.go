@@ -109,10 +109,10 @@ func (p *Plan) findCourses() {
 	movers := make([]int, len(p.Rules))
 	for i, r := range p.Rules {
 		var reads, writes []int
-		for _, e := range p.Effects(r) {
+		for _, e := range r.Effects {
 			reads, writes = append(reads, e.Reads...), append(writes, e.Target)
 		}
-		all := slices.Concat(p.FormulaReads(r.Guard), reads, writes)
+		all := slices.Concat(r.GuardReads, reads, writes)
 		movers[i] = p.owner(writes)
 		for k := range contacts {
 			own := func(place int) bool { return p.owners[place] == k }

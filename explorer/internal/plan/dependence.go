@@ -78,7 +78,8 @@ func newDependence(p *Plan) *Dependence {
 			d.Collisions, d.footprints = append(d.Collisions, i), append(d.footprints, f)
 			continue
 		}
-		for _, e := range p.Effects(r) {
+		f.writes = make([]int, 0, len(r.Effects)+1)
+		for _, e := range r.Effects {
 			f.writes = append(f.writes, e.Target)
 		}
 		switch change(r).(type) {

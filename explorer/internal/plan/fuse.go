@@ -26,7 +26,7 @@ func (p *Plan) fuse() {
 		if !ok || !r.Silent() || len(r.Assigns) != 1 || len(r.Writes) > 0 || mentions[from] > 1 {
 			continue
 		}
-		if to, ok := target(r.Assigns[0]); ok && to.Var == from.Var && to.Value != 0 && !needsEmpty[to] {
+		if to, ok := target(r.Assigns[0]); ok && to.Var == from.Var && from.Value != 0 && to.Value != 0 && !needsEmpty[to] {
 			hops[from] = Rule{Origin: r.Origin, Assigns: slices.Clone(r.Assigns)}
 		}
 	}
@@ -35,9 +35,9 @@ func (p *Plan) fuse() {
 			continue // only a cycle of hops still fires one
 		}
 		for i := range r.Assigns {
-			seen := map[Location]bool{}
-			for at, ok := target(r.Assigns[i]); ok && hops[at].Origin != nil && !seen[at]; at, ok = target(r.Assigns[i]) {
-				seen[at] = true
+			var seen []Location
+			for at, ok := target(r.Assigns[i]); ok && at.Value != 0 && hops[at].Origin != nil && !slices.Contains(seen, at); at, ok = target(r.Assigns[i]) {
+				seen = append(seen, at)
 				r.Origin, r.Assigns[i] = append(r.Origin, hops[at].Origin...), hops[at].Assigns[0]
 			}
 		}

@@ -61,9 +61,10 @@ func (g *Group) Link(col *dab.Column) int {
 type grouping struct {
 	plan *Plan
 	all  []*Group
-	// of holds the group of each *Var and *Input, of each array as a Cell without
-	// a row, and of each named catalog row as a Const.
-	of map[ras.Term]*Group
+	// ofPlace holds the group of each place, and of that of each *Input, and of each
+	// named catalog row as a Const.
+	ofPlace []*Group
+	of      map[ras.Term]*Group
 	// ofType holds what has no group of its own.
 	ofType map[*dab.Type]*Group
 	// ofColumn holds the columns that have a value at the undefined key, which
@@ -72,7 +73,7 @@ type grouping struct {
 }
 
 func (p *Plan) group() {
-	u := &grouping{p, nil, map[ras.Term]*Group{}, map[*dab.Type]*Group{}, map[*dab.Column]*Group{}}
+	u := &grouping{p, nil, make([]*Group, p.places), map[ras.Term]*Group{}, map[*dab.Type]*Group{}, map[*dab.Column]*Group{}}
 	p.grouping = u
 	for _, v := range p.System.Vars {
 		if p.Kept.Has(v.Index) {
@@ -101,6 +102,9 @@ func (p *Plan) group() {
 		}
 	}
 	for _, r := range p.guarded() {
+		if len(r.Inputs) == 0 {
+			continue
+		}
 		inputs := map[*Group]int{}
 		for _, input := range r.Inputs {
 			g := p.GroupOf(input)
@@ -164,8 +168,10 @@ func (u *grouping) rule(r *Rule) {
 	}
 	ras.WalkAtoms(r.Guard, u.compare)
 	for _, a := range r.Assigns {
-		u.join(u.shared(a.Var), a.Term)
-		ras.WalkConditions(a.Term, u.compare)
+		if !a.Var.Control {
+			u.join(u.shared(a.Var), a.Term)
+			ras.WalkConditions(a.Term, u.compare)
+		}
 	}
 	for _, w := range r.Writes {
 		u.join(u.shared(ras.Cell{Array: w.Array}), w.Term)
@@ -174,6 +180,9 @@ func (u *grouping) rule(r *Rule) {
 }
 
 func (u *grouping) compare(c ras.Compare) {
+	if _, isToken := tested(c); isToken {
+		return // each position has a class anyway
+	}
 	g := u.shared(c.Left, c.Right)
 	constant, isConst := c.Right.(ras.Const)
 	equality := c.Op == dab.Eq || c.Op == dab.Ne
@@ -234,8 +243,6 @@ func (u *grouping) own(t ras.Term) *Group {
 		if t.Type.Kind != dab.Key || t.Value == dab.Undef {
 			return nil
 		}
-	case ras.Cell:
-		return u.place(ras.Cell{Array: t.Array})
 	case ras.Apply:
 		return u.link(u.shared(t.Arg), t.Column)
 	case ras.Ite:
@@ -257,6 +264,12 @@ func (u *grouping) own(t ras.Term) *Group {
 }
 
 func (u *grouping) place(t ras.Term) *Group {
+	if i := u.plan.placeOf(t); i >= 0 {
+		if u.ofPlace[i] == nil {
+			u.ofPlace[i] = u.newGroup(ras.TypeOf(t))
+		}
+		return u.ofPlace[i]
+	}
 	if u.of[t] == nil {
 		u.of[t] = u.newGroup(ras.TypeOf(t))
 	}

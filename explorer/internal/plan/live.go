@@ -13,8 +13,10 @@ func (p *Plan) slice(guardReads func(*Rule) []int) {
 	p.Kept = bitset.New(p.places)
 	sources := make([][]int, p.places)
 	for _, r := range p.Rules {
-		for _, e := range p.Effects(r) {
-			sources[e.Target] = append(sources[e.Target], e.Reads...)
+		for _, e := range r.Effects {
+			if e.Reads != nil {
+				sources[e.Target] = append(sources[e.Target], e.Reads...)
+			}
 		}
 	}
 	var pending []int
@@ -31,7 +33,12 @@ func (p *Plan) slice(guardReads func(*Rule) []int) {
 			pending = append(pending, sources[pending[0]]...)
 		}
 	}
+	dropped := func(e Effect) bool { return !p.Kept.Has(e.Target) }
 	for _, r := range p.Rules {
+		if !slices.ContainsFunc(r.Effects, dropped) {
+			continue
+		}
+		r.Effects = slices.DeleteFunc(r.Effects, dropped)
 		r.Assigns = slices.DeleteFunc(r.Assigns, func(a ras.Assign) bool { return !p.Kept.Has(a.Var.Index) })
 		r.Writes = slices.DeleteFunc(r.Writes, func(w ras.Write) bool { return !p.Kept.Has(p.ArrayPlace(w.Array)) })
 	}
@@ -48,9 +55,8 @@ func (p *Plan) findLive() {
 			continue
 		}
 		p.AlwaysLive.Add(v.Index)
-		for range v.Type.Names {
-			p.LiveAt[v.Index] = append(p.LiveAt[v.Index], bitset.New(p.places))
-		}
+		size := len(p.AlwaysLive)
+		p.LiveAt[v.Index] = slices.Collect(slices.Chunk(make(bitset.Set, size*len(v.Type.Names)), size))
 	}
 	leadTo := map[Location][]*Rule{}
 	var pending []Location
@@ -62,11 +68,16 @@ func (p *Plan) findLive() {
 			}
 		}
 	}
+	live := bitset.New(p.places)
 	for len(pending) > 0 {
 		to := pending[len(pending)-1]
 		pending = pending[:len(pending)-1]
+		// What is live anyway need not be followed, and the tokens are most of that.
+		if p.liveAt(to).Subtract(p.AlwaysLive); !p.liveAt(to).Meets(p.Kept) {
+			continue
+		}
 		for _, r := range leadTo[to] {
-			live := p.liveAt(to).Clone()
+			copy(live, p.liveAt(to))
 			for _, a := range r.Assigns {
 				live.Remove(a.Var.Index)
 			}
@@ -135,14 +146,14 @@ func homes(r *Rule) []Location {
 }
 
 // reads returns the places that a rule reads, with repeats.
-func (p *Plan) reads(r *Rule) []int { return append(p.FormulaReads(r.Guard), p.effectReads(r)...) }
+func (p *Plan) reads(r *Rule) []int { return slices.Concat(r.GuardReads, p.effectReads(r)) }
 
 // effectReads is like reads for the effects alone. An array that a rule
 // reads only to write that same array is left out: since writes never make an
 // array dead, it is live before exactly when it is after.
 func (p *Plan) effectReads(r *Rule) []int {
 	var places []int
-	for _, e := range p.Effects(r) {
+	for _, e := range r.Effects {
 		for _, place := range e.Reads {
 			if place != e.Target || place < len(p.System.Vars) {
 				places = append(places, place)

@@ -74,6 +74,9 @@ func New(sys *ras.System, goals []*ras.Goal, opts Options) *Plan {
 	if sys.Initially != nil {
 		p.Initially.Guard = sys.Initially
 	}
+	for _, r := range p.guarded() {
+		p.survey(r)
+	}
 	if opts.Control {
 		p.fuse()
 	}
@@ -84,7 +87,7 @@ func New(sys *ras.System, goals []*ras.Goal, opts Options) *Plan {
 		p.findMarks()
 		p.Dependence = newDependence(p)
 	}
-	p.slice(func(r *Rule) []int { return p.FormulaReads(r.Guard) })
+	p.slice(func(r *Rule) []int { return r.GuardReads })
 	p.findOwners()
 	p.group()
 	if p.Dependence != nil && p.cases() != nil {
@@ -108,54 +111,67 @@ func (p *Plan) guarded() []*Rule {
 	return slices.Concat([]*Rule{p.Initially}, p.Rules, p.Goals, p.Refusals, p.Overflows)
 }
 
-// FormulaReads returns the places that f reads, with repeats.
+// FormulaReads returns the places that f reads.
 func (p *Plan) FormulaReads(f ras.Formula) []int {
-	var places []int
-	ras.Walk(f, p.collect(&places))
-	return places
+	c := collector{plan: p}
+	ras.Walk(f, c.visit)
+	return c.places
 }
 
 // writtenGuardReads returns what a rule's guard read before it was simplified.
 func (p *Plan) writtenGuardReads(r *Rule) []int {
-	if r.Origin == nil {
-		return p.FormulaReads(r.Guard)
+	if r.Origin == nil || len(r.Origin[0].Inputs) == 0 {
+		return r.GuardReads
 	}
 	return p.FormulaReads(r.Origin[0].Guard)
 }
 
-// TermReads returns the places that t reads, with repeats.
-func (p *Plan) TermReads(t ras.Term) []int {
-	var places []int
-	ras.WalkTerm(t, p.collect(&places))
-	return places
+func (p *Plan) termReads(t ras.Term) []int {
+	if _, isConst := t.(ras.Const); isConst {
+		return nil
+	}
+	c := collector{plan: p}
+	ras.WalkTerm(t, c.visit)
+	return c.places
 }
 
-func (p *Plan) collect(places *[]int) func(ras.Term) {
-	return func(t ras.Term) {
-		switch t := t.(type) {
-		case *ras.Var:
-			*places = append(*places, t.Index)
-		case ras.Cell:
-			*places = append(*places, p.ArrayPlace(t.Array))
-		}
+type collector struct {
+	plan   *Plan
+	places []int
+}
+
+func (c *collector) visit(t ras.Term) {
+	if place := c.plan.placeOf(t); place >= 0 && !slices.Contains(c.places, place) {
+		c.places = append(c.places, place)
 	}
 }
 
-// Effect is what one assignment or write does with the places.
+// placeOf returns the place that a term is, or -1.
+func (p *Plan) placeOf(t ras.Term) int {
+	switch t := t.(type) {
+	case *ras.Var:
+		return t.Index
+	case ras.Cell:
+		return p.ArrayPlace(t.Array)
+	default:
+		return -1
+	}
+}
+
+// Effect is what one assignment or write does with the places. A write that leaves
+// some rows as they are reads its own array.
 type Effect struct {
 	Target int
 	Reads  []int
 }
 
-// Effects returns the effects of a rule. A write that leaves some rows as they
-// are reads its own array.
-func (p *Plan) Effects(r *Rule) []Effect {
-	var effects []Effect
+// survey fills in what a rule reads and writes.
+func (p *Plan) survey(r *Rule) {
+	r.GuardReads, r.Effects = p.FormulaReads(r.Guard), make([]Effect, 0, len(r.Assigns)+len(r.Writes))
 	for _, a := range r.Assigns {
-		effects = append(effects, Effect{a.Var.Index, p.TermReads(a.Term)})
+		r.Effects = append(r.Effects, Effect{a.Var.Index, p.termReads(a.Term)})
 	}
 	for _, w := range r.Writes {
-		effects = append(effects, Effect{p.ArrayPlace(w.Array), p.TermReads(w.Term)})
+		r.Effects = append(r.Effects, Effect{p.ArrayPlace(w.Array), p.termReads(w.Term)})
 	}
-	return effects
 }

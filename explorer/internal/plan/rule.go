@@ -15,6 +15,10 @@ type Rule struct {
 	Guard   ras.Formula
 	Assigns []ras.Assign
 	Writes  []ras.Write
+	// GuardReads lists the places that Guard reads, and Effects has an entry for each
+	// of Assigns and Writes.
+	GuardReads []int
+	Effects    []Effect
 }
 
 // Silent reports whether firing the rule is no step.
@@ -68,7 +72,7 @@ func target(a ras.Assign) (Location, bool) {
 }
 
 func transitionRule(t *ras.Transition) *Rule {
-	r := &Rule{[]*ras.Transition{t}, t.Inputs, t.Rows, t.Guard, t.Assigns, t.Writes}
+	r := &Rule{Origin: []*ras.Transition{t}, Inputs: t.Inputs, Rows: t.Rows, Guard: t.Guard, Assigns: t.Assigns, Writes: t.Writes}
 	r.simplify()
 	return r
 }
@@ -87,15 +91,14 @@ func goalRules(goals []*ras.Goal) []*Rule {
 func (r *Rule) simplify() {
 	r.Inputs, r.Rows = slices.Clone(r.Inputs), slices.Clone(r.Rows)
 	r.Assigns, r.Writes = slices.Clone(r.Assigns), slices.Clone(r.Writes)
-	var parts []ras.Formula
-	for _, f := range ras.Conjuncts(r.Guard) {
+	parts := slices.Clone(ras.Conjuncts(r.Guard))
+	for i, f := range parts {
 		if e, ok := f.(ras.Exists); ok && mentionsInput(e.Body) && !slices.Contains(r.Rows, e.Row) {
-			r.Rows, f = append(r.Rows, e.Row), e.Body
+			r.Rows, parts[i] = append(r.Rows, e.Row), e.Body
 		}
-		parts = append(parts, f)
 	}
 	r.Guard = ras.All(parts...)
-	for r.eliminateInput() {
+	for len(r.Inputs) > 0 && r.eliminateInput() {
 	}
 }
 
