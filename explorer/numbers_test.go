@@ -73,8 +73,8 @@ func TestArithmeticOnInputsIsNeverCalledSafeByMistake(t *testing.T) {
 	}
 }
 
-// Two keys that turn out equal have had their sampled cells chosen apart.
-func TestSampledCellsOfOneRowAgree(t *testing.T) {
+// Two keys that turn out equal have had their cells chosen apart.
+func TestCellsOfOneRowAgree(t *testing.T) {
 	sys := load.System(t, `:index int
 :smt (define-type Item)
 :smt (define Price ::(-> Item int))
@@ -149,5 +149,53 @@ func TestCorpusGetsNoWrongAnswer(t *testing.T) {
 	}
 	if decided*100 < 85*len(rows) {
 		t.Errorf("only %d of %d files are decided", decided, len(rows))
+	}
+}
+
+// No state ever holds a row of Item, so none is remembered under the catalog bound.
+func TestArithmeticOnTheUndefinedRow(t *testing.T) {
+	sys := load.System(t, `type Qty = 0..2  catalog Item(id, qty: Qty)  var item: Item  var left: Qty = 2
+		process P { task Take { set left = item.qty - 1 } }  reachable Lost: left = undef  never Some: left < 2`)
+	expect(t, explore(t, sys, Options{CatalogBound: new(2), Reduce: AllReductions}), map[string]string{"Lost": "reachable 1", "Some": "unreachable -"})
+}
+
+func TestWideArithmeticTakesFewStates(t *testing.T) {
+	for name, c := range map[string]struct {
+		model string
+		want  map[string]string
+	}{
+		"counting to a million": {`type N = 0..1000000  const Max = 1000000  var n: N = 0  var spent: Int = 0
+			process P { while n < Max { task Step { pick a: N where a <= 7 set n = n + 1, spent = spent + a } } task Done }
+			never Over: n > Max  never Fast: spent > n * 7  never Early: Done is completed and n < Max  reachable Some: spent = 20`,
+			map[string]string{"Over": "unreachable -", "Fast": "unreachable -", "Early": "unreachable -", "Some": "reachable 3"}},
+		"adding an input each time": {`type Money = 0..1000000  const Limit = 800000  var spent: Money = 0  var left: Money = Limit
+			process P { loop { task Book { pick a: Money where 1 <= a and a <= left set spent = spent + a, left = left - a } } }
+			never Leak: spent + left != Limit  reachable Spent: left = 0`,
+			map[string]string{"Leak": "unreachable -", "Spent": "reachable 1"}},
+		"numbering rows": {`type No = 0..1000000  repository Ticket(no: No)  var next: No = 0
+			process P { loop { race {
+				branch { message Issue { insert Ticket(next) set next = next + 1 } }
+				branch { message Serve { where Ticket(n) delete Ticket(n) } } } } }
+			never Ahead: Ticket(n) and n >= next  never Twice: Ticket(n) and count(Ticket(n)) > 1`,
+			map[string]string{"Ahead": "unreachable -", "Twice": "unreachable -"}},
+		"a sum against a cell": {`type Money = 0..1000000  catalog Unit(id, budget: Money)  repository Line(cost: Money)  var unit: Unit
+			process P { task Open { pick u: Unit set unit = u }
+				loop { task Add { pick c: Money where c > 1000 and sum(x for Line(x)) + c <= unit.budget insert Line(c) } } }
+			never Over: sum(x for Line(x)) > unit.budget  never Small: count(Line(_)) = 3 and unit.budget < 3003
+			reachable Least: count(Line(_)) = 3 and unit.budget = 3003`,
+			map[string]string{"Over": "unreachable -", "Small": "unreachable -", "Least": "reachable 4"}},
+		"only multiples": {`type Money = 0..1000000  var total: Money
+			process P { task Buy { pick a: Money, b: Money set total = 6 * a + 10 * b } }
+			never Odd: total = 999999  never Gap: total = 14  reachable Sum: total = 16`,
+			map[string]string{"Odd": "unreachable -", "Gap": "unreachable -", "Sum": "reachable 1"}},
+		"a hierarchy": {`type Money = 0..1000000  catalog Clerk(id, boss: Clerk?, limit: Money)  var first, signer: Clerk  var total: Money
+			process P { task Ask { pick c: Clerk, t: Money set first = c, signer = c, total = t }
+				while total > signer.limit { task Up { set signer = signer.boss } } task Sign }
+			never Above: Sign is completed and first != undef and total > signer.limit  reachable Nobody: Sign is completed and signer = undef`,
+			map[string]string{"Above": "unreachable -", "Nobody": "reachable 3"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			expect(t, explore(t, load.System(t, c.model), Options{Bound: 3, Reduce: AllReductions, MaxStates: 10_000}), c.want)
+		})
 	}
 }

@@ -18,10 +18,12 @@ type rule struct {
 	guard formula
 	parts []formula // of the guard
 
-	inputs  []pick
-	rows    []*table // for the first of Machine.rows
-	assigns []assign
-	writes  []write
+	inputs []pick
+	rows   []*table // for the first of Machine.rows
+	// rowTests holds the tests of each of those rows, whose slots are columns.
+	rowTests [][]test
+	assigns  []assign
+	writes   []write
 	// cause explains a false guard, for the control reduction.
 	cause *cause
 }
@@ -84,12 +86,9 @@ func (p *Program) compileRule(source *plan.Rule) *rule {
 		r.rows = append(r.rows, p.tables[row.Table.Index])
 	}
 	var rest []ras.Formula
+	r.rowTests = make([][]test, len(r.rows))
 	for _, f := range ras.Conjuncts(source.Guard) {
-		t, isTest := c.test(f)
-		if isTest {
-			r.tests = append(r.tests, t)
-		}
-		if !isTest || p.varSlots[t.slot].Open {
+		if !c.addTest(r, f) {
 			rest = append(rest, f)
 		}
 	}
@@ -124,15 +123,28 @@ func (c *compiler) row(r *ras.Row) int {
 	return slices.Index(c.rows, r)
 }
 
-func (c *compiler) test(f ras.Formula) (test, bool) {
+// addTest makes a quick test of a conjunct, if it compares a place with a constant,
+// and reports whether the test decides it for good.
+func (c *compiler) addTest(r *rule, f ras.Formula) bool {
 	compare, _ := f.(ras.Compare)
-	v, isVar := compare.Left.(*ras.Var)
-	k, isConst := compare.Right.(ras.Const)
-	if !isVar || !isConst || c.domainOf(v).linear && compare.Op != dab.Eq && compare.Op != dab.Ne {
-		return test{}, false
+	var tests *[]test
+	var slot int
+	switch place := compare.Left.(type) {
+	case *ras.Var:
+		tests, slot = &r.tests, c.slotOf[place.Index]
+	case ras.Cell:
+		tests, slot = &r.rowTests[c.row(place.Row)], c.tables[place.Array.Table.Index].columnOf[place.Array.Index]
+	default:
+		return false
 	}
-	lo, hi, not := c.domainOf(v).passing(compare.Op, k.Value)
-	return test{c.slotOf[v.Index], codes{lo, hi, not}}, true
+	d := c.domainOf(compare.Left)
+	k, isConst := compare.Right.(ras.Const)
+	if !isConst || d.linear && compare.Op != dab.Eq && compare.Op != dab.Ne {
+		return false
+	}
+	lo, hi, not := d.passing(compare.Op, k.Value)
+	*tests = append(*tests, test{slot, codes{lo, hi, not}})
+	return !d.Open
 }
 
 func (c *compiler) write(w ras.Write) write {

@@ -29,12 +29,23 @@ type decider struct {
 // decide chooses every value that the next state holds.
 func (m *Machine) decide() {
 	m.decider = decider{done: m.decider.done[:0]}
+	// Without cells and facts, the loaded objects are decided already, and each
+	// of the others can be a stage of its own.
+	first, apart := firstObject, len(m.cells) == 0 && !m.constrained
+	if apart {
+		first += value(max(0, m.loaded))
+	}
+	span := uint64(-maxRaw - first)
 	for _, v := range m.next {
-		if !v.vague() {
+		if uint64(v-first) >= span {
 			continue
 		}
 		o := m.object(v)
-		if d := m.domains[o.domain]; !o.settled || len(d.links) > 0 {
+		d := m.domains[o.domain]
+		if apart && !o.settled && m.find(v) == v {
+			m.beginStage()
+			m.decideValue(d, v)
+		} else if !o.settled || len(d.links) > 0 {
 			m.decideValue(d, v)
 		}
 	}

@@ -139,10 +139,26 @@ func (m *Machine) nextChoices() bool {
 }
 
 // passes applies the quick tests of a rule.
-func (m *Machine) passes(r *rule) bool {
-	for i := range r.tests {
-		t := &r.tests[i]
-		if v := m.slots[t.slot]; !t.has(v) && !v.vague() {
+func (m *Machine) passes(r *rule) bool { return pass(r.tests, m.slots) }
+
+func pass(tests []test, slots []value) bool {
+	for i := range tests {
+		t := &tests[i]
+		if v := slots[t.slot]; !t.has(v) && !v.vague() {
+			return false
+		}
+	}
+	return true
+}
+
+// hasRows reports whether some row passes the quick tests of each that a rule names.
+func (m *Machine) hasRows(r *rule) bool {
+	for i, t := range r.rows {
+		row := 0
+		for row < m.Bound && !pass(r.rowTests[i], m.slots[t.start(row):]) {
+			row++
+		}
+		if row == m.Bound {
 			return false
 		}
 	}
@@ -152,6 +168,9 @@ func (m *Machine) passes(r *rule) bool {
 // fire sends each successor by a rule to sink. With a nil sink it only reports
 // whether the guard can hold.
 func (m *Machine) fire(r *rule, sink Sink) bool {
+	if !m.hasRows(r) {
+		return false
+	}
 	before := m.mark()
 	m.failed, m.named = false, len(r.rows)
 	for i, in := range r.inputs {
@@ -173,6 +192,9 @@ func (m *Machine) fireRows(r *rule, bound int, sink Sink) bool {
 	fired, t := false, r.rows[bound]
 	for i := 0; i < m.Bound && (!fired || sink != nil); i++ {
 		start := t.start(i)
+		if !pass(r.rowTests[bound], m.slots[start:]) {
+			continue
+		}
 		// Of twins, the first that no other index names stands for all.
 		if i > 0 && m.Symmetry && m.alike(m.slots, start-t.width, t.width) &&
 			!slices.Contains(m.rows[:bound], start-t.width) && !slices.Contains(m.rows[:bound], start) {

@@ -97,14 +97,3 @@ func (m *Machine) rankAfter(peers []value, n int) int64 {
 	}
 	return floor + (ceiling-floor)/2
 }
-
-// place returns how many of an object's peers in the next state rank below it.
-func (m *Machine) place(o *object) uint64 {
-	var below uint64
-	for i := range m.objects {
-		if p := &m.objects[i]; m.encoder.refs[i] > 0 && p.settled && p.domain == o.domain && p.span == o.span && p.rank < o.rank {
-			below++
-		}
-	}
-	return below
-}

@@ -241,7 +241,7 @@ func (p *Program) limitRows(d *domain) {
 	rest := &d.classes[d.count-1]
 	rest.capacity = int64(max(0, max(*p.CatalogBound, len(d.Type.Names))-(d.count-2)))
 	p.boundsCycle = p.boundsCycle || d.Cyclic
-	if d.bounded, d.Cyclic = true, false; len(d.links) == 0 {
+	if d.bounded, d.Cyclic = true, false; len(d.links) == 0 || !d.Open {
 		return
 	}
 	key := d.Type.Relation.Columns[0]
