@@ -163,7 +163,7 @@ func (e *exploration) learn(ctx context.Context, sys *ras.System, a *aim, f find
 	f.allPaths = f.allPaths && !a.part
 	result, err := e.conclude(ctx, sys, a.Result, f)
 	switch {
-	case a.tentative && (errors.Is(err, errUnconfirmed) || err == nil && result.Story != nil && result.Story.Partial):
+	case a.tentative && (errors.Is(err, errUnconfirmed) || err == nil && result.Story != nil && result.Story.Partial && !e.stuck(sys, f)):
 		a.doubt("the search came to a state that may be a " + a.Property + ", and could not tell")
 	case err != nil:
 		return err

@@ -104,3 +104,22 @@ func (e *exploration) limits(f finding) (witness.Limits, verdict.Minimality) {
 	}
 	return limits, provable
 }
+
+// stuck proves that no run of a finding can go on from its goal, whatever rows the
+// catalog gains. The replay cannot tell where it would have to try every amount.
+func (e *exploration) stuck(sys *ras.System, f finding) bool {
+	limits, _ := e.limits(f)
+	limits.CatalogBound, limits.Effort = -1, pathEffort
+	return !slices.ContainsFunc(sys.Transitions, func(t *ras.Transition) bool {
+		if t.Move == nil {
+			return false
+		}
+		onward := mapPaths(f.paths, func(same *ras.Transition) *ras.Transition { return same }, func(g *ras.Goal) *ras.Goal {
+			if t.Wanted != nil {
+				return &ras.Goal{Inputs: t.Inputs, Formula: ras.All(t.Wanted, g.Formula)}
+			}
+			return &ras.Goal{Inputs: t.Inputs, Rows: t.Rows, Formula: ras.All(t.Guard, g.Formula)}
+		})
+		return !errors.Is(witness.Feasible(e.graceful, sys, onward, limits), witness.ErrInfeasible)
+	})
+}

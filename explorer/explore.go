@@ -146,7 +146,7 @@ func (e *exploration) plainGoals() []*ras.Goal {
 }
 
 func (e *exploration) planOptions() plan.Options {
-	return plan.Options{Data: e.Reduce.Data, Control: e.Reduce.Control, FewRows: e.CatalogBound != nil && !e.sweeps()}
+	return plan.Options{Data: e.Reduce.Data, Control: e.Reduce.Control, FewRows: e.CatalogBound != nil && !e.sweeps(), FinalCollisions: !e.released}
 }
 
 // exactNumbers returns the way to treat numbers that has no spurious run.

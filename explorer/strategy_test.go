@@ -129,6 +129,7 @@ func TestSoundnessWithAmounts(t *testing.T) {
 		{`loop { task Ask { pick c: Clerk set by = c } if by.limit >= ordered { break } }`, "unreachable -", "unreachable -", "unreachable -"},
 		{`loop { task Wait if ordered > 500 { break } }`, "unreachable -", "reachable 1", "unreachable -"},
 		{`task Raise { pick t: Money where t > ordered set billed = t }`, "reachable 1", "unreachable -", "unreachable -"},
+		{`task Top { pick t: Money where t >= 1 and ordered + t <= 700000 }`, "reachable 1", "unreachable -", "unreachable -"},
 		{`task Sign { pick c: Clerk where c.limit >= ordered } task Bill { pick t: Money where t <= ordered set billed = t }
 			if billed > ordered { task Block }`, "unreachable -", "unreachable -", "reachable -"},
 	} {

@@ -116,7 +116,7 @@ func (l *wayOutLine) seek(ctx context.Context, w *world) {
 		cases := *sys.Cases
 		cases.Fixed, sys.Cases = len(cases.Vars), &cases
 	}
-	target := &aim{claim: l.aim.claim, goals: goals, part: true, tentative: true}
+	target := &aim{claim: l.aim.claim, goals: goals, part: true}
 	l.seeker = &goalLine{sys: &sys, aims: []*aim{target}, view: l.view, rungs: l.rungs[:1]}
 }
 
