@@ -146,12 +146,21 @@ func (a *arena) expand(n int32, visit func(state []byte, depth int) int32) {
 				successors = append(successors, e.to)
 			}
 		}
-		s.options = append(s.options, successors)
+		// Of cases that are alike only the first is moved, so the others may merely seem refused.
+		if successors != nil || rules == nil || !slices.ContainsFunc(s.edges, func(e edge) bool { return a.twins(int(e.rule), rules[0]) }) {
+			s.options = append(s.options, successors)
+		}
 	}
 	s.mayEnd = s.mayEnd || s.options == nil || m.Gaps != 0
 	s.options = append(s.options, all)
 	a.gaps, a.refused = a.gaps|m.Gaps, a.refused || m.Gaps&machine.Refused != 0
 	a.states[n], a.transitions = s, a.transitions+int64(len(all))
+}
+
+// twins reports whether two rules are moves of different cases at one node.
+func (a *arena) twins(first, second int) bool {
+	x, y := a.plan.Rules[first].Origin[0].Move, a.plan.Rules[second].Origin[0].Move
+	return x != nil && y != nil && x.Node == y.Node && x.Case != y.Case
 }
 
 // solve marks the states that have an option whose successors are all marked.

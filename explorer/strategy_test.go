@@ -72,6 +72,19 @@ func TestEveryBoundIsClaimedOnlyWhenTrue(t *testing.T) {
 	}
 }
 
+func TestAFullTableIsNoticedBesideAHiddenOne(t *testing.T) {
+	sys := load.System(t, `repository R(x: Bool) repository Log(x: Bool)
+		process P { task A { insert R(true) } task B { insert R(false) insert Log(true) } } reachable Both: count(R(_)) = 2`)
+	expect(t, explore(t, sys, viewsFirst), map[string]string{"Both": "reachable 2"})
+}
+
+func TestACaseThatIsLikeAnotherIsNoWayOut(t *testing.T) {
+	sys := load.System(t, `cases 2 repository R(x: Bool) process P { task T { insert R(true) } loop { } }`)
+	opts := viewsFirst
+	opts.Soundness, opts.Checks = true, []string{verdict.Livelock}
+	expect(t, explore(t, sys, opts), map[string]string{"livelock": "reachable 0"})
+}
+
 func TestARunIsToldBeforeTheSearchEnds(t *testing.T) {
 	sys := large(t, "expense-hierarchy")
 	for _, reduce := range []Reductions{AllReductions, {Symmetry: true, Data: true, Control: true}} {

@@ -49,7 +49,7 @@ func (l *wayOutLine) step(ctx context.Context, w *world) error {
 		l.giveUp(levels, err.Error())
 		return nil
 	}
-	f := finding{Depth: a.nearestLoss(), BoundReached: a.refused, Doubt: w.gapReason(a.gaps)}
+	f := finding{Depth: a.nearestLoss(), BoundReached: a.refused, RangeReached: a.gaps&machine.OutOfRange != 0, Doubt: w.gapReason(a.gaps)}
 	f.partial = len(l.rungs) > 1 && a.refused
 	switch l.aim.limitFrom(f); {
 	case f.Depth == notFound && f.Doubt == "":

@@ -200,13 +200,13 @@ func (v *View) System() *ras.System {
 	// about all rows can say that a table is full.
 	sys.Refusals, sys.Overflows = nil, nil
 	for _, g := range v.sys.Refusals {
-		if g = v.limit(g); v.counts(g.Formula) {
-			sys.Refusals = append(sys.Refusals, g)
+		if v.counts(g.Formula) {
+			sys.Refusals = append(sys.Refusals, v.limit(g))
 		}
 	}
 	for _, g := range v.sys.Overflows {
-		if g = v.limit(g); readsNumbers(g.Formula) {
-			sys.Overflows = append(sys.Overflows, g)
+		if v.testsNumbers(g.Formula) {
+			sys.Overflows = append(sys.Overflows, v.limit(g))
 		}
 	}
 	return &sys
@@ -231,10 +231,11 @@ func (v *View) counts(f ras.Formula) bool {
 	return found
 }
 
-func readsNumbers(f ras.Formula) bool {
-	reads := false
-	ras.WalkAtoms(f, func(c ras.Compare) { reads = reads || ras.TypeOf(c.Left).Numeric() })
-	return reads
+// testsNumbers reports whether f compares a number that the view can tell about.
+func (v *View) testsNumbers(f ras.Formula) bool {
+	tests := false
+	ras.WalkAtoms(f, func(c ras.Compare) { tests = tests || ras.TypeOf(c.Left).Numeric() && v.sides[v.sideOf(c.Left)] })
+	return tests
 }
 
 // String names the view, the same in every run.
