@@ -18,6 +18,8 @@ type scope struct {
 	alternatives     int // that bindMore has made
 	// counted lists the sets that a Fold has read, and that may hold a row twice.
 	counted []*Table
+	// empty says that the repository is known to be, as it is for "initially".
+	empty bool
 	// In a property, about holds its cases, and monitor what it needs of the past.
 	about   []Rewriter
 	monitor *monitor

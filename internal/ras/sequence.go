@@ -41,6 +41,9 @@ func (d draft) without(terms []Term) draft {
 func (s *scope) sequence(r *dab.Relation, changes []dab.Change) []outcome {
 	each := s.newRow(s.table(r))
 	drafts := []draft{{each: each, rows: []draftRow{{used(each), cells(each)}}, finds: Truth(true), outside: Truth(false)}}
+	if s.empty {
+		drafts[0].rows[0].present = Truth(false)
+	}
 	for _, c := range changes {
 		var next []draft
 		for _, d := range drafts {
@@ -141,7 +144,10 @@ func (s *scope) place(d draft, mayRepeat bool) outcome {
 		free, room := make([]Formula, len(slots)), Truth(true)
 		for i, x := range slices.Backward(slots) {
 			free[i] = All(apart(x, slots[:i]), Not(d.old(x).present))
-			if mayRepeat {
+			if s.empty {
+				// That is so anyway, but it tells the engines that any row will do.
+				free[i] = All(free[i], unused(x))
+			} else if mayRepeat {
 				free[i] = Any(free[i], All(apart(x, slots[:i]), s.spare(d, slots[:i+1], c.rows)))
 			}
 			room = some(x, All(free[i], room))

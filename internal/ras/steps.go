@@ -61,6 +61,7 @@ func (l *lowering) move(move *dab.Move, name string, marking Formula, condition 
 	if IsFalse(guard) {
 		return nil
 	}
+	s.empty = move.Node == l.sys.Model.Initially
 	outcomes := s.changes(spec.Changes())
 	guard = All(guard, s.merged())
 	var wanted Formula
