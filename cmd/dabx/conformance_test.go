@@ -136,7 +136,11 @@ func hasSeverities(t *testing.T, path string, rows []map[string]string) {
 		worst := 0
 		for _, r := range found.Results {
 			if r.Property == row["check"] || row["check"] == "*" && r.Kind == "soundness" {
-				worst = max(worst, slices.Index(gravity, cmp.Or(r.Severity, r.Verdict)))
+				level := r.Verdict
+				if level == "reachable" {
+					level = cmp.Or(r.Severity, "error") // a property has none
+				}
+				worst = max(worst, slices.Index(gravity, level))
 			}
 		}
 		if got := gravity[worst]; got != row["expected"] && !slices.Contains(meets[row["expected"]], got) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"dabx/dab"
 	"dabx/internal/driver"
 	"dabx/internal/project"
 	"dabx/internal/run/trace"
@@ -103,11 +104,11 @@ func conclusion(r *driver.Result, s *trace.Story) string {
 	var subjects []string
 	p := project.PropertyOf(r)
 	for i, number := range s.Subjects {
-		subject := fmt.Sprint("case ", number)
 		if p != nil && i < len(p.Cases) {
-			subject = p.Cases[i] + " = " + subject
+			subjects = append(subjects, fmt.Sprintf("%s = case %d", p.Cases[i], number))
+		} else if p != nil && speaksOfACase(p) {
+			subjects = append(subjects, fmt.Sprint("case ", number))
 		}
-		subjects = append(subjects, subject)
 	}
 	how := stepInputs(trace.Scene{Inputs: s.Witness, Rows: s.Trace.WitnessRows})
 	if len(subjects) > 0 {
@@ -125,6 +126,25 @@ func conclusion(r *driver.Result, s *trace.Story) string {
 	default:
 		return ""
 	}
+}
+
+// speaksOfACase reports whether a property reads anything that a case has to itself.
+func speaksOfACase(p *dab.Property) (own bool) {
+	visitor := dab.Visitor{
+		Formula: func(f dab.Formula) {
+			_, phase := f.(dab.Is)
+			own = own || phase
+		},
+		Term: func(t dab.Term) {
+			switch t.(type) {
+			case *dab.Var, dab.Self:
+				own = true
+			}
+		},
+	}
+	visitor.Walk(p.Formula)
+	visitor.Walk(p.Response)
+	return own
 }
 
 // readings returns a line for each row that a step read as another case had left it.
