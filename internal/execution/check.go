@@ -1,16 +1,14 @@
 package execution
 
-// This file searches the readings, and grades what they find.
+// This file puts questions to the models of a unit.
 
 import (
 	"cmp"
 	"context"
 	"slices"
 
-	"dabx/dab"
 	"dabx/explorer"
 	"dabx/internal/ras"
-	"dabx/internal/run/trace"
 	"dabx/internal/verdict"
 )
 
@@ -53,6 +51,32 @@ type inquiry struct {
 	*Unit
 	opts  explorer.Options
 	stats verdict.Stats
+	// budget, unless zero, limits the states of each search.
+	budget int64
+}
+
+// Where tokens can meet, a diagram often has a state for each way to spread them over its
+// flows. It must be mended anyway, so its other checks get no more states than this.
+const unsafeBudget = 4000
+
+const unsafeReason = "two tokens can meet, which multiplies the states; mend that first, or ask for this check alone (--property)"
+
+// begin searches the open reading: first within unsafeBudget, and then in full unless tokens have met.
+func (q *inquiry) begin(ctx context.Context, questions []question) (answers, []verdict.Result, error) {
+	meeting := question{verdict.DoubleToken, -1}
+	unlimited := q.opts.MaxStates == 0 && q.opts.Store == "" && q.opts.Goals == nil
+	if unlimited && len(questions) > 1 && slices.Contains(questions, meeting) && !ras.IsFalse(q.main.system.Collided) {
+		q.budget = unsafeBudget
+		a, _, err := q.ask(ctx, variant{}, questions)
+		undecided := slices.ContainsFunc(questions, func(asked question) bool { return a.results[asked].Verdict == verdict.Unknown })
+		if err != nil || undecided && a.results[meeting].Verdict == verdict.Reachable {
+			return a, nil, err
+		}
+		if q.budget = 0; !undecided {
+			return a, nil, nil
+		}
+	}
+	return q.ask(ctx, variant{}, questions)
 }
 
 // Explore is explorer.Explore for a unit, whose Checks may name those of this package
@@ -70,7 +94,7 @@ func (u *Unit) Explore(ctx context.Context, opts explorer.Options) (*verdict.Rep
 			questions = append(questions, question{p.check, i})
 		}
 	}
-	first, results, err := q.ask(ctx, variant{}, questions)
+	first, results, err := q.begin(ctx, questions)
 	if err != nil {
 		return nil, err
 	}
@@ -121,6 +145,7 @@ func (q *inquiry) ask(ctx context.Context, v variant, questions []question) (ans
 	if opts.MaxStates > 0 {
 		opts.MaxStates = max(1, opts.MaxStates-q.stats.States)
 	}
+	opts.MaxStates = cmp.Or(q.budget, opts.MaxStates)
 	if progress, spent := opts.Progress, q.stats; progress != nil {
 		opts.Progress = func(now verdict.Stats) { progress(spent.Plus(now)) }
 	}
@@ -139,6 +164,9 @@ func (q *inquiry) ask(ctx context.Context, v variant, questions []question) (ans
 	own := len(q.opts.Goals)
 	for _, r := range report.Results[own:] {
 		if question, ours := asked[r.Property]; ours {
+			if r.Verdict == verdict.Unknown && q.budget > 0 && ctx.Err() == nil {
+				r.Reason = unsafeReason
+			}
 			a.results[question] = r
 		}
 	}
@@ -153,192 +181,6 @@ func (m *model) twin(other *probe) *probe {
 	for _, p := range m.probes {
 		if p.check == other.check && p.finding.ID == other.finding.ID && p.code == other.code {
 			return p
-		}
-	}
-	return nil
-}
-
-// A lead is a fault that the open reading has, with the gravest evidence so far.
-type lead struct {
-	question
-	*model
-	result   verdict.Result
-	severity verdict.Severity
-	// doubt says why it may be graver, or for a livelock, none at all.
-	doubt   string
-	dropped bool
-}
-
-// narrow looks for some leads in a variant, and tells found of those that it has.
-func (q *inquiry) narrow(ctx context.Context, v variant, leads []*lead, wanted func(*lead) bool, found func(*lead, answers, verdict.Result)) error {
-	var questions []question
-	leads = slices.DeleteFunc(slices.Clone(leads), func(l *lead) bool { return l.dropped || !wanted(l) })
-	for _, l := range leads {
-		questions = append(questions, l.question)
-	}
-	a, _, err := q.ask(ctx, v, questions)
-	for _, l := range leads {
-		switch r, asked := a.results[l.question]; {
-		case asked && r.Verdict == verdict.Unknown:
-			l.doubt = r.Reason
-		case asked && r.Verdict == verdict.Reachable:
-			found(l, a, r)
-		}
-	}
-	return err
-}
-
-// weigh gives each lead its severity.
-func (q *inquiry) weigh(ctx context.Context, alone bool, leads []*lead) error {
-	for _, l := range leads {
-		if story := l.result.Story; story != nil && q.tell(l.model, story).needs() != "" {
-			l.severity = verdict.Note
-		}
-	}
-	unsure := func(l *lead) bool { return l.severity == verdict.Note }
-	err := q.narrow(ctx, variant{plain, alone}, leads, unsure, func(l *lead, a answers, r verdict.Result) {
-		// A livelock counts if the plain reading can run into it, and not even the open one gets out.
-		if l.check != verdict.Livelock || q.sameCycle(l.model, l.result.Story, a.model, r.Story) {
-			l.model, l.result, l.severity = a.model, r, verdict.Error
-		}
-	})
-	if err != nil {
-		return err
-	}
-	for _, l := range leads {
-		switch {
-		case !unsure(l):
-		case l.check == verdict.Livelock:
-			l.dropped = true
-		case !q.tell(l.model, l.result.Story).null, Gravest(l.check) == verdict.Warning:
-			l.severity = verdict.Warning
-		}
-	}
-	return q.narrow(ctx, variant{defined, alone}, leads, unsure, func(l *lead, a answers, r verdict.Result) {
-		l.model, l.result, l.severity = a.model, r, verdict.Warning
-	})
-}
-
-func (q *inquiry) sameCycle(m *model, story *trace.Story, other *model, otherStory *trace.Story) bool {
-	a, b := q.tell(m, story).Reasons, q.tell(other, otherStory).Reasons
-	return len(a) == 0 || len(b) == 0 || slices.ContainsFunc(a[0].Nodes, func(n *dab.Node) bool { return slices.Contains(b[0].Nodes, n) })
-}
-
-// leadsOf returns the questions whose answers are faults.
-func (q *inquiry) leadsOf(a answers, questions []question) []*lead {
-	var leads []*lead
-	for _, question := range questions {
-		r, asked := a.results[question]
-		fault := asked && r.Verdict == verdict.Reachable
-		if question.index >= 0 && q.main.probes[question.index].absent {
-			p := q.main.probes[question.index]
-			given := p.given == nil || a.results[questionOf(q.main, p.given)].Verdict == verdict.Reachable
-			fault = p.check != "" && asked && r.Verdict == verdict.Unreachable && given
-		}
-		if fault {
-			leads = append(leads, &lead{question: question, model: a.model, result: r})
-		}
-	}
-	return leads
-}
-
-func questionOf(m *model, p *probe) question { return question{p.check, slices.Index(m.probes, p)} }
-
-// grade makes a result for each check.
-func (q *inquiry) grade(ctx context.Context, first answers, questions []question) ([]verdict.Result, error) {
-	leads := q.leadsOf(first, questions)
-	if err := q.weigh(ctx, false, leads); err != nil {
-		return nil, err
-	}
-	findings := map[string][]graded{}
-	for _, l := range leads {
-		findings[l.check] = append(findings[l.check], q.findings(l)...)
-	}
-	if err := q.excuseSketches(ctx, leads, findings); err != nil {
-		return nil, err
-	}
-	var results []verdict.Result
-	for _, check := range q.opts.Checks {
-		r := verdict.Result{Property: check, Never: true, Verdict: verdict.Unreachable}
-		for _, question := range questions {
-			if answer := first.results[question]; cmp.Or(question.check, DeadFlow) == check {
-				r.BoundReached, r.RangeReached = r.BoundReached || answer.BoundReached, r.RangeReached || answer.RangeReached
-				if answer.Verdict == verdict.Unknown {
-					r.Verdict, r.Reason = verdict.Unknown, answer.Reason
-				}
-			}
-		}
-		doubt := q.main.undecided
-		for _, l := range leads {
-			if l.check == check {
-				doubt = cmp.Or(doubt, l.doubt)
-			}
-		}
-		results = append(results, q.conclude(r, findings[check], cmp.Or(doubt, r.Reason)))
-	}
-	return results, nil
-}
-
-// conclude completes the result of a check. With a doubt, only an error settles it.
-func (q *inquiry) conclude(r verdict.Result, findings []graded, doubt string) verdict.Result {
-	slices.SortStableFunc(findings, func(a, b graded) int { return cmp.Compare(a.Severity, b.Severity) })
-	switch {
-	case doubt != "" && (findings == nil || findings[0].Severity > Gravest(r.Property)):
-		r.Verdict, r.Reason = verdict.Unknown, doubt
-		return r
-	case findings != nil:
-		first := findings[0]
-		r.Verdict, r.Reason, r.Severity, r.Story, r.Minimal = verdict.Reachable, "", first.Severity, first.Story, first.minimal
-	}
-	if r.Story != nil {
-		r.Trace = r.Story.Trace
-	}
-	for _, f := range findings {
-		if r.Findings = append(r.Findings, f.Finding); r.Property == verdict.DeadTask {
-			r.DeadTasks = append(r.DeadTasks, f.Element)
-		}
-	}
-	if r.Property == verdict.Livelock && findings != nil { // a way out may have been left out
-		r.Assumes = slices.Clone(q.main.assumes)
-	}
-	return r
-}
-
-// excuseSketches lowers the findings that the executable pools do not have alone.
-func (q *inquiry) excuseSketches(ctx context.Context, leads []*lead, findings map[string][]graded) error {
-	if !slices.ContainsFunc(q.main.pools, func(p *pool) bool { return p.source.Sketch }) {
-		return nil
-	}
-	var questions []question
-	for _, l := range leads {
-		grave := slices.ContainsFunc(findings[l.check], func(f graded) bool { return f.Severity == verdict.Error })
-		if grave && slices.ContainsFunc(q.main.pools, func(p *pool) bool { return !p.source.Sketch }) {
-			questions = append(questions, l.question)
-		}
-	}
-	alone, _, err := q.ask(ctx, variant{alone: true}, questions)
-	if err != nil {
-		return err
-	}
-	own := q.leadsOf(alone, questions)
-	if err := q.weigh(ctx, true, own); err != nil {
-		return err
-	}
-	kept := map[string][]graded{}
-	for _, l := range own {
-		kept[l.check] = append(kept[l.check], q.findings(l)...)
-	}
-	for check, found := range findings {
-		for i, f := range found {
-			single := check != verdict.DeadTask && !slices.Contains(Checks, check)
-			j := slices.IndexFunc(kept[check], func(k graded) bool { return k.Severity == verdict.Error && (single || k.ID == f.ID) })
-			switch {
-			case f.Severity != verdict.Error:
-			case j >= 0:
-				found[i] = kept[check][j]
-			default:
-				found[i].Severity, found[i].Needs = verdict.Warning, q.sketches()
-			}
 		}
 	}
 	return nil
