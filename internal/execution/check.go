@@ -40,10 +40,15 @@ type question struct {
 	index int
 }
 
-// answers holds what one model says to some questions.
+// answers holds what is said to some questions, mostly by one model.
 type answers struct {
 	*model
-	results map[question]verdict.Result
+	results map[question]answer
+}
+
+type answer struct {
+	verdict.Result
+	of *model
 }
 
 // An inquiry is one call of Explore.
@@ -61,22 +66,46 @@ const unsafeBudget = 4000
 
 const unsafeReason = "two tokens can meet, which multiplies the states; mend that first, or ask for this check alone (--property)"
 
-// begin searches the open reading: first within unsafeBudget, and then in full unless tokens have met.
+// begin searches the open reading. If tokens can meet, it does so within unsafeBudget,
+// and then looks for the runs that it has missed where nothing unseen changes.
 func (q *inquiry) begin(ctx context.Context, questions []question) (answers, []verdict.Result, error) {
-	meeting := question{verdict.DoubleToken, -1}
+	meeting := []question{{verdict.DoubleToken, -1}}
 	unlimited := q.opts.MaxStates == 0 && q.opts.Store == "" && q.opts.Goals == nil
-	if unlimited && len(questions) > 1 && slices.Contains(questions, meeting) && !ras.IsFalse(q.main.system.Collided) {
-		q.budget = unsafeBudget
-		a, _, err := q.ask(ctx, variant{}, questions)
-		undecided := slices.ContainsFunc(questions, func(asked question) bool { return a.results[asked].Verdict == verdict.Unknown })
-		if err != nil || undecided && a.results[meeting].Verdict == verdict.Reachable {
-			return a, nil, err
-		}
-		if q.budget = 0; !undecided {
-			return a, nil, nil
+	if !unlimited || len(questions) == 1 || !slices.Contains(questions, meeting[0]) || ras.IsFalse(q.main.system.Collided) {
+		return q.ask(ctx, variant{}, questions)
+	}
+	q.budget = unsafeBudget
+	easy := variant{reading: still}
+	if len(q.main.variables) == 0 {
+		easy = variant{}
+	}
+	met, _, err := q.ask(ctx, easy, meeting)
+	if err != nil || met.results[meeting[0]].Verdict != verdict.Reachable {
+		q.budget = 0
+		a, _, failure := q.ask(ctx, variant{}, questions)
+		return a, nil, cmp.Or(err, failure)
+	}
+	a, _, err := q.ask(ctx, variant{}, questions)
+	if err != nil {
+		return a, nil, err
+	}
+	a.adopt(met)
+	missed := slices.DeleteFunc(slices.Clone(questions), func(asked question) bool {
+		return a.results[asked].Verdict != verdict.Unknown || asked.index < 0 || q.main.probes[asked.index].absent || easy == variant{}
+	})
+	found, _, err := q.ask(ctx, easy, missed)
+	a.adopt(found)
+	return a, nil, err
+}
+
+// adopt takes over the runs that a narrower reading has for the open questions.
+func (a answers) adopt(narrower answers) {
+	for asked, r := range narrower.results {
+		if r.Verdict == verdict.Reachable && a.results[asked].Verdict == verdict.Unknown {
+			r.Minimal = verdict.NotMinimal
+			a.results[asked] = r
 		}
 	}
-	return q.ask(ctx, variant{}, questions)
 }
 
 // Explore is explorer.Explore for a unit, whose Checks may name those of this package
@@ -123,7 +152,7 @@ func (u *Unit) property(m *model, r verdict.Result) verdict.Result {
 
 // ask searches one variant. It also returns the results of the goals in the options.
 func (q *inquiry) ask(ctx context.Context, v variant, questions []question) (answers, []verdict.Result, error) {
-	a := answers{results: map[question]verdict.Result{}}
+	a := answers{results: map[question]answer{}}
 	if len(questions)+len(q.opts.Goals) == 0 {
 		a.model = q.main
 		return a, nil, nil
@@ -167,7 +196,7 @@ func (q *inquiry) ask(ctx context.Context, v variant, questions []question) (ans
 			if r.Verdict == verdict.Unknown && q.budget > 0 && ctx.Err() == nil {
 				r.Reason = unsafeReason
 			}
-			a.results[question] = r
+			a.results[question] = answer{r, a.model}
 		}
 	}
 	return a, report.Results[:own:own], nil

@@ -141,7 +141,7 @@ func (p *pool) addEffects(n *dab.Node, x *bpmn.Element) {
 	unseen := x.Listens || x.Code && !x.Mapped
 	for _, v := range p.met {
 		local := slices.Contains(x.Locals, root(v.name))
-		if !v.declared && (p.reading != plain && v.unknown == nil && (unseen || local) || p.outside[n][v]) {
+		if !v.declared && (p.reading.changes() && v.unknown == nil && (unseen || local) || p.outside[n][v] && x.Condition == nil) {
 			forgotten = append(forgotten, v)
 		}
 	}
@@ -168,20 +168,20 @@ func (p *pool) addEffects(n *dab.Node, x *bpmn.Element) {
 func (p *pool) forget(n *dab.Node, vars []*variable) bool {
 	var sets []dab.Assignment
 	for _, v := range vars {
-		if n.Spec == nil || !slices.ContainsFunc(n.Spec.Set, func(a dab.Assignment) bool { return a.Var == v.term }) || p.reading != plain {
-			sets = append(sets, set(v.state(), dab.Undef))
-		}
+		sets = append(sets, set(v.state(), dab.Undef))
 	}
 	switch {
 	case sets == nil:
-	case n.Fires():
+	case n.Fires() && !slices.ContainsFunc(specOf(n).Inputs, func(l *dab.Local) bool { return p.picked[input{n, l.Name}] && p.byName[l.Name] != nil }):
 		for _, a := range sets {
 			assign(n, a.Var, a.Term)
 		}
 		p.unseen[n] = true
 	case n.Kind == dab.Subprocess:
 		p.forgetAround(n, sets)
-	case n.Kind == dab.Parallel || len(n.Out) > 0 && n.Kind != dab.EventBased:
+	case n.Fires(): // a conditional event, whose own step keeps the values that it saw
+		p.unseen[p.then(n, sets...)] = true
+	case len(n.Out) > 0 && n.Kind != dab.EventBased:
 		p.unseen[p.then(n, sets...)] = true
 	}
 	return sets != nil

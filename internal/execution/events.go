@@ -17,14 +17,15 @@ func (p *pool) starts(n *dab.Node) bool { return slices.Contains(p.firsts, n) }
 func (p *pool) addConditional(n *dab.Node, e *expr) {
 	e = p.tame(e, n)
 	inputs := view{}
+	// Unseen code may change a variable before it ends, which its own boundary events see.
+	host := slices.Index(p.nodes, n.Host)
+	early := p.reading.changes() && host >= 0 && p.source.Elements[host].Code && !p.source.Elements[host].Mapped
 	for _, v := range p.used(e) {
-		switch {
-		case v.declared:
-			continue
-		case v.written && !p.starts(n):
-			if !slices.Contains(p.watching, v) {
-				p.watching = append(p.watching, v)
-			}
+		inside := v.written && !p.starts(n)
+		if inside && !v.declared && !early && !slices.Contains(p.watching, v) {
+			p.watching = append(p.watching, v)
+		}
+		if v.declared || inside && !early {
 			continue
 		}
 		inputs[v] = p.pick(n, v.name, v.enum)
@@ -33,7 +34,9 @@ func (p *pool) addConditional(n *dab.Node, e *expr) {
 			admitted[i] = v.admits(s, p.reading)
 		}
 		require(n, inputs.among(v, admitted))
-		assign(n, v.state(), inputs[v])
+		if assign(n, v.state(), inputs[v]); inside {
+			continue
+		}
 		for _, other := range p.nodes {
 			during := n.Host != nil && (other == watched(n) || within(other, watched(n)) || other.Host != nil && watched(other) == watched(n))
 			if other != n && (other.Fires() || other.Runs()) && (during || race(n) != nil && race(other) == race(n)) {

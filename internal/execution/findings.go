@@ -156,3 +156,40 @@ func (v *variable) unusual(x value) string {
 		return fmt.Sprintf("`%s` is none of the %d values that the file mentions for it", v.name, n)
 	}
 }
+
+// reasons puts the explanation of a soundness finding in the diagram's own terms.
+func (t *tale) reasons() []trace.Reason {
+	m := t.model
+	var reasons []trace.Reason
+	for i, r := range t.Reasons {
+		nodes := t.nodes(m, r.Nodes)
+		switch {
+		case t.Trace.Property == verdict.Livelock && i == 0:
+			if start, _, circles := strings.Cut(r.Text, " through "); circles && len(nodes) > 0 && !r.Nodes[0].Fires() {
+				var names []string
+				for _, n := range nodes {
+					names = append(names, title(n))
+				}
+				r.Text = start + " through " + list(names, "and")
+			}
+		case r.Flow != nil:
+			if r.Flow.From != nil && m.drawn(r.Flow.From) == m.drawn(r.Flow.To) && r.Flow.Implicit {
+				r.Text = "two tokens meet at " + title(nodes[0])
+			}
+		case t.Trace.Property != verdict.DoubleToken && len(r.Nodes) == 1:
+			if what, worded := m.waits[r.Nodes[0]]; worded && what == "" {
+				continue
+			} else if worded {
+				r.Text = title(nodes[0]) + " waits for " + what
+			}
+		}
+		if flows := t.flows(m, []*dab.Flow{r.Flow}); flows != nil {
+			r.Flow = flows[0]
+		} else {
+			r.Flow = nil
+		}
+		r.Nodes = nodes
+		reasons = append(reasons, r)
+	}
+	return reasons
+}

@@ -36,7 +36,7 @@ func (q *inquiry) narrow(ctx context.Context, v variant, leads []*lead, wanted f
 		case asked && r.Verdict == verdict.Unknown:
 			l.doubt = r.Reason
 		case asked && r.Verdict == verdict.Reachable:
-			found(l, a, r)
+			found(l, a, r.Result)
 		}
 	}
 	return err
@@ -90,7 +90,7 @@ func (q *inquiry) leadsOf(a answers, questions []question) []*lead {
 			fault = p.check != "" && asked && r.Verdict == verdict.Unreachable && given
 		}
 		if fault {
-			leads = append(leads, &lead{question: question, model: a.model, result: r})
+			leads = append(leads, &lead{question: question, model: r.of, result: r.Result})
 		}
 	}
 	return leads
@@ -115,10 +115,10 @@ func (q *inquiry) grade(ctx context.Context, first answers, questions []question
 	for _, check := range q.opts.Checks {
 		r := verdict.Result{Property: check, Never: true, Verdict: verdict.Unreachable}
 		for _, question := range questions {
-			if answer := first.results[question]; cmp.Or(question.check, DeadFlow) == check {
-				r.BoundReached, r.RangeReached = r.BoundReached || answer.BoundReached, r.RangeReached || answer.RangeReached
-				if answer.Verdict == verdict.Unknown {
-					r.Verdict, r.Reason = verdict.Unknown, answer.Reason
+			if said := first.results[question]; cmp.Or(question.check, DeadFlow) == check {
+				r.BoundReached, r.RangeReached = r.BoundReached || said.BoundReached, r.RangeReached || said.RangeReached
+				if said.Verdict == verdict.Unknown {
+					r.Verdict, r.Reason = verdict.Unknown, said.Reason
 				}
 			}
 		}

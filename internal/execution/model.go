@@ -25,8 +25,12 @@ type reading uint8
 const (
 	open    reading = iota
 	defined         // the open one, in which nothing unseen gives null
+	still           // and changes nothing. Its searches are smaller, and only serve to find runs
 	plain
 )
+
+// changes reports whether unseen code may change a variable.
+func (r reading) changes() bool { return r < still }
 
 // A variant is one of the models of a unit.
 type variant struct {
@@ -36,7 +40,7 @@ type variant struct {
 }
 
 func (v variant) String() string {
-	name := [...]string{"open", "open without null", "plain"}[v.reading]
+	name := [...]string{"open", "open without null", "open without null or changes", "plain"}[v.reading]
 	if v.alone {
 		name += ", without sketches"
 	}

@@ -24,7 +24,7 @@ func (u *Unit) Readings(t *trace.Trace) []*Reading {
 	if slices.Contains([]string{verdict.Deadlock, verdict.DoubleToken, NoFlow, NoRule, Overlap}, t.Property) && len(u.main.variables) > 0 {
 		variants = []variant{{reading: plain}, {reading: defined}, {}}
 	}
-	for _, v := range []variant{{open, false}, {defined, false}, {plain, false}, {open, true}, {defined, true}, {plain, true}} {
+	for _, v := range []variant{{open, false}, {defined, false}, {still, false}, {plain, false}, {open, true}, {defined, true}, {plain, true}} {
 		if v.String() == t.Reading && (!v.alone || len(u.refs) > 1) {
 			variants = slices.Insert(slices.DeleteFunc(variants, func(w variant) bool { return w == v }), 0, v)
 		}

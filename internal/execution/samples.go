@@ -247,7 +247,7 @@ func (v *variable) admits(s sample, r reading) bool {
 	switch {
 	case s.Kind == expression.Null:
 		truthValue := v.unknown != nil && !v.numeric && len(v.mentioned) == 2 && v.mentioned[0].Kind == expression.Boolean
-		return r != defined && (v.nullTested || r == open && !truthValue && !v.count)
+		return r == plain && v.nullTested || r == open && (v.nullTested || !truthValue && !v.count)
 	case s.far, r == plain && !s.plain, (v.whole || v.count) && !s.Whole(), v.count && s.Number < 0:
 		return false
 	}

@@ -104,7 +104,7 @@ func (s *split) probeFlows(flows []*dab.Flow) {
 func (s *split) forget() []dab.Assignment {
 	var sets []dab.Assignment
 	for _, v := range s.vars {
-		if v.unknown != nil && s.reading != plain {
+		if v.unknown != nil && s.reading.changes() {
 			sets = append(sets, set(v.state(), dab.Undef))
 		}
 	}

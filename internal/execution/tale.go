@@ -5,7 +5,6 @@ package execution
 
 import (
 	"slices"
-	"strings"
 
 	"dabx/dab"
 	"dabx/internal/format/expression"
@@ -84,7 +83,9 @@ func (u *Unit) tell(m *model, told *trace.Story) *tale {
 			s.Cases[k] = histories[k].show(i, s.Cases[k])
 		}
 	}
-	story.Reasons = t.reasons()
+	if story.Reasons = t.reasons(); story.Reasons != nil {
+		story.Reasons = append(story.Reasons, histories[0].premises()...)
+	}
 	return t
 }
 
@@ -153,7 +154,10 @@ func (h *history) apply(scene int, n *dab.Node, sets []dab.Assignment, read bool
 			to = term.Value
 		case *dab.Local:
 			given, _ := inputs.Get(term.Name)
-			to, held.value, chosen = dab.Value(slices.IndexFunc(v.enum.Names, func(name string) bool { return trace.Text(name) == given })), dab.Undef, true
+			to, chosen = dab.Value(slices.IndexFunc(v.enum.Names, func(name string) bool { return trace.Text(name) == given })), true
+			if held.changedBy = n.Host; !v.written || n.Host == nil {
+				held.value = dab.Undef // it has changed from outside
+			}
 		}
 		if chosen {
 			h.judge(v, held, to)
@@ -214,6 +218,21 @@ func (h *history) judge(v *variable, held *holding, read dab.Value) {
 	}
 }
 
+// premises gives the values that the run has from its start, which no step shows.
+func (h *history) premises() []trace.Reason {
+	var values []string
+	for _, state := range h.model.Vars {
+		v := h.model.variables[state]
+		if held := h.held[v]; held != nil && held.shown[0] != nil {
+			values = append(values, "`"+v.name+"` = "+held.shown[0].String())
+		}
+	}
+	if values == nil {
+		return nil
+	}
+	return []trace.Reason{{Text: "the case starts with " + list(values, "and")}}
+}
+
 // show rewrites what a case has in a scene.
 func (h *history) show(scene int, s trace.CaseScene) trace.CaseScene {
 	m := h.model
@@ -255,41 +274,4 @@ func stored(x *value) trace.Value {
 		return trace.Text(x.Text)
 	}
 	return trace.Text(x.String())
-}
-
-// reasons puts the explanation of a soundness finding in the diagram's own terms.
-func (t *tale) reasons() []trace.Reason {
-	m := t.model
-	var reasons []trace.Reason
-	for i, r := range t.Reasons {
-		nodes := t.nodes(m, r.Nodes)
-		switch {
-		case t.Trace.Property == "livelock" && i == 0:
-			if start, _, circles := strings.Cut(r.Text, " through "); circles && len(nodes) > 0 && !r.Nodes[0].Fires() {
-				var names []string
-				for _, n := range nodes {
-					names = append(names, title(n))
-				}
-				r.Text = start + " through " + list(names, "and")
-			}
-		case r.Flow != nil:
-			if r.Flow.From != nil && m.drawn(r.Flow.From) == m.drawn(r.Flow.To) && r.Flow.Implicit {
-				r.Text = "two tokens meet at " + title(nodes[0])
-			}
-		case t.Trace.Property != "double-token" && len(r.Nodes) == 1:
-			if what, worded := m.waits[r.Nodes[0]]; worded && what == "" {
-				continue
-			} else if worded {
-				r.Text = title(nodes[0]) + " waits for " + what
-			}
-		}
-		if flows := t.flows(m, []*dab.Flow{r.Flow}); flows != nil {
-			r.Flow = flows[0]
-		} else {
-			r.Flow = nil
-		}
-		r.Nodes = nodes
-		reasons = append(reasons, r)
-	}
-	return reasons
 }

@@ -26,6 +26,11 @@ func (b *builder) readData() {
 	for _, n := range b.nodes[1:] {
 		b.readSpec(checker, n)
 	}
+	for _, n := range b.nodes {
+		if ref, limited := n.directives[duringDirective]; limited {
+			b.limitHandler(n, b.find(ref))
+		}
+	}
 	for _, f := range b.flows {
 		if len(f.conditions) > 1 {
 			b.refuse(f.element, "has two conditions")
@@ -60,6 +65,20 @@ func (b *builder) readSpec(checker *dablang.Checker, n *node) {
 	default:
 		spec, nonatomic := checker.Spec(n.passages[0].fragment(), n.Kind == dab.Event)
 		n.Spec, n.Nonatomic = spec, nonatomic || n.Nonatomic && (spec == nil || spec.Change == nil)
+	}
+}
+
+// limitHandler lets a boundary event fire only while a task in its subprocess is enabled or active.
+func (b *builder) limitHandler(n, task *node) {
+	switch {
+	case task == nil || task.Kind != dab.Task || task.Parent != n.Host:
+		b.refuse(n.element, "is marked %q, which must name a task directly in the subprocess that it is attached to", duringDirective)
+	case n.Kind != dab.Event || n.Spec != nil:
+		b.refuse(n.element, "is marked %q, and so can neither have a spec nor catch a throw", duringDirective)
+	case task.Nonatomic:
+		n.Spec = &dab.Spec{Pos: n.Pos, Where: dab.Or{dab.Is{Node: task.Node, Phase: dab.Enabled}, dab.Is{Node: task.Node, Phase: dab.Active}}}
+	default:
+		n.Spec = &dab.Spec{Pos: n.Pos, Where: dab.Is{Node: task.Node, Phase: dab.Enabled}}
 	}
 }
 

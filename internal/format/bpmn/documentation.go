@@ -21,6 +21,7 @@ const (
 	chooseDirective directive = "choose" // an exclusive gateway has no order
 	closesDirective directive = "closes" // ID: an inclusive gateway ends a block
 	catchDirective  directive = "catch"  // a handler waits for a throw
+	duringDirective directive = "during" // ID: a boundary event waits only while a task does
 	exemptDirective directive = "exempt" // neither dead nor a start
 )
 
@@ -34,6 +35,7 @@ var directives = map[directive]struct {
 	chooseDirective: {false, oneOf("exclusiveGateway")},
 	closesDirective: {true, oneOf("inclusiveGateway")},
 	catchDirective:  {false, oneOf("startEvent", "boundaryEvent")},
+	duringDirective: {true, oneOf("boundaryEvent")},
 	exemptDirective: {false, func(e *element) bool { return isActivity(e) || isEvent(e) }},
 }
 

@@ -2,6 +2,7 @@ package bpmn
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"regexp"
@@ -21,6 +22,9 @@ const (
 // Write writes a model as a laid-out diagram, with its data as documentation.
 // Read gives the same graph back.
 func Write(out io.Writer, m *dab.Model) error {
+	if m.Cases == dab.AnyCases {
+		return errors.New("a BPMN file holds a number of cases, and cannot say that there are any number")
+	}
 	w := &writer{model: m, shapes: map[*dab.Node]*diagram.Shape{}, edges: map[*dab.Flow]*diagram.Edge{}}
 	plane := diagram.Layout(m.Process).Planes[0]
 	for _, s := range plane.Shapes {
@@ -220,10 +224,26 @@ func (w *writer) lines(n *dab.Node) []string {
 	if n.Exempt && w.shapes[n].Figure != diagram.EndEvent {
 		lines = append(lines, string(exemptDirective))
 	}
+	if task := awaitedTask(n); task != nil {
+		return append(lines, string(duringDirective)+" "+w.nodeID[task.Index])
+	}
 	if n.Nonatomic {
 		lines = append(lines, "nonatomic")
 	}
 	return append(lines, dablang.FormatSpec(n.Spec))
+}
+
+// awaitedTask returns the task whose phase is the whole spec of a handler on it, or nil.
+func awaitedTask(n *dab.Node) *dab.Node {
+	if n.Host == nil || n.Spec == nil {
+		return nil
+	}
+	where := n.Spec.Where
+	if either, ok := where.(dab.Or); ok && len(either) > 0 {
+		where = either[0]
+	}
+	phase, _ := where.(dab.Is)
+	return phase.Node
 }
 
 // elementName returns the element that is drawn as a shape.

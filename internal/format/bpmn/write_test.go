@@ -33,7 +33,7 @@ func parse(t testing.TB, text string) *dab.Model {
 func conformanceModels(t testing.TB) []*dab.Model {
 	t.Helper()
 	var models []*dab.Model
-	for _, pattern := range []string{"*.dab", "soundness/*.dab"} {
+	for _, pattern := range []string{"*.dab", "soundness/*.dab", "numbers/*.dab", "data/*.dab", "order/*.dab", "cases/*.dab"} {
 		paths, _ := filepath.Glob(fixture.Conformance(pattern))
 		if len(paths) == 0 {
 			t.Fatalf("no %s", pattern)
@@ -65,11 +65,14 @@ func describe(m *dab.Model) string {
 		}
 	}
 	var text strings.Builder
-	fmt.Fprintln(&text, dablang.FormatSchema(&m.Schema))
+	fmt.Fprintln(&text, dablang.FormatDeclarations(m))
 	for _, p := range m.Properties {
 		fmt.Fprintln(&text, dablang.FormatProperty(p))
 	}
 	for _, n := range order {
+		if strings.HasPrefix(n.ID, "handled-") {
+			n.Name = "" // the subprocess around a task with handlers gets one only in a file
+		}
 		fmt.Fprintf(&text, "%s %q kind=%d trigger=%d in=%d handlers=%d host=%s catcher=%s closes=%s flags=%v spec=%q",
 			paths[n], n.Name, n.Kind, n.Trigger, len(n.In), len(n.Handlers), paths[n.Host], paths[n.Catcher], paths[n.Closes],
 			[]bool{n.Nonatomic, n.Exempt, n.Triggered, n.Interrupting, n.Escalation, n.Ordered && len(n.Out) > 1}, dablang.FormatSpec(n.Spec))
