@@ -199,3 +199,12 @@ func TestWideArithmeticTakesFewStates(t *testing.T) {
 		})
 	}
 }
+
+// The bound leaves room for one row beside "a", and the deadlock needs that one.
+func TestDeadlockAtTheOnlyOtherRow(t *testing.T) {
+	sys := load.System(t, `catalog Shop(id)  repository Visit(shop: Shop)  var shop: Shop
+		process P { task Go { pick s: Shop set shop = s } task Swap { insert Visit("a") delete Visit(shop) } }`)
+	expect(t, explore(t, sys, Options{Bound: 2, CatalogBound: new(2), Soundness: true, Reduce: AllReductions}), map[string]string{
+		"deadlock": "reachable 1", "livelock": "unreachable -", "dead-task": "unreachable -", "double-token": "unreachable -",
+	})
+}

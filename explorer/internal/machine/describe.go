@@ -152,7 +152,7 @@ func (d *domain) membership(t ras.Term, c int) ras.Formula {
 			parts = append(parts, ras.Is(t, key))
 		}
 		return ras.Any(parts...)
-	case k.capacity == 1:
+	case k.capacity == 1 && (!d.symbolic() || c < d.count-1):
 		return ras.Is(t, k.lo)
 	case d.symbolic():
 		for _, other := range d.classes[:c] {
