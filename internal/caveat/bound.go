@@ -24,50 +24,87 @@ const (
 	highestBound = 128
 )
 
-func warnOfBound(ctx context.Context, model *dab.Model, questions []question, options explorer.Options) {
+// warnOfNoRun warns of every verdict of absence if the step "initially" cannot fire,
+// and reports whether that is so.
+func warnOfNoRun(ctx context.Context, model *dab.Model, results []verdict.Result, c Coverage) bool {
+	if model.Initially == nil || slices.ContainsFunc(results, func(r verdict.Result) bool { return r.Story != nil }) {
+		return false
+	}
+	alone, start := *model, dab.Is{Node: model.Process.Root, Phase: dab.Active}
+	if alone.Cases = 0; c.Bound == nil {
+		c.Bound = new(len(model.Initially.Spec.Changes()))
+	}
+	bound, stopped := boundsNeeded(ctx, &alone, []dab.Is{start}, c)[start]
+	if !stopped {
+		return false
+	}
+	warning := `"initially" cannot fire, so there is no run; see whether the catalog has the rows that it needs, and whether its condition can hold`
+	if bound != never {
+		warning = fmt.Sprintf(`bound %d keeps "initially" from firing, so there is no run; try --bound %d or higher`, *c.Bound, bound)
+	}
+	for i := range results {
+		if r := &results[i]; r.Verdict == verdict.Unreachable || len(r.DeadTasks) > 0 {
+			r.Warnings = append(r.Warnings, warning)
+		}
+	}
+	return true
+}
+
+func warnOfBound(ctx context.Context, model *dab.Model, questions []question, c Coverage) {
 	var suspects []dab.Is
 	for _, q := range questions {
-		for _, m := range q.milestones(model) {
+		for _, m := range q.milestones(model.Process.Root) {
 			if !slices.Contains(suspects, m) && !slices.ContainsFunc(questions, func(other question) bool { return other.passes(m) }) {
 				suspects = append(suspects, m)
 			}
 		}
 	}
-	options.Reduce, options.MaxStates, options.Effort, options.Workers = explorer.AllReductions, probeStates, probeEffort, 1
-	bound, enough := options.Bound, map[dab.Is]int{}
-	for len(suspects) > 0 && options.Bound <= max(bound, highestBound) && ctx.Err() == nil {
-		var cutOff []dab.Is
-		for i, r := range probe(ctx, model, suspects, options) {
-			switch {
-			case r.Verdict == verdict.Unreachable && r.BoundReached:
-				cutOff = append(cutOff, suspects[i])
-			case r.Verdict == verdict.Reachable && options.Bound > bound:
-				enough[suspects[i]] = r.Story.LeastBound
-			}
-		}
-		suspects, options.Bound = cutOff, max(1, 2*options.Bound)
-	}
+	needed := boundsNeeded(ctx, model, suspects, c)
 	for _, q := range questions {
-		for _, m := range q.milestones(model) {
-			if enough[m] > 0 {
+		for _, m := range q.milestones(model.Process.Root) {
+			if needed[m] > 0 {
 				q.result.Warnings = append(q.result.Warnings,
-					fmt.Sprintf("bound %d keeps %s from ever %s; try --bound %d or higher", bound, m.Node.Title(), reaching(m), enough[m]))
+					fmt.Sprintf("bound %d keeps %s from ever %s; try --bound %d or higher", *c.Bound, m.Node.Title(), reaching(m), needed[m]))
 			}
 		}
 	}
 }
 
+// never stands for the bound of a milestone that no run reaches under any.
+const never = -1
+
+// boundsNeeded returns a bound that is enough for each milestone for which that of c
+// is proved too low.
+func boundsNeeded(ctx context.Context, model *dab.Model, suspects []dab.Is, c Coverage) map[dab.Is]int {
+	options := explorer.Options{
+		Bound: *c.Bound, CatalogBound: c.CatalogBound, Catalog: c.Catalog,
+		Reduce: explorer.AllReductions, Workers: 1, MaxStates: probeStates, Effort: probeEffort,
+	}
+	needed := map[dab.Is]int{}
+	for len(suspects) > 0 && options.Bound <= max(*c.Bound, highestBound) && ctx.Err() == nil {
+		var cutOff []dab.Is
+		for i, r := range probe(ctx, model, suspects, options) {
+			switch {
+			case r.Verdict == verdict.Unreachable && r.BoundReached:
+				cutOff = append(cutOff, suspects[i])
+			case r.Verdict == verdict.Unreachable:
+				needed[suspects[i]] = never
+			case r.Verdict == verdict.Reachable && options.Bound > *c.Bound:
+				needed[suspects[i]] = r.Story.LeastBound
+			}
+		}
+		suspects, options.Bound = cutOff, max(1, 2*options.Bound)
+	}
+	return needed
+}
+
 // milestones returns what runs must come to for a verdict that rests on the bound to
-// be worth something: each task that is named fires, a "leads to" sees an end, and the
-// process gets past "initially".
-func (q question) milestones(model *dab.Model) (found []dab.Is) {
+// be worth something: each task that is named fires, and a "leads to" sees an end.
+func (q question) milestones(root *dab.Node) (found []dab.Is) {
 	if q.result.Verdict != verdict.Unreachable || !q.result.BoundReached {
 		return nil
 	}
-	named, root := atoms[dab.Is](q.Formula), model.Process.Root
-	if model.Initially != nil && len(named) == 0 && q.Response == nil {
-		named = append(named, dab.Is{Node: root, Phase: dab.Active})
-	}
+	named := atoms[dab.Is](q.Formula)
 	if q.Response != nil {
 		named = append(named, dab.Is{Node: root, Phase: dab.Completed})
 	}

@@ -11,7 +11,6 @@ import (
 	"slices"
 
 	"dabx/dab"
-	"dabx/explorer"
 	"dabx/internal/ras"
 	"dabx/internal/verdict"
 )
@@ -47,9 +46,8 @@ func Add(ctx context.Context, sys *ras.System, results []verdict.Result, c Cover
 		}
 	}
 	warnOfOrder(model.Process, questions)
-	if c.Bound != nil && model.Cases != dab.AnyCases {
-		options := explorer.Options{Bound: *c.Bound, CatalogBound: c.CatalogBound, Catalog: c.Catalog}
-		warnOfBound(ctx, model, questions, options)
+	if !warnOfNoRun(ctx, model, results, c) && c.Bound != nil && model.Cases != dab.AnyCases {
+		warnOfBound(ctx, model, questions, c)
 	}
 }
 

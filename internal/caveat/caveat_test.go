@@ -109,13 +109,24 @@ func TestBoundThatCutsEveryRun(t *testing.T) {
 func TestBoundThatCutsTheAdditions(t *testing.T) {
 	const two = "insert Log(A)  insert Log(A)"
 	for text, want := range map[string]string{
-		"initially { " + two + " " + two + " }  process P { task T }  never Q: Log(B)":                             "bound 3 keeps P from ever starting; try --bound 4 or higher",
+		"initially { " + two + " " + two + " }  process P { task T }  never Q: Log(B)":                             `bound 3 keeps "initially" from firing, so there is no run; try --bound 4 or higher`,
 		"process P { task S { " + two + " } task T { " + two + " } }  always Q: Log(A) leads to Log(B)":            "bound 3 keeps P from ever completing; try --bound 4 or higher",
 		"process P { task S { " + two + " } task T { " + two + " } }  always Q: T is completed implies Log(B)":     "bound 3 keeps T from ever firing; try --bound 4 or higher",
 		"process P { while count(Log(_)) < 9 { task S { insert Log(A) } } task T }  never Q: once T is completed":  "bound 3 keeps T from ever firing; try --bound 9 or higher",
 		"cases 2  process P { task S { " + two + " } task T { " + two + " } }  never Q for a, b: b.T is completed": "bound 3 keeps T from ever firing; try --bound 4 or higher",
 	} {
 		expect(t, text, explored(t, "type K = { A, B }  repository Log(k: K) "+text, false)["Q"].Warnings, want)
+	}
+}
+
+func TestInitiallyThatCannotFire(t *testing.T) {
+	const model = `catalog Item(id, ok: Bool)  repository Stock(i: Item)  process P { task T }  never Q: Stock(undef)
+		initially { pick i: Item  where i.ok = true  insert Stock(i) }`
+	expect(t, "for every catalog", explored(t, model, false)["Q"].Warnings)
+	for name, r := range explored(t, strings.Replace(model, "= true", "= true and i.ok = false", 1), true) {
+		if len(r.Warnings) != 1 || !strings.HasPrefix(r.Warnings[0], `"initially" cannot fire, so there is no run`) {
+			t.Errorf("%s has the warnings %q", name, r.Warnings)
+		}
 	}
 }
 

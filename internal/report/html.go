@@ -160,7 +160,9 @@ func (w pageWriter) fault(r *driver.Result, f project.Finding) page.Finding {
 		Dead: f.Story == nil && soundnessWords[r.Property].noun != "",
 	}
 	if f.Process == nil || f.Process.Decision() == nil || f.Process.Decision().Table == nil {
-		shown.Elements, shown.Flow, shown.Run = []*dab.Node{f.Element}, f.Flow, w.run(r, f.Process, f.Story)
+		if shown.Elements, shown.Flow = []*dab.Node{f.Element}, f.Flow; hasRun(r, f) {
+			shown.Run = w.run(r, f.Process, f.Story)
+		}
 		return shown
 	}
 	for i, rule := range f.Process.Decision().Table.Rules {
