@@ -26,7 +26,7 @@ func FromRun(sys *ras.System, property string, run *ras.Run) *Trace {
 	l := lowered{sys, run}
 	model := *sys.Model
 	if model.Cases == dab.AnyCases {
-		model.Cases = len(sys.Cases.Vars) + len(l.caseRows())
+		model.Cases = l.casesUsed(goal)
 	}
 	var moves []valuesearch.Outcome
 	var unseen valuesearch.Solution
@@ -94,6 +94,32 @@ func (l lowered) caseRows() []dab.Row {
 		return nil
 	}
 	return l.run.Start.Tables[l.sys.Cases.Table.Index]
+}
+
+// casesUsed returns the number of cases without the last rows that play no part.
+func (l lowered) casesUsed(goal *ras.Goal) int {
+	cases := l.sys.Cases
+	if goal == nil {
+		return len(cases.Vars) + len(l.caseRows())
+	}
+	used := max(1, len(cases.Vars))
+	note := func(inputs []*ras.Input, rows []*ras.Row, b ras.Binding) {
+		for i, row := range rows {
+			if row.Table == cases.Table {
+				used = max(used, len(cases.Vars)+b.Rows[i]+1)
+			}
+		}
+		for i, in := range inputs {
+			if v := l.value(in.Type, b.Inputs[i]); in.Type == cases.Type && v != dab.Undef {
+				used = max(used, int(v)+1)
+			}
+		}
+	}
+	for _, f := range l.run.Firings {
+		note(f.Transition.Inputs, f.Transition.Rows, f.Binding)
+	}
+	note(goal.Inputs, goal.Rows, l.run.Witness)
+	return used
 }
 
 func (l lowered) move(f ras.Firing) dab.Move {

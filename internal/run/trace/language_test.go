@@ -154,10 +154,10 @@ func TestCases(t *testing.T) {
 func TestCasesThatDoNotFit(t *testing.T) {
 	sys := system(t, "cases/self.dab")
 	for text, want := range map[string]string{
-		run("", inCases("3Take")):                               `step 1 (Take): there is no case 3; write "cases": 3 in the trace for that many`,
+		run("", inCases("3Take")):                               `step 1 (Take): there is no case 3, as the run has 2; "cases" in the trace, or --cases, sets that number`,
 		run("", inCases("1Take 2Work")):                         "step 2 (Work): it is not enabled in case 2; the next step can be Take or Busy",
 		run("", `"Take", {"name": "Busy", "inputs": {"c": 7}}`): "step 2 (Busy): c: 7 is not a case: write a number from 1 to 2, without quotes",
-		`{"cases": 1, "property": "BothWork", "steps": []}`:     `BothWork speaks of 2 cases; write "cases": 2 in the trace`,
+		`{"cases": 1, "property": "BothWork", "steps": []}`:     `BothWork speaks of 2 cases, and the run has 1`,
 	} {
 		expect(t, fails(t, sys, text, Options{}).Error(), want)
 	}

@@ -173,7 +173,7 @@ func endingOf(model *dab.Model, t *Trace, w *world) (*ending, error) {
 	}
 	switch {
 	case e.property != nil && len(e.property.Cases) > model.CaseCount():
-		return nil, &StepError{Reason: fmt.Sprintf(`%s speaks of %d cases; write "cases": %[2]d in the trace`, e.name, len(e.property.Cases))}
+		return nil, &StepError{Reason: fmt.Sprintf("%s speaks of %d cases, and the run has %d", e.name, len(e.property.Cases), model.CaseCount())}
 	case w.implied:
 	case e.property != nil:
 		e.hint = readHint(e.property.Locals, t.Witness, w)

@@ -80,7 +80,7 @@ func readStep(model *dab.Model, step Step, first bool, w *world) (scriptStep, er
 	}
 	switch {
 	case step.Case > model.CaseCount():
-		return scriptStep{}, fmt.Errorf(`there is no case %d; write "cases": %[1]d in the trace for that many`, step.Case)
+		return scriptStep{}, fmt.Errorf(`there is no case %d, as the run has %d; "cases" in the trace, or --cases, sets that number`, step.Case, model.CaseCount())
 	case step.Half != Whole && !n.Nonatomic:
 		return scriptStep{}, errors.New(`it is not a nonatomic task, so it has no "half"`)
 	case len(step.Rows) > 0:
