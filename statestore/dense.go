@@ -63,13 +63,6 @@ func productOf(most uint64, lists ...[]span) *product {
 	return p
 }
 
-// number returns a word's place in the product, or at least outside.
-func (p *product) number(word uint64) uint64 {
-	s := &p.shares
-	return s[0][byte(word)] + s[1][byte(word>>8)] + s[2][byte(word>>16)] + s[3][byte(word>>24)] +
-		s[4][byte(word>>32)] + s[5][byte(word>>40)] + s[6][byte(word>>48)] + s[7][byte(word>>56)]
-}
-
 // dense is a set of the words of a product, or with none, always empty.
 type dense struct {
 	*product
@@ -91,22 +84,28 @@ func (d *dense) free() {
 
 // insert adds the words of a batch that are in the product, and returns those
 // that were absent. It moves the others to the front, and counts them. Like
-// table.insert, it does not branch on what it loads.
+// table.insert, it only loads in one loop, and sorts out the results in the next.
 func (d *dense) insert(batch []entry, scratch []probe) (added []probe, others int) {
-	p, bits, absent := d.product, d.bits, 0
+	s, bits, size := &d.shares, d.bits, d.size
+	for i := range batch {
+		w := batch[i].word
+		n := s[0][byte(w)] + s[1][byte(w>>8)] + s[2][byte(w>>16)] + s[3][byte(w>>24)] +
+			s[4][byte(w>>32)] + s[5][byte(w>>40)] + s[6][byte(w>>48)] + s[7][byte(w>>56)]
+		// The bit after the last stands for all words outside, and is never set.
+		n = min(n, size)
+		batch[i].hash = n<<1 | ^bits[n/64].Load()>>(n%64)&1
+	}
+	absent := 0
 	for _, e := range batch {
-		n := p.number(e.word)
-		if n >= outside {
-			batch[others].word = e.word
-			others++
-			continue
-		}
-		scratch[absent].word, scratch[absent].found = e.word, n
-		absent += int(^bits[n/64].Load() >> (n % 64) & 1)
+		scratch[absent].word, scratch[absent].found = e.word, e.hash>>1
+		absent += int(e.hash & 1)
 	}
 	kept := 0
 	for _, c := range scratch[:absent] {
-		if word, bit := &bits[c.found/64], uint64(1)<<(c.found%64); word.Load()&bit == 0 && word.Or(bit)&bit == 0 {
+		if c.found == size {
+			batch[others].word = c.word
+			others++
+		} else if word, bit := &bits[c.found/64], uint64(1)<<(c.found%64); word.Load()&bit == 0 && word.Or(bit)&bit == 0 {
 			scratch[kept].word = c.word
 			kept++
 		}
