@@ -18,6 +18,8 @@ type worker struct {
 	fired       bitset.Set
 	transitions int64
 	visits      uint
+	tagged      bool
+	words       []uint64
 	hops        []hop // scratch space for tracing
 
 	_ [64]byte // keeps workers off each other's cache lines
@@ -28,7 +30,7 @@ func (s *search) worker(ctx context.Context, id int) *worker {
 	if s.workers[id] != nil {
 		return s.workers[id]
 	}
-	w := &worker{Machine: s.program.NewMachine(), fired: bitset.New(len(s.plan.Rules))}
+	w := &worker{Machine: s.program.NewMachine(), fired: bitset.New(len(s.plan.Rules)), tagged: len(s.tag) > 0, words: make([]uint64, 0, 64)}
 	w.Halted = func() bool {
 		w.halted = ctx.Err() != nil
 		return w.halted
@@ -61,6 +63,19 @@ func (s *search) glance(ctx context.Context, id int, state []byte) *worker {
 	w := s.worker(ctx, id)
 	w.Glance(state[len(s.tag):])
 	return w
+}
+
+// expand offers the store the successors of the worker's state.
+func (w *worker) expand(moves machine.Moves, focus *machine.Focus) {
+	if moves&machine.Steps != 0 && !w.tagged {
+		var ok bool
+		if w.words, ok = w.StepWords(w.words[:0], w.fired); ok {
+			w.transitions += int64(len(w.words))
+			w.out.AddWords(w.words, len(w.State()))
+			return
+		}
+	}
+	w.Expand(moves, focus, w.sink)
 }
 
 func (w *worker) err(ctx context.Context) error {

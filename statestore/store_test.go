@@ -285,7 +285,7 @@ func TestDenseStates(t *testing.T) {
 				next[i] = (next[i] + 1) % side
 				w.Add(next[:])
 				next[i] = (next[i] + side - 2) % side
-				w.Add(next[:])
+				w.AddWords([]uint64{uint64(binary.LittleEndian.Uint32(next[:]))}, len(next))
 			}
 			if [3]byte(state[1:]) == [3]byte{side / 2, side / 2, side / 2} {
 				w.Add([]byte{min(state[0]+1, slow-1), side / 2, side / 2, side / 2})

@@ -2,6 +2,7 @@ package statestore
 
 import (
 	"bytes"
+	"encoding/binary"
 	"math/bits"
 )
 
@@ -24,6 +25,7 @@ type Worker struct {
 	// words are whole states, so it is exact.
 	short   []entry
 	waiting int
+	word    [8]byte // for AddWords
 	scratch []probe
 	recent  []uint64
 	shift   uint // from a hash to an index of recent
@@ -65,6 +67,23 @@ func (w *Worker) Add(state []byte) {
 	if w.waiting++; w.waiting == len(w.short) {
 		w.flush()
 	}
+}
+
+// AddWords is Add for several states of one size, of at most eight bytes. Each is
+// given as a little-endian integer, whose other bytes are zero.
+func (w *Worker) AddWords(states []uint64, size int) {
+	if size == 8 || len(states) >= len(w.short)-w.waiting {
+		for _, word := range states {
+			binary.LittleEndian.PutUint64(w.word[:], word)
+			w.Add(w.word[:size])
+		}
+		return
+	}
+	top, batch := uint64(size+1)<<topShift, w.short[w.waiting:][:len(states)]
+	for i, word := range states {
+		batch[i].word = word | top
+	}
+	w.waiting += len(states)
 }
 
 // dropRecent removes the inline candidates that w has just seen. Like

@@ -44,7 +44,9 @@ type encoder struct {
 	// once it is met.
 	refs, settled []int32
 	names         []word
-	held          []int32 // the objects that the state refers to
+	// held lists the objects that the state refers to, and ranked those of them
+	// that are settled in a ranked domain.
+	held, ranked []int32
 	// shared lists the shared objects as they are met. The first rooted are
 	// reached from variables, so their order is canonical already.
 	shared []value
@@ -179,31 +181,33 @@ func (m *Machine) countReferences() bool {
 		n += count(refs[i] == 0)
 		refs[i]++
 	}
-	var chain int32
-	if len(m.cells) > 0 {
-		cells := m.cells[:len(m.fixedCells)]
+	direct, chain := n, int32(0)
+	if len(m.cells) > 0 || m.Decide == WhenTested || m.agenda.ranks {
+		e.settled = zeros(e.settled, len(m.domains))
+		cells, domains, settled, ranked := m.cells[:len(m.fixedCells)], m.domains, e.settled, e.ranked[:0]
 		for next := int32(0); ; next++ {
 			for _, v := range cells {
 				if v = m.find(v); v.vague() && v != unread {
 					i := int32(v - firstObject)
-					if refs[i]++; refs[i] == 1 {
-						held[n] = i
-						n++
-						chain += count(m.domains[objects[i].domain].Cyclic)
-					}
+					held[n] = i
+					n += count(refs[i] == 0)
+					refs[i]++
 				}
 			}
 			if next == n {
 				break
 			}
-			cells = m.cellsOf(&objects[held[next]])
+			o := &objects[held[next]]
+			d := domains[o.domain]
+			if settled[o.domain] += count(o.settled); d.ranked && o.settled {
+				ranked = append(ranked, held[next])
+			}
+			if cells = nil; len(d.links) > 0 {
+				cells = m.cells[o.cells:][:len(d.links)]
+				chain += count(d.Cyclic && next >= direct)
+			}
 		}
-	}
-	if e.held = held[:n]; m.Decide == WhenTested {
-		e.settled = zeros(e.settled, len(m.domains))
-		for _, i := range held[:n] {
-			e.settled[objects[i].domain] += count(objects[i].settled)
-		}
+		e.ranked = ranked
 	}
 	return chain <= maxChainWithRows || m.Decide != WithRows && chain <= maxChain
 }
@@ -228,7 +232,12 @@ func (m *Machine) putValues(words []word, domains []*domain, values []value) []w
 		case names[v-firstObject] != 0:
 			words = append(words, names[v-firstObject])
 		default:
-			words = m.putObject(words, domains[i], v)
+			// Most objects have one reference, and a body of one word.
+			if d, o := domains[i], m.object(v); m.encoder.refs[v-firstObject] == 1 && !o.tied && !d.ranked && len(d.links) == 0 {
+				words = append(words, inlineWord, word(o.span)<<1|word(count(m.distinct(o))))
+			} else {
+				words = m.putObject(words, d, v)
+			}
 		}
 	}
 	return words
@@ -305,10 +314,9 @@ func (m *Machine) putBody(words []word, d *domain, o *object) []word {
 // rank returns how many of an object's peers in the next state rank below it.
 func (m *Machine) rank(o *object) (below word) {
 	objects := m.objects
-	for _, i := range m.encoder.held {
-		if p := &objects[i]; p.domain == o.domain {
-			below += word(count(p.settled) & count(p.span == o.span) & count(p.rank < o.rank))
-		}
+	for _, i := range m.encoder.ranked {
+		p := &objects[i]
+		below += word(count(p.domain == o.domain) & count(p.span == o.span) & count(p.rank < o.rank))
 	}
 	return below
 }

@@ -77,7 +77,7 @@ func (m *Machine) assemble(head int) {
 	if m.open {
 		out = binary.AppendUvarint(out, uint64(len(e.shared)))
 	}
-	e.out = e.writeAll(m.writeRows(e.write(out, extent{0, head})), e.bodies)
+	e.out = e.write(m.writeRows(e.write(out, extent{0, head})), e.bodies...)
 }
 
 func (m *Machine) writeRows(out []byte) []byte {
@@ -85,8 +85,10 @@ func (m *Machine) writeRows(out []byte) []byte {
 	for _, end := range e.ends {
 		rows := e.rows[first:end]
 		if first = end; m.Symmetry {
-			e.sort(rows)
-			out = e.writeAll(binary.AppendUvarint(out, uint64(len(rows))), rows)
+			if out = binary.AppendUvarint(out, uint64(len(rows))); len(rows) > 0 {
+				e.sort(rows)
+				out = e.write(out, rows...)
+			}
 			continue
 		}
 		for _, row := range rows {
@@ -96,23 +98,24 @@ func (m *Machine) writeRows(out []byte) []byte {
 	return out
 }
 
-func (e *encoder) writeAll(out []byte, all []extent) []byte {
-	for _, x := range all {
-		out = e.write(out, x)
-	}
-	return out
-}
-
-func (e *encoder) write(out []byte, x extent) []byte {
-	for _, w := range e.words[x.from:x.to] {
-		if w >= byteValues {
-			for w = final(w, e.numbers); w >= byteValues; w >>= 7 {
-				out = append(out, byte(w)|byteValues)
+// write appends some extents of the words as varints.
+func (e *encoder) write(out []byte, extents ...extent) []byte {
+	n, words := len(out), e.words
+	out = slices.Grow(out, binary.MaxVarintLen64*len(words))
+	out = out[:cap(out)]
+	for _, x := range extents {
+		for _, w := range words[x.from:x.to] {
+			if w >= byteValues {
+				for w = final(w, e.numbers); w >= byteValues; w >>= 7 {
+					out[n] = byte(w) | byteValues
+					n++
+				}
 			}
+			out[n] = byte(w)
+			n++
 		}
-		out = append(out, byte(w))
 	}
-	return out
+	return out[:n]
 }
 
 // Up to fewRows are sorted by insertion.

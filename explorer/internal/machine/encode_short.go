@@ -114,14 +114,16 @@ func (m *Machine) assembleShort(head int) bool {
 	if m.open {
 		out = append(out, byte(e.rooted+vertices))
 	}
-	out = e.write(out, extent{0, head})
+	if head > 0 {
+		out = e.write(out, extent{0, head})
+	}
 	first := 0
 	for _, end := range e.ends {
 		out = e.writeShort(append(out, byte(end-first)), e.shorts[first:end])
 		first = end
 	}
-	for _, body := range e.bodies {
-		out = e.write(out, body)
+	if len(e.bodies) > 0 {
+		out = e.write(out, e.bodies...)
 	}
 	for _, leaf := range e.sorted[:vertices] {
 		out = binary.BigEndian.AppendUint16(out, leaf)

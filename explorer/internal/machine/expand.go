@@ -17,11 +17,12 @@ func (r *rule) is(moves Moves) bool {
 
 // An agenda files the rules under a token that each needs.
 type agenda struct {
-	threads   []thread
-	anywhere  []*rule
-	controls  []control
-	shortRows bool
-	crowd     *crowd // nil unless cases are exchanged
+	threads  []thread
+	anywhere []*rule
+	controls []control
+	// shortRows and ranks choose among the ways to pack a state.
+	shortRows, ranks bool
+	crowd            *crowd // nil unless cases are exchanged
 }
 
 // A control is the slot of a variable that holds a token, and its role in the crowd.
@@ -33,7 +34,7 @@ type thread struct {
 }
 
 func (p *Program) newAgenda() agenda {
-	a := agenda{crowd: p.newCrowd(), shortRows: p.hasShortRows()}
+	a := agenda{crowd: p.newCrowd(), shortRows: p.hasShortRows(), ranks: slices.ContainsFunc(p.domains, func(d *domain) bool { return d.ranked })}
 	for _, v := range p.plan.System.Vars {
 		if slot := p.slotOf[v.Index]; v.Control && slot >= 0 {
 			a.controls = append(a.controls, control{slot, a.crowd.role(slot)})

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"slices"
+
+	"dabx/internal/bitset"
 )
 
 // A flat state whose variables each fit a byte can be expanded without being
@@ -18,8 +20,9 @@ const (
 type block struct {
 	// passing holds, by slot and byte, the rules whose tests allow that byte.
 	passing [][byteValues]uint64
-	all     uint64
-	rules   []tabled
+	// Of all its rules, the untabled have no patches.
+	all, untabled uint64
+	rules         []tabled
 }
 
 type tabled struct {
@@ -51,7 +54,7 @@ func (p *Program) newBlocks() []block {
 			for _, patch := range t.patches {
 				t.kept &^= 0xff << (8*uint(patch.offset) + patch.shift)
 			}
-			b.rules = append(b.rules, t)
+			b.rules, b.untabled = append(b.rules, t), b.untabled|uint64(count(t.patches == nil))<<i
 			for slot, d := range p.varSlots {
 				for w := range byteValues {
 					if r.admits(slot, d.fromWord(uint64(w))) {
@@ -111,10 +114,6 @@ func (m *Machine) tabled(moves Moves) bool {
 // a stored byte on to the wider load that hashes it.
 func (m *Machine) expandByTables(sink Sink) {
 	state := m.state
-	if len(state) <= 8 {
-		m.expandWord(sink)
-		return
-	}
 	padded := (len(state) + 7) &^ 7
 	if len(m.base) < padded {
 		m.base, m.patched = make([]byte, padded, padded+cacheLine), make([]byte, padded, padded+cacheLine)
@@ -145,33 +144,39 @@ func (m *Machine) expandByTables(sink Sink) {
 	}
 }
 
-// expandWord is expandByTables for a state that fits a register.
-func (m *Machine) expandWord(sink Sink) {
-	if m.patched == nil {
-		m.patched = make([]byte, 8, cacheLine)
+// StepWords appends the successors of the loaded state, as little-endian integers,
+// and adds the rules that lead to them to fired. It can do so only where tables say
+// it all and the states fit a word, and else changes nothing and reports false.
+func (m *Machine) StepWords(words []uint64, fired bitset.Set) (_ []uint64, ok bool) {
+	if len(m.blocks) != 1 || len(m.state) != len(m.slots) || len(m.state) > 8 {
+		return words, false
 	}
-	var base uint64
+	var state [8]byte
+	var base, all uint64
+	b := &m.blocks[0]
+	enabled, passing := b.all, b.passing[:len(m.state)]
 	for slot, w := range m.state {
-		base |= uint64(w) << (8 * slot & 63)
+		state[slot&7], base = w, base|uint64(w)<<(8*slot&63)
+		enabled &= passing[slot][w%byteValues]
 	}
-	out, size := (*[8]byte)(m.patched), len(m.state)
-	for i := range m.blocks {
-		b := &m.blocks[i]
-		for enabled := b.enabled(m.state); enabled != 0; enabled &= enabled - 1 {
-			r := &b.rules[bits.TrailingZeros64(enabled)]
-			next := base & r.kept
-			for _, p := range r.patches {
-				next |= uint64(p.result[base>>(8*p.from&63)%byteValues]) << (p.shift & 63)
-			}
-			if r.patches != nil && next&(byteValues*0x0101010101010101) == 0 {
-				binary.LittleEndian.PutUint64(out[:], next)
-				sink(r.index, out[:size])
-			} else {
-				m.unpack()
-				m.fire(r.rule, sink)
-			}
+	if enabled&b.untabled != 0 {
+		return words, false
+	}
+	successors := words
+	for rest := enabled; rest != 0; rest &= rest - 1 {
+		r := &b.rules[bits.TrailingZeros64(rest)]
+		next := base & r.kept
+		for i := range r.patches {
+			p := &r.patches[i]
+			next |= uint64(p.result[state[p.from&7]%byteValues]) << (p.shift & 63)
 		}
+		successors, all = append(successors, next), all|next
 	}
+	if all&(byteValues*0x0101010101010101) != 0 {
+		return words, false
+	}
+	fired[0] |= enabled
+	return successors, true
 }
 
 func (b *block) enabled(state []byte) uint64 {
