@@ -47,17 +47,25 @@ func checkCertificates(t *testing.T, solver string, results []verdict.Result) {
 	}
 }
 
+var usualCertificates = map[string][]string{
+	"z3": {
+		"hiring.dab", "negation.dab", "unique.dab", "numbers/arithmetic.dab", "numbers/ordering.dab", "numbers/range-and-bound.dab",
+		"data/optional-columns.dab", "order/from-the-start.dab",
+	},
+	"cvc5": {"negation.dab", "numbers/mixed-ranges.dab"},
+}
+
 func TestSolversAcceptCertificates(t *testing.T) {
-	for _, c := range conformanceCases(t) {
+	for _, c := range conformanceCases(t, slices.Concat(firstTable, laterTables)) {
 		for _, solver := range []string{"z3", "cvc5"} {
-			if usual := c.bound == 3 && (solver == "z3" || c.file == "negation.dab"); !usual && !*allCertificates {
+			if usual := c.bound == 3 && slices.Contains(usualCertificates[solver], c.file); !usual && !*allCertificates {
 				continue
 			}
 			t.Run(fmt.Sprint(c.file, "/", c.bound, "/", solver), func(t *testing.T) {
 				sys := conformanceModel(t, c.file)
 				checkCertificates(t, solver, verify(t, sys, Options{Bound: c.bound, Certificates: true}))
 				if c.bound == 3 && len(sys.Tables) > 0 {
-					checkCertificates(t, solver, verify(t, sys, Options{Bound: unbounded, Certificates: true}))
+					checkCertificates(t, solver, verify(t, sys, Options{Bound: unbounded, MaxCubes: 250, Certificates: true}))
 				}
 			})
 		}

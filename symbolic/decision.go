@@ -15,7 +15,7 @@ import (
 )
 
 // overflowTurns limits the search for a step out of range.
-const overflowTurns = 8
+const overflowTurns = 4
 
 // decision is the work on one property.
 type decision struct {

@@ -9,6 +9,7 @@ package symbolic
 // This is the BRAB algorithm of Conchon and others, with a sample that learns.
 
 import (
+	"cmp"
 	"container/heap"
 	"context"
 	"errors"
@@ -24,6 +25,8 @@ const (
 	maxLoop = 64
 	// maxBarred is how many guesses may come to nothing before a search stops making them.
 	maxBarred = 64
+	// maxGuessedRows is the most rows of a cube for which a sample is worth asking.
+	maxGuessedRows = 8
 	// The work that a guess and its refutation count for.
 	guessWork, refutationWork = 2, 20
 )
@@ -32,6 +35,8 @@ type guesses struct {
 	*sample.Index
 	// barred holds the guesses that could neither be proved nor added to the sample.
 	barred []*cube.Cube
+	// drifting holds those that many rounds of a loop seem to reach, which no sample can show.
+	drifting []*cube.Cube
 }
 
 func (q *question) newGuessingSearch(ctx context.Context, p precision) *search {
@@ -46,7 +51,12 @@ func (q *question) newGuessingSearch(ctx context.Context, p precision) *search {
 func (s *search) guessOrMeet(ctx context.Context, n *node, rest *cube.Conj) (bool, error) {
 	from := s.guesses.Nearest(n.cube)
 	if from == nil && !s.holdsStart(n.cube, rest) {
-		if s.guess(n); n.exact == nil {
+		if doubtful := s.guess(n, rest); doubtful != nil {
+			s.guesses.drifting = append(s.guesses.drifting, doubtful.cube)
+			s.backtrack(doubtful.taken)
+			return false, nil
+		}
+		if n.exact == nil {
 			s.keep(n, rest)
 			return false, nil
 		}
@@ -60,10 +70,7 @@ func (s *search) guessOrMeet(ctx context.Context, n *node, rest *cube.Conj) (boo
 			return false, nil
 		}
 	}
-	wrong := n
-	for wrong != nil && wrong.exact == nil {
-		wrong = wrong.parent
-	}
+	wrong := n.lastGuess()
 	if wrong == nil {
 		s.met = s.through(ctx, from, n, s.candidate(n, nil))
 		return true, nil
@@ -71,23 +78,68 @@ func (s *search) guessOrMeet(ctx context.Context, n *node, rest *cube.Conj) (boo
 	return false, s.refute(ctx, from, n, wrong)
 }
 
-// guess puts a weaker cube in the place of a node's, if it finds one. Where a loop
-// changes only the numbers of a cube, that has all its rounds at once.
-func (s *search) guess(n *node) {
-	if len(s.guesses.barred) >= maxBarred {
-		return
+// lastGuess returns the first node on the way from n to the goal that is a guess, or nil.
+func (n *node) lastGuess() *node {
+	for n != nil && n.exact == nil {
+		n = n.parent
+	}
+	return n
+}
+
+// guess puts a weaker cube in the place of a node's, if it finds one. Where a loop changes
+// only the numbers of a cube, that has all its rounds at once. If those lead to the
+// sample, it returns the earlier guess that is therefore doubtful.
+func (s *search) guess(n *node, rest *cube.Conj) (doubtful *node) {
+	g := s.guesses
+	if len(g.barred)+len(g.drifting) >= maxBarred || len(n.cube.Rows) > maxGuessedRows {
+		return nil
 	}
 	s.work += guessWork
-	c := s.control.stretch(s.logic, s.logic.Weaken(n.cube, s.plausible), s.plausible)
+	c := n.cube
+	if len(g.drifting) > 0 {
+		c = cmp.Or(s.inequation(c, rest), c)
+	}
+	acceptable := func(c *cube.Cube) bool { return s.plausible(c) && !slices.ContainsFunc(g.drifting, c.Resembles) }
+	if c = s.logic.Weaken(c, acceptable); len(g.drifting) == 0 {
+		c = s.logic.Open(c, acceptable)
+	}
+	c = s.control.stretch(s.logic, c, acceptable)
 	for a, i := n.parent, 0; a != nil && i < maxLoop; a, i = a.parent, i+1 {
-		if rounds := s.logic.Extrapolate(c, a.cube); rounds != nil && s.plausible(rounds) {
-			c = rounds
+		rounds := s.logic.Extrapolate(c, a.cube)
+		if len(rounds) == 1 && s.plausible(rounds[0]) {
+			c, doubtful = rounds[0], nil
 			break
+		}
+		if doubtful == nil && slices.ContainsFunc(rounds, func(c *cube.Cube) bool { return g.Nearest(c) != nil }) {
+			doubtful = a.lastGuess()
 		}
 	}
 	if c != n.cube {
 		n.cube, n.exact = c, n.cube
 	}
+	return doubtful
+}
+
+// inequation returns a cube that holds rest, the new states of c, and says that an equation
+// fails which the sample's numbers satisfy. It is nil if there is none.
+func (s *search) inequation(c *cube.Cube, rest *cube.Conj) *cube.Cube {
+	var numbers []*cube.Term
+	c.Terms(func(t *cube.Term) {
+		if t.Var != nil && t.Type.Numeric() && !slices.Contains(numbers, t) {
+			numbers = append(numbers, t)
+		}
+	})
+	place := slices.DeleteFunc(slices.Clone(c.Literals), func(lit cube.Literal) bool {
+		return lit.Kind != cube.In || lit.A.Var == nil || lit.A.Type.Numeric()
+	})
+	for _, where := range [][]cube.Literal{nil, place} {
+		for _, lit := range cube.Inequations(numbers, s.guesses.Points(s.logic.NewCube(nil, where), numbers)) {
+			if guess := s.logic.NewCube(nil, append(slices.Clone(where), lit)); lit.Kind != cube.In && rest.Implies(&lit) && s.plausible(guess) {
+				return guess
+			}
+		}
+	}
+	return nil
 }
 
 func (s *search) plausible(c *cube.Cube) bool {

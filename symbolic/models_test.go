@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"dabx/dab"
 	"dabx/internal/testkit/fixture/load"
 	"dabx/internal/verdict"
 )
@@ -70,6 +71,64 @@ var cases = []struct {
 		}
 		never Uneven: P is completed and Left(_) and not Right(_)`,
 		map[int]map[string]string{unbounded: {"Uneven": "unknown -"}, 2: {"Uneven": "unreachable -"}}},
+	{"a row that is replaced", `
+		type T
+		repository R(t: T) unique
+		var x: T
+		process P { task A { pick t: T  insert R(t)  set x = t }  task B { pick t: T  insert R(t) } }
+		never Lost: B is completed and not R(x)`,
+		map[int]map[string]string{unbounded: {"Lost": "unreachable -"}, 8: {"Lost": "unreachable -"}}},
+	{"many atoms", `
+		type T
+		repository R(a: T, b: T)
+		var x, y: T
+		process P { loop { task Add { pick t: T  where not R(t, x)  insert R(t, t)  set x = t } } }
+		reachable Any: R(a, b) and (R(c, _) and R(c, _) or R(c, _)) and R(_, _) and (R(_, d) and not R(d, y) or R(_, d)) and x = d`,
+		map[int]map[string]string{unbounded: {"Any": "reachable 1"}, 4: {"Any": "reachable 1"}}},
+	{"for each row another", `
+		type Item
+		repository Line(item: Item)
+		repository Packed(item: Item)
+		process P {
+			loop { choose { branch { task Add { pick i: Item  insert Line(i) } } branch { break } } }
+			while Line(i) and not Packed(i) { task Pack { where Line(i)  insert Packed(i) } }
+			task Ship
+		}
+		never Unpacked: Ship is completed and Line(i) and not Packed(i)`,
+		map[int]map[string]string{unbounded: {"Unpacked": "unreachable -"}}},
+	{"counters", `
+		type N = 0..1000000000
+		var a, b, total: N = 0
+		process P { loop { choose {
+			branch { task Both { set a = a + 1, b = b + 2, total = total + 3 } }
+			branch { task Twice { set b = b + 4, total = total + 4 } }
+		} } }
+		never Odd: b = 999999999
+		never Behind: a = 400000000 and b < 800000000
+		never Unequal: total = 900000000 and a = 1000 and b = 2000
+		reachable Forty: a = 40`,
+		map[int]map[string]string{
+			unbounded: {"Odd": "unreachable -", "Behind": "unreachable -", "Unequal": "unreachable -", "Forty": "reachable 40"},
+		}},
+	{"sums without a bound", `
+		type Item
+		type Qty = 1..1000
+		type Total = 0..1000000
+		repository Line(item: Item, qty: Qty)
+		var total: Total = 0
+		process P { loop { choose {
+			branch { task Add { pick i: Item, q: Qty  where sum(r for Line(i, r)) + q <= 1500  insert Line(i, q)  set total = total + q } }
+			branch { task Remove { where Line(i, q)  delete Line(i, q)  set total = total - q } }
+		} } }
+		never Drifts: total != sum(q for Line(_, q))
+		never OverLimit: Line(i, _) and sum(q for Line(i, q)) > 1500
+		reachable AtLimit: Line(i, _) and sum(q for Line(i, q)) = 1500
+		reachable Five: count(Line(_, _)) = 5`,
+		map[int]map[string]string{
+			unbounded: {"Drifts": "unreachable -", "OverLimit": "unreachable -", "AtLimit": "reachable 2", "Five": "reachable 5"},
+			2:         {"Drifts": "unreachable -", "OverLimit": "unreachable -", "AtLimit": "reachable 2", "Five": "unreachable -"},
+			100:       {"Drifts": "unreachable -", "OverLimit": "unreachable -", "AtLimit": "reachable 2", "Five": "reachable 5"},
+		}},
 	{"a long chain of keys", `
 		catalog Employee(id, boss: Employee, top: Bool)
 		var first, now: Employee
@@ -88,7 +147,7 @@ func TestCases(t *testing.T) {
 	for _, c := range cases {
 		for bound, want := range c.want {
 			t.Run(fmt.Sprint(c.name, "/", bound), func(t *testing.T) {
-				results := verify(t, load.System(t, c.text), Options{Bound: bound, Certificates: true})
+				results := verify(t, load.System(t, c.text), Options{Bound: bound, Certificates: true, MaxCubes: 1000})
 				expect(t, results, want)
 				checkCertificates(t, "z3", results)
 				if *allCertificates {
@@ -139,6 +198,79 @@ func TestArithmetic(t *testing.T) {
 			expect(t, results, map[string]string{"unsafe": want})
 			checkCertificates(t, "z3", results)
 		})
+	}
+}
+
+const locks = `
+	type Account = { Current, Savings }
+	repository Lock(account: Account, by: Case)
+	var source, target: Account
+	process Transfer {
+		task LockSource { pick s: Account, t: Account  where s != t and not Lock(s, _)  insert Lock(s, self)  set source = s, target = t }
+		task LockTarget { where not Lock(target, _)  insert Lock(target, self) }
+		task Move { delete all Lock(_, self) }
+	}
+	never BothMove for a, b: a.Move is enabled and b.Move is enabled
+	never Shared: Lock(x, c) and Lock(x, d) and c != d
+	reachable ThreeDone for a, b, c: a.Move is completed and once b.Move is completed and c.LockSource is completed`
+
+func TestAnyNumberOfCases(t *testing.T) {
+	for _, cases := range []int{dab.AnyCases, 10} {
+		results := verify(t, withCases(t, load.System(t, locks), cases), Options{Bound: unbounded, Certificates: true})
+		expect(t, results, map[string]string{"BothMove": "unreachable -", "Shared": "unreachable -", "ThreeDone": "reachable 7"})
+		if got := results[2].Trace.Cases; got != max(3, cases) {
+			t.Errorf("the run has %d cases", got)
+		}
+		if cases == dab.AnyCases {
+			checkCertificates(t, "z3", results)
+		}
+	}
+}
+
+// crowd is an MCMT file in which one cell is raised, and then a flag if there are no cells but
+// those that the second transition names.
+const crowd = `
+:index int
+:local a bool
+:global flag bool
+:initial
+:var z
+:cnj (= a[z] false) (= flag false)
+:u_cnj (= flag true)
+:transition
+:var x
+:var j
+:guard (= a[x] false)
+:uguard (= a[j] false)
+:numcases 2
+:case (= x j)
+:val true
+:val flag
+:case
+:val a[j]
+:val flag
+:transition
+:var x
+%s
+:var j
+:guard (= a[x] true)
+:uguard (= a[j] true)
+:numcases 1
+:case
+:val a[j]
+:val true
+`
+
+func TestBoundCoversSmallerArrays(t *testing.T) {
+	for _, c := range []struct {
+		rows         string
+		bound, cells int
+	}{{"", 3, 1}, {":var y", 3, 2}, {":var y", 1, 0}} {
+		results := verify(t, load.System(t, fmt.Sprintf(crowd, c.rows)), Options{Bound: c.bound, Certificates: true})
+		if r := results[0]; c.cells == 0 && r.Verdict != verdict.Unreachable || c.cells > 0 && (r.Trace == nil || *r.Trace.Bound != c.cells) {
+			t.Errorf("with %q at bound %d: %s, want a run with %d cells", c.rows, c.bound, summary(r), c.cells)
+		}
+		checkCertificates(t, "z3", results)
 	}
 }
 

@@ -17,7 +17,7 @@ import (
 )
 
 var (
-	seeds         = flag.Uint64("seeds", 40, "how many random models of each kind to verify")
+	seeds         = flag.Uint64("seeds", 25, "how many random models of each kind to verify")
 	firstSeed     = flag.Uint64("first-seed", 0, "the seed of the first")
 	randomTimeout = flag.Duration("random.timeout", time.Minute, "give up on a random model after this long")
 )

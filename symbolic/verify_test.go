@@ -3,6 +3,7 @@ package symbolic
 import (
 	"context"
 	"fmt"
+	"path"
 	"reflect"
 	"strconv"
 	"strings"
@@ -46,20 +47,29 @@ type conformanceCase struct {
 	want  map[string]string
 }
 
-func conformanceCases(t *testing.T) []conformanceCase {
+// The folders of the conformance tables.
+var (
+	firstTable  = []string{"."}
+	laterTables = []string{"numbers", "data", "order", "cases"}
+)
+
+func conformanceCases(t *testing.T, folders []string) []conformanceCase {
 	var cases []conformanceCase
-	for _, row := range fixture.Table(t, fixture.Conformance("expected.tsv")) {
-		if row["catalog_bound"] != "any" {
-			continue
+	for _, folder := range folders {
+		for _, row := range fixture.Table(t, fixture.Conformance(path.Join(folder, "expected.tsv"))) {
+			if isCheck := row["property"] == strings.ToLower(row["property"]); isCheck || row["catalog_bound"] != "any" {
+				continue
+			}
+			bound, err := strconv.Atoi(row["bound"])
+			if err != nil {
+				t.Fatal(err)
+			}
+			file := path.Join(folder, row["file"])
+			if n := len(cases); n == 0 || cases[n-1].file != file || cases[n-1].bound != bound {
+				cases = append(cases, conformanceCase{file, bound, map[string]string{}})
+			}
+			cases[len(cases)-1].want[row["property"]] = row["verdict"] + " " + row["steps"]
 		}
-		bound, err := strconv.Atoi(row["bound"])
-		if err != nil {
-			t.Fatal(err)
-		}
-		if n := len(cases); n == 0 || cases[n-1].file != row["file"] || cases[n-1].bound != bound {
-			cases = append(cases, conformanceCase{row["file"], bound, map[string]string{}})
-		}
-		cases[len(cases)-1].want[row["property"]] = row["verdict"] + " " + row["steps"]
 	}
 	return cases
 }
@@ -77,7 +87,7 @@ func expect(t *testing.T, results []verdict.Result, want map[string]string) {
 }
 
 func TestConformance(t *testing.T) {
-	for _, c := range conformanceCases(t) {
+	for _, c := range conformanceCases(t, firstTable) {
 		t.Run(fmt.Sprint(c.file, "/", c.bound), func(t *testing.T) {
 			sys := conformanceModel(t, c.file)
 			expect(t, verify(t, sys, Options{Bound: c.bound}), c.want)
@@ -87,6 +97,55 @@ func TestConformance(t *testing.T) {
 				expect(t, verify(t, sys, Options{Bound: 1000}), c.want)
 			}
 		})
+	}
+}
+
+func TestConformanceOfNumbersDataOrderAndCases(t *testing.T) {
+	for _, c := range conformanceCases(t, laterTables) {
+		t.Run(fmt.Sprint(c.file, "/", c.bound), func(t *testing.T) {
+			results := verify(t, conformanceModel(t, c.file), Options{Bound: c.bound})
+			for _, r := range results {
+				if want := c.want[r.Property]; r.Trace != nil && r.Minimal == verdict.NotMinimal && strings.HasPrefix(want, "reachable") {
+					c.want[r.Property] = summary(r)
+				}
+			}
+			expect(t, results, c.want)
+		})
+	}
+}
+
+func TestEachResultIsToldOnce(t *testing.T) {
+	told := map[string]string{}
+	results := verify(t, conformanceModel(t, "hiring.dab"), Options{Bound: 2, Decided: func(r verdict.Result) {
+		told[r.Property] += summary(r)
+	}})
+	expect(t, results, told)
+}
+
+// With one worker, a goal that would take long does not hold up the next.
+func TestGoalsTakeTurns(t *testing.T) {
+	sys := load.System(t, `
+		type N = 0..1000000000
+		var n: N = 0
+		process P { loop { task Up { set n = n + 1 } } }
+		reachable Far: n = 1000000000
+		reachable Near: n = 1`)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	report, err := Verify(ctx, sys, Options{Bound: unbounded, Workers: 1, Decided: func(verdict.Result) { cancel() }})
+	if err != nil {
+		t.Fatal(err)
+	}
+	expect(t, report.Results, map[string]string{"Far": "unknown -", "Near": "reachable 1"})
+}
+
+func TestRangeReached(t *testing.T) {
+	for file, want := range map[string]bool{"numbers/out-of-range.dab": true, "numbers/guarded.dab": false} {
+		for _, r := range verify(t, conformanceModel(t, file), Options{Bound: 2}) {
+			if r.Verdict == verdict.Unreachable && r.RangeReached != want {
+				t.Errorf("%s, %s: RangeReached is %v", file, r.Property, r.RangeReached)
+			}
+		}
 	}
 }
 

@@ -1,6 +1,7 @@
 package mcmt_test
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -10,12 +11,14 @@ import (
 	"strings"
 	"testing"
 
+	"dabx/dab"
 	"dabx/explorer"
 	"dabx/internal/format/dablang"
 	"dabx/internal/format/mcmt"
 	"dabx/internal/ras"
 	"dabx/internal/source"
 	"dabx/internal/testkit/fixture"
+	"dabx/internal/testkit/fixture/load"
 	"dabx/internal/testkit/randmodel"
 	"dabx/internal/verdict"
 	"dabx/symbolic"
@@ -25,10 +28,16 @@ const unbounded = -1
 
 func lower(t *testing.T, text string) *ras.System {
 	t.Helper()
+	return lowerWith(t, text, 0)
+}
+
+func lowerWith(t *testing.T, text string, cases int) *ras.System {
+	t.Helper()
 	m, found := dablang.Parse(&source.File{Name: "m.dab", Text: text})
 	if m == nil {
 		t.Fatal(found)
 	}
+	m.Cases = cases
 	sys, err := ras.Lower(m)
 	if err != nil {
 		t.Fatal(err)
@@ -71,7 +80,7 @@ func explore(ctx context.Context, sys *ras.System, goal *ras.Goal, bound int) (*
 
 func (e engine) decide(t *testing.T, sys *ras.System, goal *ras.Goal, bound int) verdict.Result {
 	t.Helper()
-	report, err := e(t.Context(), sys, goal, bound)
+	report, err := e(t.Context(), sys, cmp.Or(goal, sys.Goals[0]), bound)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -126,8 +135,9 @@ func compareWithOriginal(t *testing.T, sys *ras.System, goal *ras.Goal, bound in
 }
 
 var (
-	seeds       = flag.Uint64("seeds", 15, "how many random models to export")
-	corpusEvery = flag.Int("corpus-every", 100, "export one in so many of the corpus's files")
+	seeds            = flag.Uint64("seeds", 15, "how many random models to export")
+	conformanceEvery = flag.Int("conformance-every", 7, "export one in so many rows of the larger conformance tables")
+	corpusEvery      = flag.Int("corpus-every", 100, "export one in so many of the corpus's files")
 )
 
 func TestRandomModelsKeepTheirVerdicts(t *testing.T) {
@@ -214,6 +224,18 @@ func TestEncodingIsExact(t *testing.T) {
 			never UndefOrdered: b = undef and b < 5
 			reachable JustBelow: a < -3 and b < -3 and a != b
 			reachable MinusOne: a = -1`,
+		"arithmetic": `type Small = 0..2  type High = 5..6  var a, b: Int  var s: Small  var h: High
+			process P { task A { pick m: Small?, n: High?  set s = m, h = n }  task B { set a = s - 3 }  task C { set b = a + 1 } }
+			never Lost: P is completed and s != undef and (a = undef or b = undef or b != s - 2)
+			never Found: s = undef and (a != undef or s + 5 = 4)
+			never Confused: h = undef and s != undef and h = s + 4
+			reachable BothUndef: A is completed and h = s
+			reachable MinusOne: a = -1 + s - s`,
+		"optional": `catalog E(id, boss: E?, age: Int?)  var e: E
+			process P { task A { pick x: E  set e = x } }
+			reachable Top: e != undef and e.boss = undef and e.age = undef
+			reachable Second: e.boss != undef and e.boss.boss = undef
+			never Above: e.boss = undef and e.boss.age != undef`,
 		"order": `type N = -1..1  var a, b: N
 			process P { task A { pick m: N?, n: N?  set a = m, b = n } }
 			never Both: a < b and a >= b
@@ -238,6 +260,77 @@ func TestEncodingIsExact(t *testing.T) {
 				checkDecided(t, sys, goal, 2, map[bool]string{true: "unreachable", false: "reachable"}[goal.Never])
 			})
 		}
+	}
+}
+
+// Without a bound, MCMT has no sums over rows and no nested quantifiers, so these are
+// exported with one.
+func TestNumbersDataOrderAndCasesKeepTheirVerdicts(t *testing.T) {
+	for _, folder := range []string{"numbers", "data", "order", "cases"} {
+		for i, row := range fixture.Table(t, fixture.Conformance(folder+"/expected.tsv")) {
+			bound, _ := strconv.Atoi(row["bound"])
+			if i%*conformanceEvery != 0 || row["catalog_bound"] != "any" || row["property"] == strings.ToLower(row["property"]) {
+				continue
+			}
+			t.Run(fmt.Sprint(folder, "/", row["file"], "/", row["property"], "/", bound), func(t *testing.T) {
+				sys := load.File(t, fixture.Conformance(folder+"/"+row["file"]))
+				goal := sys.Goals[slices.IndexFunc(sys.Goals, func(g *ras.Goal) bool { return g.Name == row["property"] })]
+				if r := engine(verify).decide(t, readBack(t, sys, goal, bound), nil, unbounded); r.Verdict.String() != row["verdict"] {
+					t.Errorf("%s, want %s. %s", r.Verdict, row["verdict"], r.Reason)
+				}
+			})
+		}
+	}
+}
+
+func TestWhatMCMTCannotSayIsRefused(t *testing.T) {
+	for _, c := range []struct {
+		text         string
+		cases, bound int
+		want         string
+	}{
+		{"repository R(b: Bool)  process P {}  never N: count(R(_)) > 1", 1, unbounded, "only under a bound"},
+		{"repository R(c: Case)  process P { task T { insert R(self) } }  never N: R(_)", dab.AnyCases, unbounded, "give a number of cases"},
+		{"repository R(b: Bool)  process P {}  never N: R(_)", dab.AnyCases, 2, "or no bound"},
+		{"process P { task T }  always N: T is enabled leads to T is completed", dab.AnyCases, unbounded, "needs a number"},
+	} {
+		sys := lowerWith(t, c.text, c.cases)
+		var out strings.Builder
+		if _, err := mcmt.Write(&out, sys, sys.Goals[0], c.bound); err == nil || !strings.Contains(err.Error(), c.want) || out.Len() > 0 {
+			t.Errorf("%s: wrote %d bytes, with the error %v", c.text, out.Len(), err)
+		}
+	}
+}
+
+func TestAnyNumberOfCasesIsAnArray(t *testing.T) {
+	sys := lowerWith(t, `repository Lock(held: Bool)
+		process P { task Take { where not Lock(_)  insert Lock(true) }  task Free { delete Lock(true) } }
+		never Both for a, b: a.Free is enabled and b.Free is enabled
+		reachable Next for a, b: a.Free is completed and b.Free is enabled`, dab.AnyCases)
+	for _, goal := range sys.Goals {
+		r := engine(verify).decide(t, readBack(t, sys, goal, unbounded), nil, 3)
+		if r.Verdict == verdict.Unknown || goal.Never != (r.Verdict == verdict.Unreachable) {
+			t.Errorf("%s is %s. %s", goal.Name, r.Verdict, r.Reason)
+		}
+	}
+}
+
+func TestManyTransitionsAreAnnounced(t *testing.T) {
+	for _, tasks := range []int{5, 60} {
+		var body strings.Builder
+		for i := range tasks {
+			fmt.Fprintf(&body, " task T%d", i)
+		}
+		sys := lower(t, "process P {"+body.String()+" }  never N: P is completed")
+		text, _ := export(t, sys, sys.Goals[0], unbounded)
+		room := 50
+		if _, rest, stated := strings.Cut(text, "\n:max_transitions_number "); stated {
+			room, _ = strconv.Atoi(strings.Fields(rest)[0])
+		}
+		if n := strings.Count(text, "\n:transition\n"); n > room || n <= 50 && room != 50 {
+			t.Errorf("%d transitions, and room for %d", n, room)
+		}
+		readBack(t, sys, sys.Goals[0], unbounded)
 	}
 }
 

@@ -1,10 +1,6 @@
 package cube
 
-import (
-	"slices"
-
-	"dabx/dab"
-)
+import "slices"
 
 // Weaken returns a cube that holds c and says as little as it can while it stays
 // acceptable. It is c itself if nothing can go.
@@ -35,9 +31,15 @@ func (l *Logic) Weaken(c *Cube, acceptable func(*Cube) bool) *Cube {
 	for i := len(c.Literals) - 1; i >= 0; i-- {
 		try(l.NewCube(c.Rows, slices.Delete(slices.Clone(c.Literals), i, i+1), c.Clauses...))
 	}
+	return c
+}
+
+// Open is like Weaken, but makes the bounds on numbers one-sided.
+func (l *Logic) Open(c *Cube, acceptable func(*Cube) bool) *Cube {
 	for i := len(c.Literals) - 1; i >= 0; i-- {
 		for _, half := range c.Literals[i].halves() {
-			if try(l.NewCube(c.Rows, slices.Replace(slices.Clone(c.Literals), i, i+1, half), c.Clauses...)) {
+			if weaker := l.NewCube(c.Rows, slices.Replace(slices.Clone(c.Literals), i, i+1, half), c.Clauses...); acceptable(weaker) {
+				c = weaker
 				break
 			}
 		}
@@ -87,20 +89,23 @@ func (l *Logic) project(c *Cube, clauses []Clause, keep func(*Term) bool) *Cube 
 	for _, k := range clauses {
 		d.Others = append(d.Others, Universal{k.Table, either(k.Literals)})
 	}
-	return d.single(keep)
+	if cubes := d.upTo(1, keep); len(cubes) == 1 {
+		return cubes[0]
+	}
+	return nil
 }
 
-func (d Draft) single(keep func(*Term) bool) *Cube {
-	var only *Cube
+// upTo returns a projection's cubes, or nil if there are more than so many.
+func (d Draft) upTo(most int, keep func(*Term) bool) []*Cube {
+	var cubes []*Cube
 	ended := d.Project(keep, func(c *Cube) bool {
-		first := only == nil
-		only = c
-		return first
+		cubes = append(cubes, c)
+		return len(cubes) <= most
 	})
 	if !ended {
 		return nil
 	}
-	return only
+	return cubes
 }
 
 // halves returns the one-sided bounds that a two-sided one implies.
@@ -121,66 +126,3 @@ func (lit *Literal) halves() []Literal {
 	return out
 }
 
-// Extrapolate returns what c becomes if its numbers go on changing as they did since
-// an earlier cube, any number of times. It is nil unless the two differ in their
-// numbers and nothing else.
-func (l *Logic) Extrapolate(c, earlier *Cube) *Cube {
-	if len(c.Literals) != len(earlier.Literals) || len(c.Clauses) != len(earlier.Clauses) || !slices.Equal(c.Rows, earlier.Rows) {
-		return nil
-	}
-	rounds := l.Spare(0)
-	var fixed, moving []Literal
-	for i := range c.Literals {
-		lit := &c.Literals[i]
-		if slices.ContainsFunc(earlier.Literals, lit.same) {
-			fixed = append(fixed, *lit)
-			continue
-		}
-		before := len(moving)
-		for k := 0; k < len(earlier.Literals) && len(moving) == before; k++ {
-			moving = append(moving, lit.drift(&earlier.Literals[k], rounds)...)
-		}
-		if len(moving) == before {
-			return nil
-		}
-	}
-	if len(moving) == 0 {
-		return nil
-	}
-	d := Draft{Conj: l.NewConj(append(fixed, moving...)...), Rows: c.Rows}
-	d.Restrict(rounds, Between(0, Infinity))
-	for _, k := range c.Clauses {
-		d.Others = append(d.Others, Universal{k.Table, either(k.Literals)})
-	}
-	return d.single(func(*Term) bool { return true })
-}
-
-// drift states the literal after some rounds, in each of which its numbers change as
-// they did since earlier. It returns nothing if that is no literal of the same shape.
-func (lit *Literal) drift(earlier *Literal, rounds *Term) []Literal {
-	moved := func(kind Kind, now, then Sum) Literal {
-		return arithmetic(kind, now.plus(now.Constant-then.Constant, termSum(rounds)), 0)
-	}
-	switch {
-	case lit.Kind != earlier.Kind:
-	case lit.Kind == AtMost || lit.Kind == Zero:
-		if parallel(lit.Sum, earlier.Sum) > 0 {
-			return []Literal{moved(lit.Kind, *lit.Sum, *earlier.Sum)}
-		}
-	case lit.Kind == In && lit.A == earlier.A && lit.A.Type.Numeric() && lit.Set.interval() && earlier.Set.interval():
-		out := []Literal{{Kind: In, A: lit.A, Set: lit.A.Values.Defined()}}
-		now, then := bounds(lit.A, lit.Set.hull()), bounds(lit.A, earlier.Set.hull())
-		for _, a := range now {
-			for _, b := range then {
-				if parallel(a.Sum, b.Sum) > 0 && abs(a.Sum.Constant) <= dab.MaxInteger && abs(b.Sum.Constant) <= dab.MaxInteger {
-					out = append(out, moved(AtMost, *a.Sum, *b.Sum))
-				}
-			}
-		}
-		return out
-	}
-	return nil
-}
-
-// interval reports whether s is one interval, without Undef.
-func (s Set) interval() bool { return !s.HasUndef() && len(s.Intervals()) == 1 }

@@ -71,7 +71,7 @@ func (f *Frame) place(rows []*ras.Row, yield func() bool) bool {
 	row, before, scope := rows[0], f.Rows, f.scope
 	defer func() { f.Rows, f.scope = before, scope }()
 	for at, t := range before {
-		if t == row.Table {
+		if t == row.Table && !slices.ContainsFunc(scope, func(b binding) bool { return b.at == at && f.way.apart[[2]*ras.Row{b.row, row}] }) {
 			if f.scope = append(scope, binding{row, at}); !f.place(rows[1:], yield) {
 				return false
 			}

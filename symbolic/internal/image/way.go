@@ -18,6 +18,8 @@ type way struct {
 	// and universal has the tables read under a Forall.
 	witnesses, universal []*ras.Table
 	nested               []nested
+	// apart holds the pairs of rows that must differ.
+	apart map[[2]*ras.Row]bool
 }
 
 // nested is an Exists over inner that stands under one Forall, over outer.
@@ -27,6 +29,12 @@ func waysOf(rows []*ras.Row, guard ras.Formula) []*way {
 	ways := split([]*way{{rows: rows, guard: ras.Truth(true)}}, guard, maxWays)
 	for _, w := range ways {
 		w.survey(w.guard, nil)
+		w.apart = map[[2]*ras.Row]bool{}
+		for _, f := range ras.Conjuncts(w.guard) {
+			if same, ok := f.(ras.Same); ok && same.Not {
+				w.apart[[2]*ras.Row{same.A, same.B}], w.apart[[2]*ras.Row{same.B, same.A}] = true, true
+			}
+		}
 	}
 	return ways
 }

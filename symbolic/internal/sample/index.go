@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"iter"
 	"slices"
 
 	"dabx/dab"
@@ -60,6 +61,25 @@ func (x *Index) Nearest(c *cube.Cube) *State {
 	return best
 }
 
+// Points yields the values that some variables have in the states of c where all are
+// defined. It reuses the slice.
+func (x *Index) Points(c *cube.Cube, vars []*cube.Term) iter.Seq[[]dab.Value] {
+	return func(yield func([]dab.Value) bool) {
+		point := make([]dab.Value, len(vars))
+		x.match(c, func(states bitset.Set) bool {
+			for i := range states.All() {
+				for k, t := range vars {
+					point[k] = x.states[i].vars[t.Var.Index]
+				}
+				if !slices.Contains(point, dab.Undef) && !yield(point) {
+					return false
+				}
+			}
+			return true
+		})
+	}
+}
+
 // match calls yield on the states of c for each placement of its rows that has any,
 // until that returns false. It reports whether it came to the end.
 func (x *Index) match(c *cube.Cube, yield func(bitset.Set) bool) bool {
@@ -82,7 +102,7 @@ func (x *Index) match(c *cube.Cube, yield func(bitset.Set) bool) bool {
 			rest := states.Clone()
 			rest.Intersect(x.with(c.Rows[row], at).states)
 			placed[row] = at
-			if tries++; tries > maxPlacements || !from(row+1, literals, rest) {
+			if tries++; tries > maxPlacements || !x.logic.Spend(1+len(c.Clauses)) || !from(row+1, literals, rest) {
 				return false
 			}
 		}
