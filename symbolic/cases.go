@@ -91,6 +91,39 @@ func (v *verifier) systemFor(cases int) *ras.System {
 	})
 }
 
+// withoutIdleCases returns a run without the rows of cases that neither move in it nor are
+// named by its goal.
+func withoutIdleCases(sys *ras.System, goal *ras.Goal, run *ras.Run) *ras.Run {
+	if sys.Cases == nil || sys.Cases.Table == nil {
+		return run
+	}
+	table := sys.Cases.Table
+	var active []int
+	renumber := func(rows []*ras.Row, b ras.Binding) ras.Binding {
+		b.Rows = slices.Clone(b.Rows)
+		for i, row := range rows {
+			if row.Table != table {
+				continue
+			}
+			if !slices.Contains(active, b.Rows[i]) {
+				active = append(active, b.Rows[i])
+			}
+			b.Rows[i] = slices.Index(active, b.Rows[i])
+		}
+		return b
+	}
+	out := *run
+	out.Firings, out.Start.Tables = slices.Clone(run.Firings), slices.Clone(run.Start.Tables)
+	for i, f := range run.Firings {
+		out.Firings[i].Binding = renumber(f.Transition.Rows, f.Binding)
+	}
+	out.Witness, out.Start.Tables[table.Index] = renumber(goal.Rows, run.Witness), nil
+	for _, row := range active {
+		out.Start.Tables[table.Index] = append(out.Start.Tables[table.Index], run.Start.Tables[table.Index][row])
+	}
+	return &out
+}
+
 // impossibleCases returns the cubes in which the rows of cases lack identities of their
 // own. No first state is in them, and no transition changes an identity.
 func impossibleCases(logic *cube.Logic, sys *ras.System) []*cube.Cube {

@@ -67,7 +67,7 @@ func (d *decision) decide(ctx context.Context) (verdict.Result, error) {
 }
 
 func (d *decision) traceOf(a answer) *trace.Trace {
-	return trace.FromRun(a.sys, d.property.Name, a.run)
+	return trace.FromRun(a.sys, d.property.Name, withoutIdleCases(a.search.sys, a.search.goal, a.run))
 }
 
 // show replays a run, and puts it in a result.
