@@ -125,4 +125,3 @@ func (lit *Literal) halves() []Literal {
 	}
 	return out
 }
-
