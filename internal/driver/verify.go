@@ -18,8 +18,9 @@ import (
 	"dabx/symbolic"
 )
 
-// polishStates limits the explicit search that shrinks a run of Verify.
-const polishStates = 20_000
+// These limit the explicit search that shrinks a run of Verify. A state of an MCMT file has
+// many more successors, since each transition chooses every :eevar anew.
+const polishStates, polishArrayStates = 20_000, 4000
 
 // Verify runs backward reachability on the properties of each process, for every
 // catalog. When ctx ends, what is not yet known is unknown.
@@ -121,6 +122,9 @@ func (f *File) provable(opts Options) (Selection, error) {
 func polish(ctx context.Context, r *Result, opts Options) (err error) {
 	defer fault.Catch(&err)
 	opts.MaxStates, opts.Progress, opts.Decided = polishStates, nil, nil
+	if r.Process.Model == nil {
+		opts.MaxStates = polishArrayStates
+	}
 	smaller, err := explorer.Minimize(ctx, r.Process.System, r.Story, opts.forExplorer(r.Process.boundOf(r.Story), nil))
 	if err != nil {
 		return err
