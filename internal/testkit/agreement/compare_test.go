@@ -227,8 +227,8 @@ func (t *trial) compareWorkers(alone answers) {
 	t.workers, t.views = 1, false
 	for name, a := range alone.to {
 		b := together.to[name]
-		if a.verdict == verdict.Unknown || b.verdict == verdict.Unknown {
-			continue // a limit on the states stops several workers a little later
+		if t.late || a.verdict == verdict.Unknown || b.verdict == verdict.Unknown {
+			continue // a limit need not stop both at the same point
 		}
 		if t.compared["workers"]++; !reflect.DeepEqual(a, b) {
 			t.complain(alone.engine+" against "+together.engine, "%s: one worker has %+v, and three have %+v", name, a, b)

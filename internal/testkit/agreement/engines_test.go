@@ -89,6 +89,8 @@ type trial struct {
 	systems map[string]*ras.System // by number of cases and text
 	// only, if set, is a kind of complaint. The searches that it does not name are left out.
 	only string
+	// late says that some search of the explorer ran out of time.
+	late bool
 	// own says that the engines are to use a user's catalog.
 	own bool
 }
@@ -209,6 +211,7 @@ func (t *trial) explore(catalogBound int, reduce explorer.Reductions) answers {
 		ctx, cancel := context.WithTimeout(t.ctx, *patience)
 		defer cancel()
 		report, err := explorer.Explore(ctx, sys, opts)
+		t.late = t.late || ctx.Err() != nil
 		if err != nil {
 			return err
 		}
