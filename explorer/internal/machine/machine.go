@@ -65,6 +65,7 @@ type Machine struct {
 
 	constraints
 	twins
+	trends
 	enabled  []*rule
 	peers    []value
 	distance []int // by object, for forget
@@ -276,6 +277,9 @@ func (m *Machine) finish(r *rule, guardStages int, sink Sink) {
 		m.beginStage()
 		if m.apply(r); m.failed {
 			return
+		}
+		if m.measures != nil {
+			m.noteTrend(r)
 		}
 		m.clearDead()
 		if decides = m.Decide != WhenTested && len(m.objects) > m.loaded; decides {

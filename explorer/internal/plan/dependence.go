@@ -39,6 +39,8 @@ const anyValue = -1
 type footprint struct {
 	reads, writes []int // sorted
 	requires      []Location
+	// clears holds the data variables that the rule makes undef without reading them.
+	clears []int
 	// cancelled holds the control variables that the rule sets unseen.
 	cancelled   []int
 	final       bool
@@ -89,6 +91,12 @@ func newDependence(p *Plan) *Dependence {
 			f.writes = append(f.writes, rowCount)
 		}
 		f.reads, f.writes = distinct(f.reads), distinct(f.writes)
+		for _, a := range r.Assigns {
+			if c, ok := a.Term.(ras.Const); ok && p.FinalCollisions && c.Value == dab.Undef && !contains(f.reads, a.Var.Index) {
+				f.clears = append(f.clears, a.Var.Index)
+			}
+		}
+		slices.Sort(f.clears)
 		d.add(i, r, f)
 	}
 	return d
@@ -171,7 +179,12 @@ func (d *Dependence) interfering(rule int) []int {
 		}
 	}
 	for _, place := range distinct(slices.Concat(f.reads, f.writes)) {
-		add(d.writers, place)
+		before := len(rules)
+		if add(d.writers, place); contains(f.clears, place) {
+			// Two rules that both clear a variable commute on it.
+			others := slices.DeleteFunc(rules[before:], func(other int) bool { return contains(d.footprints[other].clears, place) })
+			rules = rules[:before+len(others)]
+		}
 	}
 	for _, place := range f.writes {
 		add(d.readers, place)

@@ -19,6 +19,7 @@ type Options struct {
 	FewRows bool
 	// FinalCollisions lets the control reduction rely on nothing following the moves
 	// by which two tokens meet. A goal that holds after one must ask for System.Collided.
+	// Rules that clear the same variable then commute too. A store of format 1 has neither.
 	FinalCollisions bool
 }
 
