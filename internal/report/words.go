@@ -29,7 +29,11 @@ func (w wording) scope() string {
 	default:
 		repository = fmt.Sprintf("bound %d", *w.Bound)
 	}
-	return join(", ", repository, w.catalogs(), w.cases(nil))
+	var run *driver.Result // a run that is replayed or shrunk has its own number of cases
+	if w.Engine == driver.Replayer || w.Engine == driver.Minimizer {
+		run = &w.Results[0]
+	}
+	return join(", ", repository, w.catalogs(), w.cases(run))
 }
 
 // catalogs is empty for a model without a catalog.
@@ -158,8 +162,6 @@ func size(s trace.Size) string {
 }
 
 const partialFuture = "Replay could not go through all that can follow this run, and saw no way out in the part that it did."
-
-func (w wording) summary() string { return tallied(project.Single(w.Report).Tally()) }
 
 // Effort says how much an engine has searched.
 func Effort(engine driver.Engine, s verdict.Stats) string {
