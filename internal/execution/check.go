@@ -56,53 +56,89 @@ type inquiry struct {
 	*Unit
 	opts  explorer.Options
 	stats verdict.Stats
-	// budget, unless zero, limits the states of each search.
-	budget int64
+	// unsafe says that tokens can meet, and that a glance did not reach every state.
+	unsafe bool
 }
 
-// Where tokens can meet, a diagram often has a state for each way to spread them over its
-// flows. It must be mended anyway, so its other checks get no more states than this.
-const unsafeBudget = 4000
+// An effort says how to search. The zero value follows the options.
+type effort struct {
+	states int64
+	// bare leaves out the reductions that cost more than they save on a small model.
+	bare bool
+}
+
+var (
+	// Most diagrams have so few states that a glance sees them all.
+	glance = effort{6000, true}
+	// Where tokens can meet, a diagram often has a state for each way to spread them over
+	// its flows. It must be mended anyway, so it gets no more than these after the glance.
+	brief, seeking = effort{states: 600}, effort{states: 6000}
+)
 
 const unsafeReason = "two tokens can meet, which multiplies the states; mend that first, or ask for this check alone (--property)"
 
-// begin searches the open reading. If tokens can meet, it does so within unsafeBudget,
-// and then looks for the runs that it has missed where nothing unseen changes.
-func (q *inquiry) begin(ctx context.Context, questions []question) (answers, []verdict.Result, error) {
-	meeting := []question{{verdict.DoubleToken, -1}}
-	unlimited := q.opts.MaxStates == 0 && q.opts.Store == "" && q.opts.Goals == nil
-	if !unlimited || len(questions) == 1 || !slices.Contains(questions, meeting[0]) || ras.IsFalse(q.main.system.Collided) {
-		return q.ask(ctx, variant{}, questions)
+func (a answers) undecided(questions []question) []question {
+	return slices.DeleteFunc(slices.Clone(questions), func(asked question) bool {
+		said, put := a.results[asked]
+		return !put || said.Verdict != verdict.Unknown
+	})
+}
+
+// ask puts questions to one variant. It also returns the results of the goals in the options.
+func (q *inquiry) ask(ctx context.Context, v variant, questions []question) (answers, []verdict.Result, error) {
+	if q.opts.MaxStates > 0 || q.opts.Store != "" || q.opts.Goals != nil || q.main.declares {
+		return q.search(ctx, v, questions, effort{})
 	}
-	q.budget = unsafeBudget
-	easy := variant{reading: still}
+	a, _, err := q.search(ctx, v, questions, glance)
+	if err == nil && v == (variant{}) && len(a.undecided(questions)) > 0 {
+		err = q.lookForMeeting(ctx, a, questions)
+	}
+	rest := a.undecided(questions)
+	if err != nil || len(rest) == 0 {
+		return a, nil, err
+	}
+	further := effort{}
+	if q.unsafe {
+		further = brief
+	}
+	more, _, err := q.search(ctx, v, rest, further)
+	for asked, said := range more.results {
+		if q.unsafe && said.Verdict == verdict.Unknown && ctx.Err() == nil {
+			said.Reason = unsafeReason
+		}
+		a.results[asked] = said
+	}
+	return a, nil, err
+}
+
+// lookForMeeting finds out whether the unit is unsafe. If so, it looks for the runs that
+// the glance has missed where nothing unseen changes, since tasks are then independent.
+func (q *inquiry) lookForMeeting(ctx context.Context, a answers, questions []question) error {
+	meeting, easy := question{verdict.DoubleToken, -1}, variant{reading: still}
 	if len(q.main.variables) == 0 {
 		easy = variant{}
 	}
-	met, _, err := q.ask(ctx, easy, meeting)
-	if err != nil || met.results[meeting[0]].Verdict != verdict.Reachable {
-		q.budget = 0
-		a, _, failure := q.ask(ctx, variant{}, questions)
-		return a, nil, cmp.Or(err, failure)
+	for _, asked := range slices.Concat([]question{meeting}, questions) {
+		ends := asked == meeting || q.unsafe && asked.index >= 0 && !q.main.probes[asked.index].absent
+		if ends && len(questions) > 1 && len(a.undecided([]question{asked})) > 0 {
+			found, _, err := q.search(ctx, easy, []question{asked}, seeking)
+			if err != nil {
+				return err
+			}
+			a.adopt(found)
+		}
+		q.unsafe = a.results[meeting].Verdict == verdict.Reachable
 	}
-	a, _, err := q.ask(ctx, variant{}, questions)
-	if err != nil {
-		return a, nil, err
-	}
-	a.adopt(met)
-	missed := slices.DeleteFunc(slices.Clone(questions), func(asked question) bool {
-		return a.results[asked].Verdict != verdict.Unknown || asked.index < 0 || q.main.probes[asked.index].absent || easy == variant{}
-	})
-	found, _, err := q.ask(ctx, easy, missed)
-	a.adopt(found)
-	return a, nil, err
+	return nil
 }
 
 // adopt takes over the runs that a narrower reading has for the open questions.
 func (a answers) adopt(narrower answers) {
 	for asked, r := range narrower.results {
 		if r.Verdict == verdict.Reachable && a.results[asked].Verdict == verdict.Unknown {
-			r.Minimal = verdict.NotMinimal
+			if r.of != a.model {
+				r.Minimal = verdict.NotMinimal
+			}
 			a.results[asked] = r
 		}
 	}
@@ -123,7 +159,7 @@ func (u *Unit) Explore(ctx context.Context, opts explorer.Options) (*verdict.Rep
 			questions = append(questions, question{p.check, i})
 		}
 	}
-	first, results, err := q.begin(ctx, questions)
+	first, results, err := q.ask(ctx, variant{}, questions)
 	if err != nil {
 		return nil, err
 	}
@@ -150,8 +186,8 @@ func (u *Unit) property(m *model, r verdict.Result) verdict.Result {
 	return r
 }
 
-// ask searches one variant. It also returns the results of the goals in the options.
-func (q *inquiry) ask(ctx context.Context, v variant, questions []question) (answers, []verdict.Result, error) {
+// search is ask with one call of the explorer.
+func (q *inquiry) search(ctx context.Context, v variant, questions []question, e effort) (answers, []verdict.Result, error) {
 	a := answers{results: map[question]answer{}}
 	if len(questions)+len(q.opts.Goals) == 0 {
 		a.model = q.main
@@ -174,7 +210,13 @@ func (q *inquiry) ask(ctx context.Context, v variant, questions []question) (ans
 	if opts.MaxStates > 0 {
 		opts.MaxStates = max(1, opts.MaxStates-q.stats.States)
 	}
-	opts.MaxStates = cmp.Or(q.budget, opts.MaxStates)
+	if opts.MaxStates = cmp.Or(e.states, opts.MaxStates); e.bare {
+		opts.Reduce.Control, opts.Workers = false, 1
+	}
+	// Under signals every move reads the same flags, so no two are independent.
+	opts.Reduce.Control = opts.Reduce.Control && a.Process.Root.When == nil
+	// A view that hides inferred values leaves a token going round the helpers that read them.
+	opts.Reduce.Abstraction = opts.Reduce.Abstraction && !e.bare && (q.main.declares || len(q.main.variables) == 0)
 	if progress, spent := opts.Progress, q.stats; progress != nil {
 		opts.Progress = func(now verdict.Stats) { progress(spent.Plus(now)) }
 	}
@@ -193,9 +235,6 @@ func (q *inquiry) ask(ctx context.Context, v variant, questions []question) (ans
 	own := len(q.opts.Goals)
 	for _, r := range report.Results[own:] {
 		if question, ours := asked[r.Property]; ours {
-			if r.Verdict == verdict.Unknown && q.budget > 0 && ctx.Err() == nil {
-				r.Reason = unsafeReason
-			}
 			a.results[question] = answer{r, a.model}
 		}
 	}

@@ -64,8 +64,9 @@ func (p *pool) probeRules(task *dab.Node, t *dmn.Table, matches []match, done da
 				if !slices.Contains(inputs, v) {
 					inputs = append(inputs, v)
 				}
-				if v.unknown != nil && !slices.ContainsFunc(t.Inputs, func(in dmn.Input) bool { return in.Value.Name == v.name }) {
-					ceiling = verdict.Warning // how the unknown entries relate is not known
+				input := slices.ContainsFunc(t.Inputs, func(in dmn.Input) bool { return in.Value.Name == v.name })
+				if v.unknown != nil && (!input || v.numeric && !v.count) {
+					ceiling = verdict.Warning // its range, or how it relates to others, is not known
 				}
 			}
 		}

@@ -79,6 +79,8 @@ type model struct {
 	// checks lists those that apply. cyclic says that a token can come back.
 	checks []string
 	cyclic bool
+	// declares says that the file has data of its own.
+	declares bool
 
 	// origin gives the drawn node for which a helper stands, and exits the helper
 	// that has taken over a node's outgoing flows.

@@ -34,6 +34,7 @@ func (m *model) merge() {
 	for _, r := range slices.Concat(m.Catalog, m.Repository) {
 		m.names[r.Name] = true
 	}
+	m.declares = len(m.Vars)+len(m.Catalog)+len(m.Repository) > 0
 	m.drawnNodes, m.drawnFlows, m.cyclic = len(m.Process.Nodes), len(m.Process.Flows), cyclic(m.Process)
 }
 

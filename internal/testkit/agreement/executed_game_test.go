@@ -10,6 +10,8 @@ import (
 // mailbox is how many messages a flow holds.
 const mailbox = 2
 
+const maxPositions = 20_000
+
 // A position is a state of a drawing.
 type position struct {
 	tokens [2]uint64
@@ -41,7 +43,7 @@ func (d *drawing) play(reading verdict.Severity) *game {
 			start.flip(e.out[0])
 		}
 	}
-	for g.reach(start); len(g.queue) > 0; g.queue = g.queue[1:] {
+	for g.reach(start); len(g.queue) > 0 && len(g.visited) < maxPositions; g.queue = g.queue[1:] {
 		g.expand(g.queue[0])
 	}
 	return g

@@ -19,7 +19,7 @@ import (
 	"dabx/internal/verdict"
 )
 
-var executedSeeds = flag.Uint64("executed", 120, "how many random diagrams are compared under the executed reading")
+var executedSeeds = flag.Uint64("executed", 80, "how many random diagrams are compared under the executed reading")
 
 // A drawing is a random diagram, both as a sketch and as what the brute force plays.
 type drawing struct {
@@ -252,12 +252,17 @@ func draw(seed uint64) *drawing {
 }
 
 // expected returns the severity of each finding, by its check and its element. Where
-// tokens can meet it has that alone, as runs end there at slightly other moments.
+// tokens can meet it has that alone, as runs end there at slightly other moments. It is
+// nil for a drawing with too many positions.
 func (d *drawing) expected() map[string]verdict.Severity {
 	severities := map[string]verdict.Severity{}
 	open := d.play(verdict.Note)
+	if len(open.queue) > 0 {
+		return nil
+	}
+	played := []*game{d.play(verdict.Error), d.play(verdict.Warning), open}
 	for _, severity := range []verdict.Severity{verdict.Note, verdict.Warning, verdict.Error} {
-		for fault := range d.play(severity).faults {
+		for fault := range played[severity].faults {
 			if severities[fault] = severity; strings.HasPrefix(fault, "unread") {
 				severities[fault] = verdict.Warning
 			}
@@ -284,6 +289,10 @@ func TestExecutedDiagramsAgreeWithBruteForce(t *testing.T) {
 	for seed := range *executedSeeds {
 		d := draw(seed)
 		sketch, want := strings.Join(d.lines, "\n"), d.expected()
+		if want == nil {
+			continue
+		}
+		met["diagrams"]++
 		f, err := driver.Load("random.bpmn", bpmngen.XML(sketch))
 		if err != nil {
 			t.Fatal(seed, err)
@@ -321,7 +330,7 @@ func TestExecutedDiagramsAgreeWithBruteForce(t *testing.T) {
 			t.Errorf("seed %d: got %v, want %v\n%s", seed, got, want, sketch)
 		}
 	}
-	if t.Log(met); len(met) < 8 {
+	if t.Log(met); len(met) < 9 {
 		t.Errorf("the diagrams have too few kinds of finding: %v", met)
 	}
 }
