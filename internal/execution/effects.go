@@ -26,12 +26,17 @@ type effect struct {
 
 // infer finds the variables of the conditions, and then of the writes that reach those.
 func (p *pool) infer() {
-	for n, x := range p.each {
+	var conditions []*expr
+	for _, n := range p.nodes {
 		for _, f := range n.Out {
 			if e := p.source.Conditions[f]; e != nil {
+				conditions = append(conditions, e)
 				p.test(e)
 			}
 		}
+	}
+	p.feeding = true
+	for _, x := range p.each {
 		if x.Condition != nil {
 			p.test(x.Condition)
 		}
@@ -46,6 +51,9 @@ func (p *pool) infer() {
 		}
 	}
 	p.declare()
+	for _, e := range conditions {
+		p.observe(e, true)
+	}
 }
 
 // findEffects leaves a mapping its value unless that comes from the element's own

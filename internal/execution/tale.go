@@ -223,7 +223,7 @@ func (h *history) premises() []trace.Reason {
 	var values []string
 	for _, state := range h.model.Vars {
 		v := h.model.variables[state]
-		if held := h.held[v]; held != nil && held.shown[0] != nil {
+		if held := h.held[v]; held != nil && held.shown[0] != nil && !slices.ContainsFunc(h.model.pools, func(p *pool) bool { return slices.Contains(p.watching, v) }) {
 			values = append(values, "`"+v.name+"` = "+held.shown[0].String())
 		}
 	}

@@ -20,6 +20,8 @@ type data struct {
 	byName    map[string]*variable
 	met       []*variable
 	relations []relation
+	// feeding says that what is being looked at is no condition of a flow.
+	feeding bool
 }
 
 // A variable is a name, a path or an unknown part of an expression.
@@ -35,6 +37,10 @@ type variable struct {
 	// nullTested says that a condition tests for null, written that the file shows
 	// a write, computed that one calculates, and compared that it meets another variable.
 	nullTested, written, computed, compared bool
+	// behaviour has, for each sample, what the conditions of flows make of it. It tells
+	// all about a variable that is alone in those, and that nothing else reads.
+	behaviour []string
+	entangled bool
 	// owner is the record that it lies in, if that is tested for null.
 	owner *variable
 	// limits holds of all its values, by the word of a decision table.
@@ -66,9 +72,10 @@ func (v *variable) state() *dab.Var { return v.term.(*dab.Var) }
 
 func (p *pool) variable(e *expr) *variable {
 	if v := p.byName[e.Name]; v != nil {
+		v.entangled = v.entangled || p.feeding
 		return v
 	}
-	v := &variable{name: e.Name, count: e.Count, group: &group{}}
+	v := &variable{name: e.Name, count: e.Count, group: &group{}, entangled: p.feeding}
 	if v.members = []*variable{v}; e.Op == expression.Unknown {
 		v.unknown = e
 	} else {

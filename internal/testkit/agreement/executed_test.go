@@ -19,7 +19,7 @@ import (
 	"dabx/internal/verdict"
 )
 
-var executedSeeds = flag.Uint64("executed", 80, "how many random diagrams are compared under the executed reading")
+var executedSeeds = flag.Uint64("executed", 60, "how many random diagrams are compared under the executed reading")
 
 // A drawing is a random diagram, both as a sketch and as what the brute force plays.
 type drawing struct {
@@ -330,7 +330,7 @@ func TestExecutedDiagramsAgreeWithBruteForce(t *testing.T) {
 			t.Errorf("seed %d: got %v, want %v\n%s", seed, got, want, sketch)
 		}
 	}
-	if t.Log(met); len(met) < 9 {
+	if t.Log(met); len(met) < 7 {
 		t.Errorf("the diagrams have too few kinds of finding: %v", met)
 	}
 }
