@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"dabx/dab"
 	"dabx/internal/ras"
 	"dabx/internal/run/trace"
 	"dabx/internal/verdict"
@@ -67,7 +68,12 @@ func (r *Reading) Retell(ctx context.Context, result verdict.Result, opts trace.
 	if f.Severity == verdict.Error && !m.alone && slices.ContainsFunc(m.pools, func(p *pool) bool { return p.source.Sketch }) {
 		f.Severity, f.Needs = verdict.Warning, r.unit.sketches()
 	}
-	f.Story = t.Story
+	if f.Story = t.Story; t.Reasons == nil {
+		t.Reasons = []trace.Reason{{Nodes: []*dab.Node{f.Element}, Text: f.Text}}
+	}
+	if f.Needs != "" {
+		t.Reasons = append(t.Reasons, trace.Reason{Text: "the run happens only " + f.Needs})
+	}
 	result.Findings, result.Severity, result.Story, result.Trace = []verdict.Finding{f}, f.Severity, t.Story, t.Trace
 	return result
 }

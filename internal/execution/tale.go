@@ -4,6 +4,7 @@ package execution
 // with each value shown from the step that gave it, and not from where it was read.
 
 import (
+	"cmp"
 	"slices"
 
 	"dabx/dab"
@@ -104,23 +105,25 @@ func (t *tale) follow(told *trace.Story, histories []*history) {
 	for _, n := range m.Process.Nodes {
 		nodes[n.ID] = n
 	}
-	silent := func(scene int, hints []trace.Hint) {
+	silent := func(scene, mover int, hints []trace.Hint) {
 		for _, hint := range hints {
 			n := nodes[hint.Node]
 			for _, f := range n.Out {
 				if len(n.Out) == 1 || slices.Contains(hint.Out, f.ID) {
-					histories[max(0, hint.Case-1)].apply(scene, n, f.Set, m.reads[f], nil)
+					histories[max(0, cmp.Or(hint.Case, mover)-1)].apply(scene, n, f.Set, m.reads[f], nil)
 				}
 			}
 		}
 	}
+	mover := 0
 	for i, step := range told.Trace.Steps {
-		silent(i, step.Silent)
+		mover = step.Case
+		silent(i, mover, step.Silent)
 		if n := told.Steps[i].Node; n.Spec != nil && step.Half != trace.Begin {
 			histories[max(0, step.Case-1)].apply(i+1, n, n.Spec.Set, false, step.Inputs)
 		}
 	}
-	silent(len(told.Steps), told.Trace.Silent)
+	silent(len(told.Steps), mover, told.Trace.Silent)
 }
 
 // A history follows the inferred variables of one case.
