@@ -156,9 +156,6 @@ func (c *Checker) Properties(resolve Resolver, names []string) []*dab.Property {
 	return out
 }
 
-// Schema returns the data that have been declared.
-func (c *Checker) Schema() dab.Schema { return c.schema }
-
 // Complete gives a model what has been declared, apart from the properties.
 func (c *Checker) Complete(m *dab.Model) {
 	m.Schema, m.Initially, m.Cases = c.schema, c.initially, c.cases

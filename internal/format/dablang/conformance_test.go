@@ -1,8 +1,11 @@
 package dablang
 
 import (
+	"flag"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -12,6 +15,8 @@ import (
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/randmodel"
 )
+
+var scrambled = flag.Uint64("scrambled", 500, "the number of scrambled models")
 
 func conformanceFiles(t testing.TB) []*source.File {
 	t.Helper()
@@ -58,6 +63,22 @@ func TestConformanceModelsAreWellFormed(t *testing.T) {
 func TestRandomModelsReadBack(t *testing.T) {
 	for seed := range uint64(300) {
 		checkRoundTrip(t, mustParse(t, randmodel.Mixed(seed)))
+	}
+}
+
+// A model with some words exchanged is mostly wrong deep inside, where a fuzzer seldom gets.
+func TestScrambledModelsGetAnErrorOrReadBack(t *testing.T) {
+	words := regexp.MustCompile(`\w+|\S`)
+	for seed := range *scrambled {
+		_, text, _ := strings.Cut(randmodel.Mixed(seed/10), "\n")
+		random, at := rand.New(rand.NewPCG(seed, 0)), words.FindAllStringIndex(text, -1)
+		from, to := at[random.IntN(len(at))], at[random.IntN(len(at))]
+		text = text[:to[0]] + " " + text[from[0]:from[1]] + " " + text[to[random.IntN(2)]:]
+		if m, found := Parse(&source.File{Text: text}); m != nil {
+			checkRoundTrip(t, m)
+		} else if found.Err() == nil {
+			t.Errorf("no model and no error for\n%s", text)
+		}
 	}
 }
 

@@ -210,7 +210,7 @@ func TestFragments(t *testing.T) {
 	c.Declare(Fragment{Text: "never N: sid-1.2 is active or \"end\" is idle\nor Twin is idle", Pos: dab.Pos{Line: 10, Column: 30}},
 		Fragment{Text: "var x: T  type T", Pos: dab.Pos{Line: 1, Column: 1}})
 	spec, nonatomic := c.Spec(Fragment{Text: `nonatomic set x = "a"`}, false)
-	if !nonatomic || FormatSpec(spec) != `set x = "a"` || len(c.Schema().Types[0].Names) != 1 {
+	if !nonatomic || FormatSpec(spec) != `set x = "a"` || len(c.schema.Types[0].Names) != 1 {
 		t.Errorf("nonatomic %v, spec %q", nonatomic, FormatSpec(spec))
 	}
 	c.Spec(Fragment{Text: " nonatomic", Pos: dab.Pos{Line: 20, Column: 7}}, true)
