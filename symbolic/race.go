@@ -58,7 +58,11 @@ func (f finding) spurious() bool { return f.outcome == metStart && f.run == nil 
 func (q *question) race(ctx context.Context, p precision) (finding, error) {
 	exact := q.newSearch(ctx, p)
 	defer exact.stop()
-	f, err := exact.advance(ctx, turn)
+	first := turn
+	if q.opts.guessFirst {
+		first = 0
+	}
+	f, err := exact.advance(ctx, first)
 	if err != nil || f.outcome != paused && !f.spurious() {
 		return f, err
 	}

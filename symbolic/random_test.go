@@ -31,9 +31,9 @@ func TestRandomModels(t *testing.T) {
 			t.Run(fmt.Sprint(seed, "/", kind), func(t *testing.T) {
 				sys, bound := load.System(t, text), int(seed%4)
 				known := oracle.Search(t.Context(), sys.Model, oracle.Limits{Bound: bound, CatalogBound: 2, Guesses: 5000})
-				results := slices.Concat(verifyBriefly(t, sys, bound), verifyBriefly(t, sys, unbounded))
+				results := slices.Concat(verifyBriefly(t, sys, bound, seed%8 < 4), verifyBriefly(t, sys, unbounded, seed%8 >= 4))
 				if sys.Model.Cases > 1 {
-					results = append(results, verifyBriefly(t, withCases(t, sys, dab.AnyCases), bound)...)
+					results = append(results, verifyBriefly(t, withCases(t, sys, dab.AnyCases), bound, true)...)
 				}
 				for _, r := range results {
 					steps, found := known.Steps[r.Property]
@@ -56,11 +56,11 @@ func TestRandomModels(t *testing.T) {
 	}
 }
 
-func verifyBriefly(t *testing.T, sys *ras.System, bound int) []verdict.Result {
+func verifyBriefly(t *testing.T, sys *ras.System, bound int, guessFirst bool) []verdict.Result {
 	goals := slices.DeleteFunc(slices.Clone(sys.Goals), func(g *ras.Goal) bool { return g.Unfit != nil })
 	ctx, cancel := context.WithTimeout(t.Context(), *randomTimeout)
 	defer cancel()
-	report, err := Verify(ctx, sys, Options{Goals: goals, Bound: bound, MaxCubes: 250, Certificates: *allCertificates})
+	report, err := Verify(ctx, sys, Options{Goals: goals, Bound: bound, MaxCubes: 250, Certificates: *allCertificates, guessFirst: guessFirst})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -38,6 +38,9 @@ type Options struct {
 	// Decided, if set, is told each result as soon as it is final, and never from two
 	// goroutines at once.
 	Decided func(verdict.Result)
+
+	// guessFirst lets tests try guesses on models that need none.
+	guessFirst bool
 }
 
 // Verify decides some goals, and gives their results in order. If ctx ends
