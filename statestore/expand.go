@@ -14,6 +14,7 @@ import (
 // many states, or a few that turn out to be slow.
 const (
 	manyStates = 1024
+	firstShare = 8 // states between looks at the clock
 	longVisit  = 100 * time.Microsecond
 )
 
@@ -192,7 +193,11 @@ func (s *Store) take(w *Worker) (more bool, err error) {
 		c.next++
 	}
 	n, size := c.held, len(c.rest)
-	if share := 1 + c.left/int64(4*c.workers); c.workers > 1 && share < int64(n) {
+	share := 1 + c.left/int64(4*c.workers)
+	if c.alone {
+		share = min(share, firstShare)
+	}
+	if c.workers > 1 && share < int64(n) {
 		n, size = int(share), skipRecords(c.rest, int(share))
 	}
 	w.input = append(w.input[:0], c.rest[:size]...)

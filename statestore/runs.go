@@ -74,7 +74,10 @@ func (r *runs) add(ctx context.Context, spans []span) error {
 	w := runWriter{run: run{len(r.list), blocks, buckets / blocks}, volume: r.volume}
 	w.block = make([]byte, 4*w.bucketsPerBlock, 2*runBlockSize)
 	err := r.sorter.batches(ctx, spans, false, func(batch []entry) error {
-		for _, e := range batch {
+		for i, e := range batch {
+			if i%largeBatch == 0 && ctx.Err() != nil {
+				return ctx.Err()
+			}
 			r.filter.add(e.hash)
 			if err := w.advance(w.bucket(e.hash)); err != nil {
 				return err

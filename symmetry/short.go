@@ -46,15 +46,17 @@ func (l *Labeller) LabelShort(vertices int, tuples []Short) []int32 {
 			p.set(blank)
 		}
 		t := &all[n]
-		t.shape, t.end = p.shape, int32(end)
-		for i := range p.arity {
+		t.shape, t.end, t.endsLimit = p.shape, int32(end), int32(end+p.arity)
+		n++
+		v := s >> (p.shifts[0] & 63) % ShortVertex
+		degree[v] += p.shares[0]
+		ends[end] = int32(v)
+		for i := 1; i < p.arity; i++ {
 			v := s >> (p.shifts[i&7] & 63) % ShortVertex
 			degree[v] += p.shares[i&7]
-			ends[end] = int32(v)
-			end++
+			ends[end+i] = int32(v)
 		}
-		t.endsLimit = int32(end)
-		n++
+		end += p.arity
 	}
 	l.ends, l.tuples, l.shorts = ends[:end], all[:n], tuples
 	labels := l.Labels()

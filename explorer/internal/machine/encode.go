@@ -162,25 +162,15 @@ func (m *Machine) patch() bool {
 // to be. It reports whether the chains of cyclic foreign keys are short enough.
 func (m *Machine) countReferences() bool {
 	e, objects := &m.encoder, m.objects
-	e.refs, e.names = zeros(e.refs, len(objects)), zeros(e.names, len(objects))
-	e.held = slices.Grow(e.held[:0], len(objects)+1)
-	refs, held, n := e.refs, e.held[:len(objects)+1], int32(0)
-	for slot, v := range m.next {
-		if !v.vague() {
-			continue
-		}
-		if objects[v-firstObject].same != unread {
-			if v = m.find(v); !v.vague() {
-				m.next[slot] = v
-				continue
-			}
-			m.next[slot] = v
-		}
-		i := int32(v - firstObject)
-		held[n] = i
-		n += count(refs[i] == 0)
-		refs[i]++
+	if cap(e.refs) <= len(objects) || cap(e.names) <= len(objects) {
+		room := 2*len(objects) + cacheLine/4
+		e.refs, e.names, e.held = make([]int32, room), make([]word, room), make([]int32, room)
 	}
+	e.refs, e.names = e.refs[:len(objects)], e.names[:len(objects)]
+	clear(e.refs)
+	clear(e.names)
+	refs, held := e.refs, e.held[:len(objects)+1]
+	n := hold(m.next, objects, refs, held)
 	direct, chain := n, int32(0)
 	if len(m.cells) > 0 || m.Decide == WhenTested || m.agenda.ranks {
 		e.settled = zeros(e.settled, len(m.domains))
@@ -209,7 +199,28 @@ func (m *Machine) countReferences() bool {
 		}
 		e.ranked = ranked
 	}
+	e.held = held[:n]
 	return chain <= maxChainWithRows || m.Decide != WithRows && chain <= maxChain
+}
+
+// hold resolves some slots and counts their references. It lists the objects that it
+// meets in held, and returns their number.
+func hold(slots []value, objects []object, refs, held []int32) (n int32) {
+	refs = refs[:len(objects)]
+	for slot, v := range slots {
+		for v.vague() {
+			i := v - firstObject
+			if v = objects[i].same; v != unread {
+				slots[slot] = v
+				continue
+			}
+			held[n] = int32(i)
+			n += count(refs[i] == 0)
+			refs[i]++
+			break
+		}
+	}
+	return n
 }
 
 func zeros[T any](xs []T, n int) []T {

@@ -21,7 +21,7 @@ const (
 // whose body is one word.
 func (p *Program) hasShortRows() bool {
 	long := func(d *domain) bool {
-		return d.ranked || len(d.links) > 0 || d.Open && d.count > 6 || d.Index >= byteValues
+		return d.raw || d.ranked || len(d.links) > 0 || d.Open && d.count > 6 || d.Index >= byteValues
 	}
 	return p.Symmetry && !p.constrained && len(p.tables) < byteValues && p.Bound < byteValues &&
 		!slices.ContainsFunc(p.tables, func(t *table) bool {
@@ -35,71 +35,92 @@ func (p *Program) hasShortRows() bool {
 
 // shortWork is the scratch space of this file.
 type shortWork struct {
-	shorts []symmetry.Short
+	shorts    []symmetry.Short
+	spellings []spelling // by object
 	// leaves holds the domain and body of each vertex, and sorted the same by label.
-	leaves, sorted [fewShared]uint16
-	bytes          [symmetry.ShortVertex]byte // by vertex, its word
+	leaves, sorted [symmetry.ShortVertex]uint16
+	changes        [symmetry.ShortVertex]byte // by vertex, the bits in which its word differs from it
 	keys           []uint64
 }
 
-// spellShortRows fills in shorts, ends and leaves. It returns the number of vertices,
-// and whether all words are small.
-func (m *Machine) spellShortRows() (vertices int, ok bool) {
-	e := &m.encoder
-	shorts, names := e.shorts[:0], e.names
-	e.ends = e.ends[:0]
-	var all word
-	for number, t := range m.tables {
-		domains := t.domains
-		for start, end := t.first, t.start(m.Bound); start < end; start += t.width {
-			row := m.next[start:][:len(domains)]
-			if t.blank != nil && slices.Equal(row, t.blank) {
-				continue
-			}
-			s := word(1<<8 | number)
-			for column, v := range row {
-				if !v.vague() {
-					w := word(domains[column].word(v))
-					s, all = s<<8|w, all|w
-					continue
-				}
-				i := v - firstObject
-				if names[i] == 0 {
-					o := &m.objects[i]
-					body := word(o.span)<<1 | word(count(m.distinct(o)))
-					if e.refs[i] == 1 {
-						s = s<<16 | inlineWord<<8 | body
-						continue
-					}
-					if e.rooted+vertices >= fewShared {
-						return 0, false
-					}
-					names[i], e.leaves[vertices] = word(symmetry.ShortVertex+vertices), uint16(o.domain)<<8|uint16(body)
-					vertices++
-				}
-				s = s<<8 | names[i]
-			}
-			shorts = append(shorts, symmetry.Short(s))
-		}
-		e.ends = append(e.ends, len(shorts))
+// A spelling is the one or two bytes that stand for an object in a row.
+type spelling struct{ bytes, bits uint16 }
+
+// spellObjects fills in spellings and leaves, and returns the number of vertices.
+func (m *Machine) spellObjects() (vertices int) {
+	e, objects := &m.encoder, m.objects
+	if len(e.spellings) < len(objects) {
+		e.spellings = make([]spelling, len(objects)+cacheLine)
 	}
-	e.shorts = shorts
-	return vertices, all < byteValues && e.rooted <= fewShared
+	spellings, names, refs := e.spellings[:len(objects)], e.names[:len(objects)], e.refs[:len(objects)]
+	for _, i := range e.held {
+		o := &objects[i]
+		body := uint16(o.span)<<1 | uint16(count(m.distinct(o)))
+		switch {
+		case refs[i] == 1:
+			spellings[i] = spelling{inlineWord<<8 | body, 16}
+		case names[i] != 0:
+			spellings[i] = spelling{uint16(names[i]), 8}
+		default:
+			spellings[i] = spelling{symmetry.ShortVertex + uint16(vertices), 8}
+			e.leaves[vertices&(symmetry.ShortVertex-1)] = uint16(o.domain)<<8 | body
+			vertices++
+		}
+	}
+	return vertices
+}
+
+// spellRows appends the rows of a table that are not blank, and reports whether their
+// plain values are small.
+func (m *Machine) spellRows(number int) bool {
+	e, t := &m.encoder, m.tables[number]
+	if len(t.domains) == 0 {
+		return true
+	}
+	// A blank row has no object, and so is the only one that is spelt as it is.
+	head, blank, all := uint64(1<<8|number), uint64(0), uint64(0)
+	if t.blank != nil {
+		blank = head
+		for column, v := range t.blank {
+			w := t.domains[column].word(v)
+			blank, all = blank<<8|w, all|w
+		}
+	}
+	s, column := head, 0
+	for _, v := range m.next[t.first:t.start(m.Bound)] {
+		if v.vague() {
+			x := e.spellings[v-firstObject]
+			s = s<<(x.bits&63) | uint64(x.bytes)
+		} else {
+			w := t.domains[column].word(v)
+			s, all = s<<8|w, all|w
+		}
+		if column++; column == t.width {
+			if s != blank {
+				e.shorts = append(e.shorts, symmetry.Short(s))
+			}
+			s, column = head, 0
+		}
+	}
+	return all < byteValues
 }
 
 // assembleShort does what putRows, putBodies, label and assemble do, and reports
 // whether it could.
 func (m *Machine) assembleShort(head int) bool {
 	e := &m.encoder
-	vertices, ok := m.spellShortRows()
-	if !ok {
-		clear(e.names)
-		for n, v := range e.shared {
-			e.names[v-firstObject] = word(sharedWord + 2*n)
-		}
+	vertices := m.spellObjects()
+	if e.rooted+vertices > fewShared {
 		return false
 	}
-	e.bytes[0], e.sorted[0] = byte(sharedWord+2*e.rooted), e.leaves[0]
+	e.shorts, e.ends = e.shorts[:0], e.ends[:0]
+	for number := range m.tables {
+		if !m.spellRows(number) {
+			return false
+		}
+		e.ends = append(e.ends, len(e.shorts))
+	}
+	e.changes[0], e.sorted[0] = symmetry.ShortVertex^byte(sharedWord+2*e.rooted), e.leaves[0]
 	if vertices > 1 {
 		for i, leaf := range e.leaves[:vertices] {
 			if m.describes(m.domains[leaf>>8]) {
@@ -107,7 +128,7 @@ func (m *Machine) assembleShort(head int) bool {
 			}
 		}
 		for i, label := range e.labeller.LabelShort(vertices, e.shorts) {
-			e.bytes[i], e.sorted[label] = byte(sharedWord+2*(e.rooted+int(label))), e.leaves[i]
+			e.changes[i], e.sorted[label] = byte((symmetry.ShortVertex+i)^(sharedWord+2*(e.rooted+int(label)))), e.leaves[i]
 		}
 	}
 	out := e.out[:0]
@@ -138,13 +159,12 @@ func (e *encoder) writeShort(out []byte, rows []symmetry.Short) []byte {
 	if cap(e.keys) < len(rows) {
 		e.keys = make([]uint64, len(rows)+cacheLine/8)
 	}
-	keys := e.keys[:len(rows)]
+	keys, changes := e.keys[:len(rows)], &e.changes
 	for i, row := range rows {
 		key := uint64(row)
 		for marks := key & vertexMarks; marks != 0; marks &= marks - 1 {
 			shift := bits.TrailingZeros64(marks) & 56
-			b := byte(key >> shift)
-			key ^= uint64(b^e.bytes[b%symmetry.ShortVertex]) << shift
+			key ^= uint64(changes[key>>shift%symmetry.ShortVertex]) << shift
 		}
 		size := bits.Len64(key)/8 - 1
 		key = key<<((64-8*size)&63) | uint64(size)
@@ -154,9 +174,11 @@ func (e *encoder) writeShort(out []byte, rows []symmetry.Short) []byte {
 		}
 		keys[i] = key
 	}
+	n := len(out)
+	out = slices.Grow(out, 8*len(keys))
 	for _, key := range keys {
-		end := len(out) + int(byte(key))
-		out = binary.BigEndian.AppendUint64(out, key)[:end]
+		binary.BigEndian.PutUint64(out[n:n+8], key)
+		n += int(byte(key))
 	}
-	return out
+	return out[:n]
 }
