@@ -192,7 +192,10 @@ class Viewport {
 
   show(index) {
     const next = (this.pictures[index] ??= new Picture(this.element.children[index], this.graphs[index]));
-    if (this.picture !== next) this.chosen = null;
+    if (this.picture !== next) {
+      this.chosen = null;
+      this.element.scrollTo(0, 0);
+    }
     this.picture?.svg.toggleAttribute("hidden", true);
     this.picture = next;
     next.svg.toggleAttribute("hidden", false);

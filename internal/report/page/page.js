@@ -112,7 +112,7 @@ function showProcess(index) {
   for (const finding of own) picture.showFinding(finding, atEnd && (finding.runs.length === 0 || finding === shown.finding));
   const fault = atEnd && own.length > 0 && picture.shapesOf(own.includes(shown.finding) ? shown.finding : own[0])[0];
   const latest = running && picture.nodes[run.frames.slice(0, shown.frame + 1).findLast((frame) => "node" in frame)?.node]?.[0];
-  viewport.reveal(fault || picture.svg.querySelector(".decisive") || latest || picture.svg.querySelector(".token") || picture.svg.querySelector(".node"));
+  viewport.reveal(fault || picture.svg.querySelector(".decisive") || latest || picture.svg.querySelector(".token"));
   return picture;
 }
 
