@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"maps"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -34,6 +35,16 @@ func TestEnginesAgreeOnMixedModels(t *testing.T) { agree(t, randmodel.Mixed, 20)
 func TestEnginesAgreeOnChanges(t *testing.T)     { agree(t, randmodel.Changes, 10) }
 func TestEnginesAgreeOnDiagrams(t *testing.T)    { agree(t, randmodel.Diagram, 100) }
 
+// Over a wide range the engines keep constraints, where they might try a few values in
+// turn. Brute force only samples it, but its runs are real.
+func TestEnginesAgreeOnWideModels(t *testing.T) {
+	narrow := regexp.MustCompile(`type Qty = 0\.\.\d+`)
+	agree(t, func(seed uint64) string {
+		text := randmodel.Options{Numbers: true, Data: seed%2 == 1, Order: seed%3 == 1}.Model(seed)
+		return narrow.ReplaceAllString(text, "type Qty = 0..100000")
+	}, 5)
+}
+
 // The oracle needs a process, so on MCMT files the engines have only each other.
 func TestEnginesAgreeOnArrays(t *testing.T) {
 	decided, count := 0, cmp.Or(*models, 150)
@@ -59,7 +70,7 @@ func TestEnginesAgreeOnArrays(t *testing.T) {
 func agree(t *testing.T, generate func(seed uint64) string, usual uint64, more ...string) {
 	count := cmp.Or(*models, usual)
 	var mu sync.Mutex
-	compared, doubts := map[string]int{}, map[string]int{}
+	compared, doubts := map[string]int{}, map[string][]uint64{}
 	failed := map[uint64]*trial{}
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
@@ -76,8 +87,8 @@ func agree(t *testing.T, generate func(seed uint64) string, usual uint64, more .
 			for what, n := range result.compared {
 				compared[what] += n
 			}
-			for why, n := range result.doubts {
-				doubts[why] += n
+			for why := range result.doubts {
+				doubts[why] = append(doubts[why], seed)
 			}
 			if len(result.complaints) > 0 {
 				failed[seed] = result
@@ -96,7 +107,7 @@ func agree(t *testing.T, generate func(seed uint64) string, usual uint64, more .
 	// An engine that answers unknown agrees with all, which must not pass for a test.
 	t.Logf("pairs of decided answers up to seed %d: %v", seed, compared)
 	for _, why := range slices.Sorted(maps.Keys(doubts)) {
-		t.Logf("%d unknown: %s", doubts[why], why)
+		t.Logf("unknown in %d models, such as %v: %s", len(doubts[why]), doubts[why][:min(3, len(doubts[why]))], why)
 	}
 	for _, what := range slices.Concat(more, []string{"symbolic", "unbounded", "oracle", "catalog bounds", "views", "reductions", "sizes", "workers"}) {
 		if wanted(what) && count >= 20 && *without == "" && *lasting == 0 && compared[what] < int(count)*2 {

@@ -252,7 +252,7 @@ func (t *trial) record(sys *ras.System, report *verdict.Report, to map[string]an
 		}
 		a := answer{verdict: r.Verdict, minimal: r.Minimal, boundReached: r.BoundReached, holdsUpTo: r.HoldsUpTo}
 		if r.Verdict == verdict.Unknown {
-			t.doubts[r.Reason[:min(len(r.Reason), 60)]]++
+			t.doubts[r.Reason]++
 		}
 		if r.Verdict == verdict.Reachable {
 			story, err := trace.Replay(t.ctx, sys, r.Trace, trace.Options{Catalog: t.catalog(sys)})
