@@ -39,7 +39,7 @@ func (v *vocabulary) learn(text string) {
 	if len(text) > maxText {
 		return
 	}
-	l := lexer{reporter: &reporter{file: &source.File{}}, Fragment: Fragment{Text: text}}
+	l := lexer{reporter: &reporter{file: &source.File{}}, Fragment: Fragment{Text: text}, elementIDs: true}
 	var before, word, name token
 	for next := l.next(); next.kind != endToken; before, word, name, next = word, name, next, l.next() {
 		if next.is("(") && name.kind == nameToken && (word.is("catalog") || word.is("repository")) && !before.is(".") {
