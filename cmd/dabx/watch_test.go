@@ -128,6 +128,20 @@ func TestWatchFollowsAFolder(t *testing.T) {
 	eventually(t, page, "Early", "!two.dab")
 }
 
+func TestWatchChecksCallersAgain(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	must(t, os.CopyFS(dir, os.DirFS(fixture.Conformance("diagrams/project-called-process-always-fails"))))
+	address := watching(t, filepath.Join(dir, "order.bpmn"), "--project", dir)
+	page := func() string {
+		_, body := fetch(t, "GET", address, "")
+		return body
+	}
+	eventually(t, page, "1 failed")
+	must(t, os.Remove(filepath.Join(dir, "payment.bpmn")))
+	eventually(t, page, " ok", "!1 failed")
+}
+
 func TestBrowserSeesASave(t *testing.T) {
 	t.Parallel()
 	ctx, cancel := chromedp.NewExecAllocator(context.Background(), append(chromedp.DefaultExecAllocatorOptions[:],

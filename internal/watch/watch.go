@@ -95,14 +95,14 @@ func (w *Watcher) check(ctx context.Context, saved []string) error {
 	if w.models == nil {
 		return w.update(ctx, func(string) bool { return true }, isSaved)
 	}
-	standsAlone := func(path string) bool {
-		f := w.models[path].File
-		return f != nil && (f.Format == driver.DAB || f.Format == driver.MCMT)
-	}
 	if err := w.update(ctx, isSaved, isSaved); err != nil {
 		return err
 	}
-	shared := slices.ContainsFunc(saved, func(path string) bool { return !standsAlone(path) })
+	// A file that does not load is likely half written, and would raise false alarms.
+	shared := slices.ContainsFunc(saved, func(path string) bool {
+		m := w.models[path]
+		return m.Err == nil && (m.File == nil || m.File.Format == driver.BPMN || m.File.Format == driver.DMN)
+	})
 	others := func(path string) bool { return !isSaved(path) }
 	for path := range w.models {
 		if shared && others(path) {
