@@ -75,7 +75,7 @@ var (
 	brief, seeking = effort{states: 600}, effort{states: 6000}
 )
 
-const unsafeReason = "two tokens can meet, which multiplies the states; mend that first, or ask for this check alone (--property)"
+const unsafeReason = "two tokens can meet, which multiplies the states; mend that first (--property with a --timeout searches longer)"
 
 func (a answers) undecided(questions []question) []question {
 	return slices.DeleteFunc(slices.Clone(questions), func(asked question) bool {

@@ -100,6 +100,10 @@ func TestSketches(t *testing.T) {
 		{"a signal waits for silent moves", "startEvent s; parallelGateway p; intermediateThrowEvent t signal:go; subProcess u {; startEvent v; intermediateCatchEvent c signal:go; v > c; }; s > p > t; p > u", ""},
 		{"a pool fails alone", `pool A | reachable Fails: A is failed; startEvent s; sendTask ask; endEvent bad error:E; s > ask > bad
 			pool B; startEvent asked message; ask ~> asked`, "Fails reachable\nuncaught-error warning: the error E of bad is not caught, and leaves A"},
+		{"a computed code may be any", "startEvent s; subProcess u {; startEvent v; scriptTask c script:code=1; endEvent x error:${code}; v > c > x; }; boundaryEvent b attachedToRef=u error:E; s > u", ""},
+		{"a cancel is no error", "startEvent s; transaction u {; startEvent v; endEvent x cancel; v > x; }; boundaryEvent b attachedToRef=u cancel; task t; s > u; b > t", ""},
+		{"a message from outside will do", "pool A; startEvent s; receiveTask r; sendTask q; s > r > q; pool B; startEvent t; receiveTask w; sendTask z; t > w > z; q ~> w; z ~> r; nobody ~> r",
+			"unread-message warning: every process has finished, and a message from z to r was never received"},
 		{"an unmarked compensation handler", "startEvent s; task a; s > a; subProcess u {; startEvent v compensate; task undo; v > undo; }", ""},
 	} {
 		if got := told(explore(t, NewProject("", 0), "a.bpmn", bpmngen.XML(c.sketch))); got != c.want {

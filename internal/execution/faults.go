@@ -149,7 +149,7 @@ func (p *pool) probeErrors(called func() bool) {
 		}
 	}
 	for _, e := range p.escapes {
-		if e.Escalation || e.x.Cancels || e.x.Shielded || called() {
+		if e.Escalation || e.x.Cancels || e.x.Shielded || e.from == e.throw && e.x.Raises != bpmn.Never || called() {
 			continue
 		}
 		text := "the error " + e.Code

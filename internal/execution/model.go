@@ -102,6 +102,8 @@ type model struct {
 	splits map[*dab.Node]bool
 	// undecided says why no check can be decided.
 	undecided string
+	// refusal says why the model cannot be lowered.
+	refusal error
 
 	assumes []string
 	// rests lists what the model has taken from other files, and gaps what it could not read.
@@ -185,6 +187,9 @@ func findingAt(n *dab.Node, text string) verdict.Finding {
 
 // lower adds the probes as properties, after one for each check that ends in a run.
 func (m *model) lower() (err error) {
+	if m.refusal != nil {
+		return m.refusal
+	}
 	m.own = len(m.Properties)
 	for _, check := range m.checks {
 		var either dab.Or

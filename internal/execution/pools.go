@@ -3,10 +3,12 @@ package execution
 // This file makes one process of several pools.
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"dabx/dab"
+	"dabx/internal/ras"
 )
 
 // merge makes the pools subprocesses of a new root, unless there is only one.
@@ -73,12 +75,10 @@ func (m *model) adopt(p *pool) {
 	}
 	m.Types, m.Catalog, m.Repository = append(m.Types, own.Types...), append(m.Catalog, own.Catalog...), append(m.Repository, own.Repository...)
 	m.Properties, m.Cases = append(m.Properties, own.Properties...), max(m.Cases, own.Cases)
-	if own.Initially != nil {
-		m.Initially = own.Initially
+	if own.Initially != nil && m.Initially != nil || own.Case != nil && m.Case != nil {
+		m.refusal = &ras.LimitError{Pos: p.scope.Pos, Reason: "of the pools that message flows link, only one can have \"initially\", and only one can use the type Case"}
 	}
-	if own.Case != nil {
-		m.Case = own.Case
-	}
+	m.Initially, m.Case = cmp.Or(m.Initially, own.Initially), cmp.Or(m.Case, own.Case)
 }
 
 // addPools starts the pools together. Each stays as it has ended until a helper ends

@@ -139,6 +139,7 @@ func (u *Unit) Picture() *diagram.Diagram {
 	}
 	if m.merge(); picture == nil {
 		picture = diagram.Compact(m.Process)
+		u.drawMessages(picture.Planes[0])
 	}
 	for _, plane := range picture.Planes {
 		for _, s := range plane.Shapes {
@@ -153,6 +154,22 @@ func (u *Unit) Picture() *diagram.Diagram {
 		}
 	}
 	return picture
+}
+
+// drawMessages adds a straight line for each message flow to a plane that was laid out.
+func (u *Unit) drawMessages(plane *diagram.Plane) {
+	boxes := map[int]diagram.Rect{}
+	for _, s := range plane.Shapes {
+		if s.Node != nil {
+			boxes[s.Node.Index] = s.Bounds
+		}
+	}
+	for _, c := range u.main.channels {
+		if from, to := boxes[c.from.Index], boxes[c.to.Index]; !from.Empty() && !to.Empty() {
+			points := []diagram.Point{from.Toward(to.Center()), to.Toward(from.Center())}
+			plane.Edges = append(plane.Edges, &diagram.Edge{Line: diagram.MessageFlow, Points: points})
+		}
+	}
 }
 
 func (u *Unit) model(v variant) (*model, error) {

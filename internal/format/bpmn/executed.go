@@ -261,6 +261,9 @@ func (b *builder) describeEvent(n *node, x *Element) {
 		x.Condition = b.condition(t.child("condition"))
 	}
 	x.Cancels = n.Kind == dab.Throw && n.trigger("error") == nil && n.trigger("cancel") != nil
+	if n.Kind == dab.Throw && !n.Escalation && value(n.Code).Op != expression.Literal {
+		x.Raises = Unseen // its code is computed, and so may be any
+	}
 	if t := cmp.Or(n.trigger("error"), n.trigger("escalation")); t != nil && n.Host != nil {
 		s := b.signalOf(t)
 		x.Handles = &Fault{s.code, s.escalation, s.declared}
