@@ -63,7 +63,7 @@ func (u *Unit) tell(m *model, told *trace.Story) *tale {
 	story, stored := *told, *told.Trace
 	story.Trace, story.Steps = &stored, slices.Clone(told.Steps)
 	if len(m.Process.Nodes) > m.drawnNodes || len(m.hidden) > 0 {
-		stored.Reading = m.variant.String()
+		stored.Reading = m.String()
 	}
 	t := &tale{Unit: u, Story: &story, model: m, last: map[*variable]value{}}
 	scenes := []*trace.Scene{&story.Start}

@@ -51,7 +51,7 @@ var leavingOut = []approximation{nonInterrupting, repeated, quantities, compensa
 // assumptions words those that were made of the process.
 func (b *builder) assumptions() []string {
 	var made []string
-	for _, n := range b.report.notes {
+	for _, n := range b.notes {
 		own := note{kind: n.kind}
 		for i, e := range n.elements {
 			if b.of[e] != nil && slices.Contains(leavingOut, n.kind) {

@@ -138,7 +138,8 @@ func Read(name string, data []byte) ([]*Decision, source.Diagnostics) {
 	text, note, err := xmltext.Decode(data)
 	r := &reader{file: &source.File{Name: name, Text: text}}
 	if err != nil {
-		return nil, r.add(source.Error, dab.Pos{}, "%v", err)
+		r.add(source.Error, dab.Pos{}, "%v", err)
+		return nil, r.notes
 	}
 	if note != "" {
 		r.add(source.Note, dab.Pos{}, "%s", note)
@@ -154,7 +155,8 @@ func Read(name string, data []byte) ([]*Decision, source.Diagnostics) {
 		if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 			err = errors.New(syntax.Msg)
 		}
-		return nil, r.add(source.Error, dab.Pos{Line: line}, "the file is not well-formed XML: %v", err)
+		r.add(source.Error, dab.Pos{Line: line}, "the file is not well-formed XML: %v", err)
+		return nil, r.notes
 	}
 	decisions, byID := make([]*Decision, len(root.Decisions)), map[string]*Decision{}
 	for i, d := range root.Decisions {
@@ -183,12 +185,11 @@ type reader struct {
 	cells int
 }
 
-func (r *reader) add(severity source.Severity, pos dab.Pos, format string, args ...any) source.Diagnostics {
+func (r *reader) add(severity source.Severity, pos dab.Pos, format string, args ...any) {
 	const most = 20
 	if len(r.notes) < most || severity == source.Error && r.notes.Err() == nil {
 		r.notes = append(r.notes, r.file.At(severity, pos, format, args...))
 	}
-	return r.notes
 }
 
 func (r *reader) decision(x decisionXML, pos dab.Pos) *Decision {
