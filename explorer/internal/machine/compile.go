@@ -31,6 +31,8 @@ type rule struct {
 type test struct {
 	slot int
 	codes
+	// spans has a bit in common with the span of each object that may pass.
+	spans span
 }
 
 type pick struct {
@@ -143,7 +145,15 @@ func (c *compiler) addTest(r *rule, f ras.Formula) bool {
 		return false
 	}
 	lo, hi, not := d.passing(compare.Op, k.Value)
-	*tests = append(*tests, test{slot, codes{lo, hi, not}})
+	spans := ^span(0)
+	if d.Open && !d.wide && !d.linear {
+		if spans = d.run(int(lo), int(hi)); not && d.plain(int(lo)) {
+			spans = ^spans
+		} else if not {
+			spans = ^span(0)
+		}
+	}
+	*tests = append(*tests, test{slot, codes{lo, hi, not}, spans})
 	return !d.Open
 }
 

@@ -140,12 +140,21 @@ func (m *Machine) nextChoices() bool {
 }
 
 // passes applies the quick tests of a rule.
-func (m *Machine) passes(r *rule) bool { return pass(r.tests, m.slots) }
+func (m *Machine) passes(r *rule) bool {
+	for i := range r.tests {
+		t := &r.tests[i]
+		if v := m.slots[t.slot]; !t.has(v) && !v.vague() {
+			return false
+		}
+	}
+	return true
+}
 
-func pass(tests []test, slots []value) bool {
+// rowPasses applies quick tests to the row that starts at a slot.
+func (m *Machine) rowPasses(tests []test, start int) bool {
 	for i := range tests {
 		t := &tests[i]
-		if v := slots[t.slot]; !t.has(v) && !v.vague() {
+		if v := m.slots[start+t.slot]; v.vague() && m.object(v).span&t.spans == 0 || !v.vague() && !t.has(v) {
 			return false
 		}
 	}
@@ -156,7 +165,7 @@ func pass(tests []test, slots []value) bool {
 func (m *Machine) hasRows(r *rule) bool {
 	for i, t := range r.rows {
 		row := 0
-		for row < m.Bound && !pass(r.rowTests[i], m.slots[t.start(row):]) {
+		for row < m.Bound && !m.rowPasses(r.rowTests[i], t.start(row)) {
 			row++
 		}
 		if row == m.Bound {
@@ -193,7 +202,7 @@ func (m *Machine) fireRows(r *rule, bound int, sink Sink) bool {
 	fired, t := false, r.rows[bound]
 	for i := 0; i < m.Bound && (!fired || sink != nil); i++ {
 		start := t.start(i)
-		if !pass(r.rowTests[bound], m.slots[start:]) {
+		if !m.rowPasses(r.rowTests[bound], start) {
 			continue
 		}
 		// Of twins, the first that no other index names stands for all.

@@ -164,8 +164,9 @@ func (m *Machine) settle(d *domain, v value) value {
 		return v
 	}
 	peers, own := m.peers[:0], d.only(class)
-	for i := range m.objects {
-		if o := &m.objects[i]; o.settled && int(o.domain) == d.Index && o.span == own {
+	objects, domain := m.objects, int32(d.Index)
+	for i := range objects {
+		if o := &objects[i]; o.domain == domain && o.settled && o.span == own {
 			peers = append(peers, firstObject+value(i))
 		}
 	}
