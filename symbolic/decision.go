@@ -86,11 +86,15 @@ func (d *decision) show(ctx context.Context, a answer, r *verdict.Result) error 
 	if d.opts.Bound >= 0 && sys.Model != nil {
 		t.Bound = new(d.opts.Bound)
 	}
-	if _, err := trace.Replay(ctx, sys, t, trace.Options{}); errors.Is(err, trace.ErrTooLarge) {
+	story, err := trace.Replay(ctx, sys, t, trace.Options{})
+	if errors.Is(err, trace.ErrTooLarge) {
 		r.Reason = fmt.Sprint("a run was found, but ", err)
 		return nil
 	} else if err != nil {
 		return fmt.Errorf("the run that verify found for %s does not replay: %w", r.Property, err)
+	}
+	if d.opts.Bound < 0 && sys.Model != nil {
+		t.Bound = &story.LeastBound
 	}
 	r.Verdict, r.Trace, r.BoundReached = verdict.Reachable, t, a.search.bounded
 	if a.shortest {
