@@ -266,7 +266,7 @@ func (e *exploration) revisit(question int, st standing, winners map[int64]*dab.
 		return best, nil
 	}
 	ctx := e.graceful
-	best.bound = e.Bound
+	best.bound, best.catalog, best.candidates = e.Bound, nil, nil
 	limits := slices.Repeat([]int{skipped}, len(e.plainGoals())+len(runChecks))
 	limits[question] = best.Depth
 	best.paths, best.allPaths = witness.Paths{{}}, st.Ties <= maxWinners
@@ -286,7 +286,7 @@ func (e *exploration) revisit(question int, st standing, winners map[int64]*dab.
 		best.paths, best.allPaths = graft(best.paths, f.paths), best.allPaths && f.allPaths
 		if question >= len(e.plainGoals()) {
 			// A stuck state is described by the rows of its own catalog.
-			best.program, best.allPaths = f.program, best.allPaths && st.Ties == 1
+			best.catalog, best.allPaths = f.catalog, best.allPaths && st.Ties == 1
 			break
 		}
 	}

@@ -30,8 +30,13 @@ func withGrace(parent context.Context) (context.Context, context.CancelFunc) {
 // smallCatalog is the size of a relation up to which every row is tried in a run.
 const smallCatalog = 32
 
-func (e *exploration) large(c *dab.Catalog) bool {
-	return slices.ContainsFunc(e.sys.Catalog, func(r *dab.Relation) bool { return len(c.Rows[r]) > smallCatalog })
+func manyRows(c *dab.Catalog) bool {
+	for _, rows := range c.Rows {
+		if len(rows) > smallCatalog {
+			return true
+		}
+	}
+	return false
 }
 
 var errUnconfirmed = errors.New("does not replay")
@@ -85,11 +90,8 @@ func (e *exploration) limits(f finding) (witness.Limits, verdict.Minimality) {
 	limits := witness.Limits{Bound: f.bound, CatalogBound: -1, Effort: e.Effort}
 	provable := verdict.FewestValues
 	switch {
-	case f.program != nil && f.program.Catalog != nil:
-		limits.Catalog = f.program.Catalog
-		if e.large(limits.Catalog) {
-			limits.Candidates = f.program.Candidates()
-		}
+	case f.catalog != nil:
+		limits.Catalog, limits.Candidates = f.catalog, f.candidates
 		if limits.Candidates != nil || e.Catalog == nil {
 			provable = verdict.FewestRepositoryRows
 		}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"dabx/dab"
 	"dabx/explorer/internal/abstraction"
 	"dabx/explorer/internal/machine"
 	"dabx/explorer/internal/plan"
@@ -34,12 +35,13 @@ type goalLine struct {
 	rungs []rung
 	// level is the place on the ladder of ways to treat numbers.
 	level int
-	// fewRows keeps to the catalog bound. A proof for every catalog is cheaper.
-	fewRows bool
+	// anyCatalog ignores the catalog bound or the given catalog, for as long as that
+	// lets in no spurious run. A proof for every catalog is cheaper.
+	anyCatalog bool
 	// flawed says that a rung with runs of its own was left in doubt.
 	flawed bool
-	// whole is the program without the view, if that was needed.
-	whole *machine.Program
+	// standIns is what candidates returns, once that was needed.
+	standIns map[*dab.Relation][]dab.Value
 }
 
 func (l *goalLine) open() bool { return len(l.rungs) > 0 && slices.ContainsFunc(l.aims, (*aim).open) }
@@ -93,8 +95,8 @@ func (l *goalLine) step(ctx context.Context, w *world) error {
 	}
 	switch {
 	case w.stop != nil || l.view != before:
-	case (spurious || doubt != "") && w.CatalogBound != nil && !l.fewRows:
-		l.fewRows = true
+	case (spurious || doubt != "") && l.anyCatalog:
+		l.anyCatalog = false
 	case spurious:
 		l.sharpen(levels, inexactNumbers)
 	case doubt != "":
@@ -138,21 +140,21 @@ func (l *goalLine) query(w *world, r rung, limits []int) (q query, levels int, e
 			goals = append(goals, g)
 		}
 	}
-	opts.FewRows = l.fewRows
+	opts.FewRows = opts.FewRows && !l.anyCatalog
 	q.plan = plan.New(r.restrict(sys), goals, opts)
 	ladder := w.ladder(q.plan)
 	settings := w.machineOptions(machine.WhenTested, ladder[min(l.level, len(ladder)-1)])
 	if settings.Bound = r.bound; l.view != nil && !l.view.HasRows() {
 		settings.Bound = 1
 	}
-	if !l.fewRows {
-		settings.CatalogBound = nil
+	if l.anyCatalog {
+		settings.CatalogBound, settings.Catalog = nil, nil
 	}
 	if q.program, err = machine.Compile(q.plan, settings); err != nil {
 		return q, len(ladder), err
 	}
 	for i, a := range l.aims {
-		if a.untraced && l.view == nil && !q.program.Loose() && w.CatalogBound == nil {
+		if a.untraced && l.view == nil && !q.program.Loose() && !l.anyCatalog {
 			q.targets[i].goals = nil // every run of this search is real
 		}
 	}
@@ -165,7 +167,7 @@ func (l *goalLine) query(w *world, r rung, limits []int) (q query, levels int, e
 	case l.view == nil && l.level > 0 && (w.released || !needed):
 		q.budget = sideBudget
 	case l.view == nil || w.budget == 0 || w.budget >= lastingBudget:
-		q.key = fmt.Sprint(l.aims[0].Property, goalNames(goals), limits, l.view, r, settings.Numbers, l.fewRows)
+		q.key = fmt.Sprint(l.aims[0].Property, goalNames(goals), limits, l.view, r, settings.Numbers, l.anyCatalog)
 	}
 	return q, len(ladder), nil
 }
@@ -237,7 +239,7 @@ func (l *goalLine) examine(ctx context.Context, w *world, a *aim, f finding) (is
 		}
 	}
 	err = w.learn(ctx, l.sys, a, f)
-	if errors.Is(err, witness.ErrInfeasible) && (f.program.Loose() || w.CatalogBound != nil && !l.fewRows) {
+	if errors.Is(err, witness.ErrInfeasible) && (f.loose || l.anyCatalog) {
 		if l.view == nil && f.allPaths && f.Doubt == "" {
 			a.atLeast = max(a.atLeast, f.Depth+1)
 		}

@@ -23,7 +23,7 @@ func Minimize(ctx context.Context, sys *ras.System, run *trace.Story, opts Optio
 	if i := slices.IndexFunc(sys.Goals, func(g *ras.Goal) bool { return g.Name == best.Property }); i >= 0 {
 		opts.Goals, opts.Soundness = sys.Goals[i:i+1], false
 		best.Label, best.Never = sys.Goals[i].Label, sys.Goals[i].Never
-	} else if !slices.Contains(runChecks[:], best.Property) {
+	} else if !slices.Contains(checkNames, best.Property) {
 		return best, &InputError{errors.New("the run reaches no property, so there is nothing to keep while shrinking it")}
 	}
 	quick := opts

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"dabx/dab"
 	"dabx/explorer/internal/abstraction"
 	"dabx/explorer/internal/machine"
 	"dabx/explorer/internal/plan"
@@ -24,7 +25,7 @@ const (
 // real. If none is, the view gains the tests that rule them out.
 func (l *goalLine) refine(w *world, f finding) (_ finding, isReal bool) {
 	f.paths = mapPaths(f.paths, func(t *ras.Transition) *ras.Transition { return l.sys.Transitions[t.Index] }, nil)
-	f.program = l.twinRows(w, f.program)
+	f.candidates = l.candidates(w)
 	limits, _ := w.limits(f)
 	limits.Effort = graphEffort
 	err := witness.Feasible(w.graceful, l.sys, f.paths, limits)
@@ -60,20 +61,16 @@ func (l *goalLine) refine(w *world, f finding) (_ finding, isReal bool) {
 	return f, false
 }
 
-// twinRows returns a program that tells apart as many rows of a given catalog as the
-// whole system does, which the search for values relies on.
-func (l *goalLine) twinRows(w *world, seen *machine.Program) *machine.Program {
-	if seen.Catalog == nil || !w.large(seen.Catalog) {
-		return seen
-	}
-	if l.whole == nil {
+// candidates returns rows of a large given catalog that can stand in for all others in the
+// whole system, which tells more of them apart than a view does. Nil tries them all.
+func (l *goalLine) candidates(w *world) map[*dab.Relation][]dab.Value {
+	if l.standIns == nil && w.catalog != nil && manyRows(w.catalog) {
 		pl := plan.New(l.sys, l.aims[0].goals, plan.Options{Data: true})
-		var err error
-		if l.whole, err = machine.Compile(pl, w.machineOptions(machine.WhenTested, w.ladder(pl)[0])); err != nil {
-			return seen
+		if whole, err := machine.Compile(pl, w.machineOptions(machine.WhenTested, w.ladder(pl)[0])); err == nil {
+			l.standIns = whole.Candidates()
 		}
 	}
-	return l.whole
+	return l.standIns
 }
 
 // mapPaths copies paths with other transitions and, unless goal is nil, other goals.

@@ -22,15 +22,16 @@ func (s *schedule) going(ctx context.Context) bool {
 	return s.halt == nil && s.fault == nil
 }
 
-// round lets each line step until it has used a budget, or with 0, to its end. After
-// a halt, a stored search may still have something to tell.
-func (s *schedule) round(ctx context.Context, lines []line, budget int64) {
+// round lets each line step until it has used a budget, or with 0, to its end. It
+// returns what they used. After a halt, a stored search may still have something to tell.
+func (s *schedule) round(ctx context.Context, budget int64, lines ...line) (total int64) {
 	for _, l := range lines {
 		if !s.going(ctx) && s.journal == nil {
-			return
+			break
 		}
 		s.budget, s.stop = budget, nil
-		for used := int64(0); l.open() && s.stop == nil && s.fault == nil && (budget == 0 || used < budget); {
+		used := int64(0)
+		for l.open() && s.stop == nil && s.fault == nil && (budget == 0 || used < budget) {
 			before := s.meter.total.States
 			s.fault = l.step(ctx, s.world)
 			used += s.meter.total.States - before + stepCost
@@ -39,5 +40,7 @@ func (s *schedule) round(ctx context.Context, lines []line, budget int64) {
 		if s.halt == nil && !errors.Is(s.stop, errTurn) && !errors.Is(s.stop, errFutureTooLarge) {
 			s.halt = s.stop
 		}
+		total += used
 	}
+	return total
 }

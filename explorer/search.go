@@ -290,9 +290,12 @@ func (s *search) findings(stopped string) []finding {
 }
 
 func (s *search) finding(target int) finding {
-	f := finding{Depth: s.Found[target], program: s.program, bound: s.program.Bound, reduced: !s.unreduced && s.plan.Dependence != nil}
+	f := finding{Depth: s.Found[target], loose: s.program.Loose(), catalog: s.world.catalog, bound: s.program.Bound, reduced: !s.unreduced && s.plan.Dependence != nil}
 	// Every row of an MCMT file's arrays is there from the start.
 	f.BoundReached = s.Gaps&machine.Refused != 0 || s.world.sys.Model == nil && len(s.world.sys.Tables) > 0
+	if f.Depth != notFound && s.program.Catalog != nil && manyRows(s.program.Catalog) {
+		f.candidates = s.program.Candidates()
+	}
 	f.RangeReached = s.Gaps&machine.OutOfRange != 0
 	if f.Depth == notFound || s.GapDepth < f.Depth {
 		f.Doubt = s.world.gapReason(s.Gaps)

@@ -27,16 +27,17 @@ import (
 // same on every machine and for any number of workers, and a resume can repeat the
 // same choices.
 
-// The budgets, in states, of a line's turn in the first round, and of the last round
-// in which a line that works on the only open claim still has company.
 const (
+	// firstBudget is the states of a turn in the first round, which then grows.
 	firstBudget = 2000
-	loneBudget  = 100_000
 	growth      = 4
+	// viewShare is how many times as many states the views get as the plain searches.
+	viewShare = 6
+	// loneBudget is the turn beyond which the only open claim has its view to itself.
+	loneBudget = 100_000
+	// manyMoves is the number of transitions from which a process counts as large.
+	manyMoves = 200
 )
-
-// manyMoves is the number of transitions from which a process counts as large.
-const manyMoves = 200
 
 // decide settles what it can before ctx ends or the states run out.
 func (e *exploration) decide(ctx context.Context) error {
@@ -44,30 +45,36 @@ func (e *exploration) decide(ctx context.Context) error {
 	soundness := e.newSoundnessLine()
 	plain, lastResort := e.plainLines(soundness)
 	if e.Reduce.Abstraction {
+		// In a large diagram two tokens may meet in hundreds of places, and looking for
+		// that spoils the reduction of every other search. So it goes first, and alone.
+		views := e.collisionLines(soundness)
+		s.round(ctx, firstBudget, views...)
+
 		// A small model needs nothing more than a plain search, and shallow bugs show in it.
-		// Moves that may make tokens meet slow it down, since they interfere with all others.
-		if c := e.checks[verdict.DoubleToken]; !e.ViewsFirst && (c == nil || c.settled() || len(e.sys.Transitions) < manyMoves) {
-			s.round(ctx, plain, firstBudget)
+		hedge := int64(firstBudget)
+		if !e.ViewsFirst {
+			s.round(ctx, hedge, plain...)
 		}
 
 		// Then each claim gets a view of its own, and all take turns. Most proofs need
-		// little of a model. In case one needs it all, the plain searches go on with a share.
-		var views []line
+		// little of a model. In case one needs it all, the plain searches keep a share.
 		if s.going(ctx) {
-			views = slices.Concat(e.propertyViews(), e.soundnessViews(soundness))
+			views = slices.Concat(views, e.propertyViews(), e.soundnessViews(soundness))
 		}
-		for budget := int64(firstBudget); s.going(ctx) && slices.ContainsFunc(views, line.open); budget *= growth {
+		for budget, used := int64(firstBudget), int64(0); s.going(ctx) && countOpen(views) > 0; budget *= growth {
 			if budget > loneBudget && countOpen(views) == 1 && e.unsettled() == 1 {
-				s.round(ctx, views, 0)
-				break
+				budget = 0
 			}
-			if s.round(ctx, views, budget); budget > growth*firstBudget && !e.ViewsFirst {
-				s.round(ctx, plain, budget/growth)
+			for _, view := range views {
+				if used += s.round(ctx, budget, view); used > viewShare*growth*hedge && !e.ViewsFirst {
+					hedge *= growth
+					s.round(ctx, hedge, plain...)
+				}
 			}
 		}
 	}
 	// What is left is searched as it is, to the end.
-	s.round(ctx, slices.Concat(plain, lastResort), 0)
+	s.round(ctx, 0, slices.Concat(plain, lastResort)...)
 	if s.fault != nil {
 		return s.fault
 	}
@@ -85,7 +92,7 @@ func (e *exploration) decide(ctx context.Context) error {
 // a last resort.
 func (e *exploration) plainLines(soundness *soundnessLine) (plain, lastResort []line) {
 	lineFor := func(sys *ras.System, aims []*aim) line {
-		return &goalLine{sys: sys, aims: aims, rungs: rungs(sys, e.Bound, false)}
+		return &goalLine{sys: sys, aims: aims, rungs: rungs(sys, e.Bound, false), anyCatalog: e.CatalogBound != nil}
 	}
 	var joint []*aim
 	for i, g := range e.Goals {
@@ -108,6 +115,21 @@ func (e *exploration) plainLines(soundness *soundnessLine) (plain, lastResort []
 	return plain, lastResort
 }
 
+// collisionLines takes the double-token check away from the plain search, if the process is large.
+func (e *exploration) collisionLines(plain *soundnessLine) []line {
+	c := e.checks[verdict.DoubleToken]
+	if c == nil || c.settled() || len(e.sys.Transitions) < manyMoves && !e.ViewsFirst {
+		return nil
+	}
+	control, all := abstraction.Control(e.sys), *plain
+	plain.runs[doubleToken] = nil
+	lines := []line{e.viewLine(e.sys, control.UntilCollision(), c.cover(soundnessGoals(e.sys)[collidedGoal:])[0])}
+	if control.Whole() {
+		lines = append(lines, &walkLine{soundnessLine: &all})
+	}
+	return lines
+}
+
 // propertyViews returns a line for each open property. Its view starts with the tests
 // of the property itself.
 func (e *exploration) propertyViews() []line {
@@ -126,7 +148,7 @@ func (e *exploration) propertyViews() []line {
 // soundnessViews returns the lines of the open checks, whose views start with the
 // tokens alone. All but livelock are about reaching a state, as properties are.
 func (e *exploration) soundnessViews(plain *soundnessLine) []line {
-	if !e.Soundness {
+	if !slices.ContainsFunc(e.claims()[len(e.properties):], func(c *claim) bool { return !c.settled() }) {
 		return nil
 	}
 	var lines []line
@@ -139,14 +161,11 @@ func (e *exploration) soundnessViews(plain *soundnessLine) []line {
 			}
 		}
 	}
-	if c := e.checks[verdict.DoubleToken]; c != nil && !c.settled() {
-		lines = append(lines, e.viewLine(e.sys, control.UntilCollision(), c.cover(soundnessGoals(e.sys)[collidedGoal:])[0]))
+	if control.Whole() && !e.ViewsFirst {
+		return []line{plain} // without data it hides as much, and does all at once
 	}
-	if control.Whole() {
-		// Without data the plain search hides as much, and does the rest at once.
-		all := *plain
-		plain.runs[doubleToken] = nil
-		return append(lines, &walkLine{soundnessLine: &all}, plain)
+	if plain.runs[doubleToken] != nil {
+		seek(e.checks[verdict.DoubleToken], func() [][]*ras.Goal { return [][]*ras.Goal{soundnessGoals(e.sys)[collidedGoal:]} })
 	}
 	seek(e.checks[verdict.Deadlock], func() [][]*ras.Goal { return abstraction.Stuck(e.sys, e.Catalog) })
 	seek(e.checks[verdict.OutOfRange], func() [][]*ras.Goal { return [][]*ras.Goal{e.sys.Overflows} })
@@ -165,7 +184,9 @@ func (e *exploration) viewLine(sys *ras.System, view *abstraction.View, a *aim) 
 	if e.Bound == 0 {
 		view = view.EveryRow() // there is no row to follow
 	}
-	return &goalLine{sys: sys, aims: []*aim{a}, view: view, rungs: rungs(sys, e.Bound, true)}
+	// The goals of a deadlock name the rows of a given catalog.
+	anyCatalog := e.CatalogBound != nil || e.Catalog != nil && !a.tentative
+	return &goalLine{sys: sys, aims: []*aim{a}, view: view, rungs: rungs(sys, e.Bound, true), anyCatalog: anyCatalog}
 }
 
 func (e *exploration) unsettled() int {

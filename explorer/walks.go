@@ -40,7 +40,7 @@ func (l *walkLine) step(ctx context.Context, w *world) error {
 	keep := func(check int, fired []*ras.Transition, goal *ras.Goal) {
 		steps := len(slices.DeleteFunc(slices.Clone(fired), func(t *ras.Transition) bool { return t.Silent }))
 		if best[check].paths == nil || steps < best[check].Depth {
-			best[check] = finding{Depth: steps, partial: true, bound: w.Bound, paths: witness.Paths{{Edges: []witness.Edge{{Transitions: fired, To: 1}}}, {Goal: goal}}}
+			best[check] = finding{Depth: steps, partial: true, bound: w.Bound, catalog: w.catalog, paths: witness.Paths{{Edges: []witness.Edge{{Transitions: fired, To: 1}}}, {Goal: goal}}}
 		}
 	}
 	for moves := 0; moves < walkMoves && ctx.Err() == nil; moves++ {

@@ -49,7 +49,11 @@ type finding struct {
 	// allPaths says that paths holds every shortest run, and reduced that it does so
 	// only up to the order of moves that the plan takes for independent.
 	allPaths, reduced bool
-	program           *machine.Program
+	// loose says that the search had numbers behave in ways that they cannot.
+	loose bool
+	// catalog and candidates are as in witness.Limits.
+	catalog    *dab.Catalog
+	candidates map[*dab.Relation][]dab.Value
 }
 
 const notFound = -1
