@@ -21,6 +21,7 @@ type arena struct {
 	// limited marks the rules that a limit may refuse which the view does not see.
 	limited []bool
 
+	progress    progressGame
 	states      []spot
 	number      map[string]int32
 	transitions int64
@@ -52,6 +53,10 @@ func planGame(game *abstraction.Game) *plan.Plan {
 
 func newArena(sys *ras.System, game *abstraction.Game, pl *plan.Plan, program *machine.Program) *arena {
 	a := &arena{plan: pl, machine: program.NewMachine(), number: map[string]int32{}}
+	a.progress = progressGame{options: func(n int32) [][]int32 { return a.states[n].options }, trends: map[[2]int32]machine.Trend{}}
+	if program.Loose() {
+		a.machine.WatchTrends()
+	}
 	ruleOf := map[*ras.Transition]int{}
 	for i, r := range pl.Rules {
 		t := r.Origin[0]
@@ -135,6 +140,7 @@ func (a *arena) expand(n int32, visit func(state []byte, depth int) int32) {
 		to := visit(state, depth)
 		s.edges, all = append(s.edges, edge{int32(rule), to}), append(all, to)
 		s.mayEnd = s.mayEnd || a.limited[rule]
+		a.progress.note(n, to, m.Trend())
 	})
 	for i, rules := range a.choices {
 		if !m.Reaches(2*i) || m.Reaches(2*i+1) {
@@ -190,6 +196,15 @@ func (a *arena) solve() {
 				win(options[o].state)
 			}
 		}
+	}
+	var open []int32
+	for n := range a.states {
+		if !a.states[n].won {
+			open, a.states[n].won = append(open, int32(n)), true
+		}
+	}
+	for _, n := range a.progress.lost(open) {
+		a.states[n].won = false
 	}
 }
 

@@ -7,6 +7,7 @@
 package explorer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"runtime"
@@ -134,7 +135,7 @@ func Explore(ctx context.Context, sys *ras.System, opts Options) (report *verdic
 	defer func() { err = errors.Join(err, e.journal.close()) }()
 	e.released = !e.Reduce.Abstraction && e.firstLanguage()
 	e.stake()
-	if err := errors.Join(e.decide(ctx), e.journal.save(true)); err != nil {
+	if err := cmp.Or(e.decide(ctx), e.journal.save(true)); err != nil {
 		return nil, err
 	}
 	return &verdict.Report{Results: e.results(), Stats: e.meter.total}, nil

@@ -229,7 +229,7 @@ func (s *search) expand(ctx context.Context, from, to int, moves machine.Moves) 
 	added, err := s.store.Expand(ctx, from, to, func(out *statestore.Worker, state []byte) error {
 		w := s.glance(ctx, out.ID, state)
 		w.out = out
-		w.Expand(moves, focus, w.sink)
+		w.expand(moves, focus)
 		if w.visits++; w.visits%progressStride == 0 {
 			s.tick(out.ID)
 		}

@@ -2,6 +2,7 @@ package explorer
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"dabx/dab"
@@ -82,7 +83,7 @@ func (l *soundnessLine) step(ctx context.Context, w *world) error {
 	if err != nil {
 		return err
 	}
-	l.done = w.stop == nil
+	l.done = w.stop == nil || errors.Is(w.stop, errFutureTooLarge)
 	return l.learn(ctx, w.exploration, nodes, found)
 }
 
