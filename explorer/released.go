@@ -1,6 +1,8 @@
 package explorer
 
 import (
+	"slices"
+
 	"dabx/dab"
 	"dabx/internal/ras"
 )
@@ -11,7 +13,8 @@ func (e *exploration) firstLanguage() bool {
 	if e.sys.Model == nil {
 		return true
 	}
-	computes := false
+	// Only a flow of an executed diagram sets a variable.
+	computes := slices.ContainsFunc(e.sys.Model.Process.Flows, func(f *dab.Flow) bool { return f.Set != nil })
 	notice := func(t ras.Term) {
 		switch t.(type) {
 		case ras.Sum, ras.Fold:
