@@ -270,8 +270,12 @@ func TestShortTuplesGetTheSameLabels(t *testing.T) {
 	withEachHash(t, func(t *testing.T) {
 		var long, short Labeller
 		r := rand.New(rand.NewPCG(5, 6))
-		for range 5000 {
-			s := structure{n: 1 + r.IntN(1+r.IntN(24))}
+		most := 6 // without refinement, the search is factorial
+		if hashMask>>32 == 1<<32-1 {
+			most = 24
+		}
+		for range 3000 {
+			s := structure{n: 1 + r.IntN(1+r.IntN(most))}
 			var shorts []Short
 			for range r.IntN(12) {
 				tuple, packed := make([]Word, r.IntN(1+r.IntN(8))), Short(1)

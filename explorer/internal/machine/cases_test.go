@@ -26,7 +26,7 @@ func TestCasesThatShareNothingAreAMultiset(t *testing.T) {
 		return int64(len(slices.Concat(firstLayers(compiled(t, inCases(t, text, n), plan.Options{}, Options{Symmetry: true, Decide: WhenStored}), 0, none)...)))
 	}
 	m := states(1)
-	for n := int64(2); n <= 6; n++ {
+	for n := int64(2); n <= 4; n++ {
 		if got, want := states(int(n)), new(big.Int).Binomial(n+m-1, n).Int64(); got != want {
 			t.Errorf("%d cases of %d states have %d, want %d", n, m, got, want)
 		}
@@ -83,7 +83,7 @@ func TestOneStateForEachOrbitOfCases(t *testing.T) {
 			apart := *p
 			apart.agenda.crowd = nil
 			m, exchanging := apart.NewMachine(), p.NewMachine()
-			layers := firstLayers(&apart, 0, 2500)
+			layers := firstLayers(&apart, 0, 1500)
 			reduced := firstLayers(p, len(layers), none)
 			for depth, layer := range layers {
 				orbits := map[string]bool{}

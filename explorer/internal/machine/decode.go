@@ -166,9 +166,7 @@ func (m *Machine) readTable(at int, t *table) int {
 			at = m.readValues(at, t.domains, row)
 			continue
 		}
-		for column, v := range t.blank {
-			row[column] = v
-		}
+		copy(row, t.blank)
 	}
 	return at
 }
