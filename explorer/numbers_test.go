@@ -208,3 +208,22 @@ func TestDeadlockAtTheOnlyOtherRow(t *testing.T) {
 		"deadlock": "reachable 1", "livelock": "unreachable -", "dead-task": "unreachable -", "double-token": "unreachable -",
 	})
 }
+
+func TestACounterThatNearsItsLimitIsAWayOut(t *testing.T) {
+	const head = `type N = 0..1000000  var n, step: N  var k: Int = 0
+		process P { task Start { pick a: N, b: N where b > 0 set n = a, step = b } `
+	for body, mayLoop := range map[string]bool{
+		`while n < 1000000 { task Up { set n = n + 1 } }`:                               false,
+		`while n > step { task Down { set n = n - step } }`:                             false,
+		`while k < 1000000 { task Up { set k = k + 2 } }`:                               false,
+		`while k != -1 { task Up { set k = k + 2 } }`:                                   true,
+		`while n < 900000 { task Up { set n = n + 1 } task Down { set n = n - 1 } }`:    true,
+		`while n > step { task Down { set n = n - step + 1 } }`:                         true,
+		`task Lose { set n = undef } while not n >= 1000 { task Up { set n = n + 1 } }`: true,
+	} {
+		got := outcomes(explore(t, load.System(t, head+body+" }"), Options{Checks: []string{verdict.Livelock}, Soundness: true, Reduce: AllReductions, MaxStates: 6000}))
+		if (got[verdict.Livelock] != "unreachable -") != mayLoop {
+			t.Errorf("%s: got %v", body, got)
+		}
+	}
+}

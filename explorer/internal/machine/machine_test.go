@@ -161,3 +161,15 @@ func TestTwinRowsChooseHowMany(t *testing.T) {
 		t.Errorf("got %+v", s)
 	}
 }
+
+// Two cases can both pass the check only if the first rests between it and the booking.
+func TestACaseRestsOnlyAfterASharedMove(t *testing.T) {
+	sys := load.System(t, `cases 4  repository Seat(taken: Bool)
+		process P { task Browse task Compare task Decide task Check { where not Seat(_) } task Pay task Book { insert Seat(true) } task Thank }
+		never Twice: count(Seat(_)) > 1`)
+	reduced := search(t, sys, sys.Goals, allReductions, Options{Bound: 4, Symmetry: true}, 10_000)
+	plain := search(t, sys, sys.Goals, plan.Options{Data: true}, Options{Bound: 4, Symmetry: true}, 10_000)
+	if reduced.steps[0] != 12 || plain.steps[0] != 12 || 4*reduced.states > plain.states {
+		t.Errorf("got %+v, and without the reduction %+v", reduced, plain)
+	}
+}
