@@ -129,6 +129,18 @@ var cases = []struct {
 			2:         {"Drifts": "unreachable -", "OverLimit": "unreachable -", "AtLimit": "reachable 2", "Five": "unreachable -"},
 			100:       {"Drifts": "unreachable -", "OverLimit": "unreachable -", "AtLimit": "reachable 2", "Five": "reachable 5"},
 		}},
+	{"sums over rows that change together", `
+		type Item = { Pen, Ink, Pad }
+		type Qty = 1..9
+		repository Line(item: Item, qty: Qty)
+		process P {
+			task A { insert Line(Pen, 1) }  task B { insert Line(Ink, 2) }  task C { insert Line(Pad, 3) }
+			task Double { update Line(i, q) to (i, 2 * q) }
+			task Clear { delete all Line(_, _) }
+		}
+		reachable Doubled: Double is completed and sum(q for Line(_, q)) = 12
+		reachable Cleared: Clear is completed and count(Line(_, _)) = 0`,
+		map[int]map[string]string{unbounded: {"Doubled": "reachable 4", "Cleared": "reachable 5"}}},
 	{"a long chain of keys", `
 		catalog Employee(id, boss: Employee, top: Bool)
 		var first, now: Employee
