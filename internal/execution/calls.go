@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"dabx/dab"
-	"dabx/explorer"
 	"dabx/internal/format/bpmn"
 	"dabx/internal/ras"
 	"dabx/internal/run/trace"
@@ -107,13 +106,11 @@ func (p *Project) runOf(ctx context.Context, s *summary, fault *bpmn.Fault) (*Un
 		return nil, nil
 	}
 	u.main, u.system = m, m.with(m.own)
-	report, err := explorer.Explore(ctx, m.system, explorer.Options{
-		Goals: []*ras.Goal{m.probes[0].goal}, Bound: defaultBound, Reduce: explorer.AllReductions, Workers: 1, MaxStates: summaryStates,
-	})
-	if err != nil || report.Results[0].Story == nil {
+	results, err := m.seek(ctx, []*ras.Goal{m.probes[0].goal}, true)
+	if err != nil || results[0].Story == nil {
 		return nil, nil
 	}
-	story := u.tell(m, report.Results[0].Story).Story
+	story := u.tell(m, results[0].Story).Story
 	story.Trace.Property = ""
 	p.runs.Store(key, shown{u, story})
 	return u, story

@@ -135,6 +135,30 @@ func TestCallsGoToTheNearestProcess(t *testing.T) {
 	}
 }
 
+func TestHitPoliciesDecideWhatAGatewaySees(t *testing.T) {
+	const table = `<definitions xmlns="https://www.omg.org/spec/DMN/20191111/MODEL/"><decision id="d"><decisionTable %s>
+		<input><inputExpression><text>n</text></inputExpression></input><output name="o"><outputValues><text>2, 1</text></outputValues></output>
+		<rule><inputEntry><text>-</text></inputEntry><outputEntry><text>1</text></outputEntry></rule>
+		<rule><inputEntry><text>&gt; 0</text></inputEntry><outputEntry><text>2</text></outputEntry></rule></decisionTable></decision></definitions>`
+	const sketch = `startEvent s; businessRuleTask b decisionRef=d resultVariable=r mapDecisionResult=singleResult; exclusiveGateway g; endEvent e
+		s > b > g; g > e ? ${r.o == 1}`
+	for policy, want := range map[string]string{
+		`hitPolicy="FIRST"`:                     "",
+		`hitPolicy="UNIQUE"`:                    "",
+		`hitPolicy="PRIORITY"`:                  "no-flow error: `r.o` = 2 matches no flow of g",
+		`hitPolicy="COLLECT" aggregation="MIN"`: "",
+		`hitPolicy="COLLECT" aggregation="SUM"`: "no-flow error: `r.o` = 3 matches no flow of g",
+	} {
+		dir := t.TempDir()
+		if err := os.WriteFile(filepath.Join(dir, "d.dmn"), fmt.Appendf(nil, table, policy), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if got := told(explore(t, NewProject(dir, 0), filepath.Join(dir, "a.bpmn"), bpmngen.XML(sketch))); got != want {
+			t.Errorf("%s: got %q, want %q", policy, got, want)
+		}
+	}
+}
+
 func TestReadsTheConditionsOfApplications(t *testing.T) {
 	paths, _ := filepath.Glob(filepath.Join(fixture.Corpus(t, "applications"), "*", "*.bpmn"))
 	total, understood := 0, 0

@@ -15,8 +15,8 @@ import (
 	"dabx/internal/verdict"
 )
 
-// summaryStates limits the search of a called process.
-const summaryStates = 200_000
+// calleeStates limits the search of a called process, which no timeout does.
+const calleeStates = 10_000
 
 // A summary says how a process can end, in the open reading.
 type summary struct {
@@ -125,19 +125,36 @@ func (w *walk) search(r ref) *summary {
 	if m.Cases, m.checks = 0, nil; m.lower() != nil {
 		return nil
 	}
-	opts := explorer.Options{Bound: defaultBound, Reduce: explorer.AllReductions, Workers: 1, MaxStates: summaryStates, Untraced: func(*ras.Goal) bool { return true }}
+	var goals []*ras.Goal
 	for _, p := range m.probes {
-		opts.Goals = append(opts.Goals, p.goal)
+		goals = append(goals, p.goal)
 	}
-	report, err := explorer.Explore(context.Background(), m.system, opts)
+	results, err := m.seek(context.Background(), goals, false)
 	if err != nil {
 		return nil
 	}
-	for i, result := range report.Results {
+	for i, result := range results {
 		// What is not known to be impossible may happen.
 		learn[i](result.Verdict != verdict.Unreachable || result.BoundReached)
 	}
 	return s
+}
+
+// seek decides goals of a called process at a glance, or else within calleeStates.
+func (m *model) seek(ctx context.Context, goals []*ras.Goal, traced bool) ([]verdict.Result, error) {
+	opts := explorer.Options{
+		Goals: goals, Bound: defaultBound, Reduce: explorer.Reductions{Symmetry: true, Data: true}, Workers: 1, MaxStates: glance.states,
+		Untraced: func(*ras.Goal) bool { return !traced },
+	}
+	report, err := explorer.Explore(ctx, m.system, opts)
+	if err == nil && slices.ContainsFunc(report.Results, func(r verdict.Result) bool { return r.Verdict == verdict.Unknown }) {
+		opts.Reduce.Control, opts.MaxStates = true, calleeStates
+		report, err = explorer.Explore(ctx, m.system, opts)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return report.Results, nil
 }
 
 // probeEndings replaces the probes by those of a summary. It returns, for each, what takes in its verdict.
