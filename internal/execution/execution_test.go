@@ -92,6 +92,7 @@ func TestSketches(t *testing.T) {
 		{"a size is not negative", choice + "g > e ? ${l.size() > 0}; g > f ? ${l.size() == 0}", ""},
 		{"a member of null is null", choice + "g > e ? ${a == null}; g > f ? ${a != null}; endEvent h; startEvent t; exclusiveGateway k default=k_e; t > k > e; k > h ? ${a == null && a.b}",
 			"dead-flow warning: the flow from k to h is never taken: its condition never holds there, or an earlier flow wins"},
+		{"null differs from false under a not", choice + "g > e ? =a or b; g > f ? =not(a or b)", "no-flow note: `a` = ..."},
 		{"a sum of two", choice + "g > e ? ${x + y > 10 or x == null or y == null}; g > f ? ${x + y <= 10}", ""},
 		{"a worker's result is no copy", "startEvent s; exclusiveGateway m; serviceTask poll output:done=result.done; exclusiveGateway g default=g_m; endEvent e; s > m > poll > g > m; g > e ? =done", ""},
 		{"a condition waits for a shown write", "startEvent s; serviceTask a resultVariable=paid; intermediateCatchEvent w conditional:${paid}; s > a > w",
@@ -106,7 +107,8 @@ func TestSketches(t *testing.T) {
 			"unread-message warning: every process has finished, and a message from z to r was never received"},
 		{"an unmarked compensation handler", "startEvent s; task a; s > a; subProcess u {; startEvent v compensate; task undo; v > undo; }", ""},
 	} {
-		if got := told(explore(t, NewProject("", 0), "a.bpmn", bpmngen.XML(c.sketch))); got != c.want {
+		got := told(explore(t, NewProject("", 0), "a.bpmn", bpmngen.XML(c.sketch)))
+		if start, open := strings.CutSuffix(c.want, "..."); got != c.want && (!open || !strings.HasPrefix(got, start)) {
 			t.Errorf("%s: got\n%s\nwant\n%s", c.name, got, c.want)
 		}
 	}
