@@ -15,8 +15,8 @@ import (
 	"slices"
 
 	"dabx/dab"
-	"dabx/explorer"
 	"dabx/internal/driver"
+	"dabx/internal/job"
 	"dabx/internal/project"
 	"dabx/internal/source"
 	"dabx/internal/verdict"
@@ -140,7 +140,7 @@ func (m *Model) Decide(ctx context.Context, q Query) (*Outcome, error) {
 	opts := driver.Options{
 		Coverage:   driver.Coverage{Bound: unlessZero(q.Bound), CatalogBound: unlessZero(q.CatalogBound), CatalogDir: q.CatalogDir},
 		Properties: q.Properties, Soundness: q.Soundness, Workers: q.Workers, FailOn: verdict.Severity(failOn),
-		Reduce: explorer.AllReductions, Note: warn,
+		Reduce: job.AllReductions, Note: warn,
 	}
 	engine := m.file.Verify
 	if !q.Verify {

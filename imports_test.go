@@ -18,7 +18,11 @@ func packages(t *testing.T, field string) map[string][]string {
 	}
 	listed := map[string][]string{}
 	for line := range strings.Lines(string(out)) {
-		names := strings.Fields(strings.ReplaceAll(" "+line, " dabx/", " "))
+		// The standard library has packages under internal too.
+		names := slices.DeleteFunc(strings.Fields(line), func(name string) bool { return strings.HasPrefix(name, "internal/") })
+		for i, name := range names {
+			names[i] = strings.TrimPrefix(name, "dabx/")
+		}
 		listed[names[0]] = names[1:]
 	}
 	return listed
@@ -38,7 +42,7 @@ func TestImportsPointOneWay(t *testing.T) {
 		{[]string{"internal/run/interp", "internal/run/valuesearch"}, []string{"internal/ras"}},
 		{[]string{"internal/format/...", "internal/ras"}, []string{"internal/run/..."}},
 		{[]string{"internal/format/...", "internal/run/...", "internal/ras", "internal/catalog", "internal/testkit/oracle"}, engines},
-		{slices.Concat(engines, []string{"internal/format/...", "internal/run/..."}), []string{"internal/driver", "internal/report/..."}},
+		{slices.Concat(engines, []string{"internal/format/...", "internal/run/..."}), []string{"internal/engines", "internal/driver", "internal/report/..."}},
 		{[]string{"dabx", "cmd/dabx"}, []string{"internal/testkit/...", "testing"}},
 	}
 	for _, rule := range rules {

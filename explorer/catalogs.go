@@ -12,6 +12,7 @@ import (
 	"dabx/explorer/internal/machine"
 	"dabx/internal/catalog"
 	"dabx/internal/fault"
+	"dabx/internal/job"
 	"dabx/internal/run/witness"
 	"dabx/internal/verdict"
 	"dabx/statestore"
@@ -72,7 +73,7 @@ func (l *sweepLine) step(ctx context.Context, w *world) error {
 	l.done = true
 	space := e.space()
 	if err := space.Check(); err != nil {
-		return &InputError{err}
+		return &job.InputError{Err: err}
 	}
 	s := e.newSweep()
 	winners := map[int64]*dab.Catalog{}
@@ -213,7 +214,7 @@ func (w *world) survey(ctx context.Context, limits []int, nodes []*dab.Node) (s 
 	if slices.ContainsFunc(limits[:goals], func(limit int) bool { return limit != skipped }) {
 		program, err := machine.Compile(w.goalPlan(), w.machineOptions(machine.WhenTested, machine.Exact))
 		if err != nil {
-			return s, &InputError{err}
+			return s, &job.InputError{Err: err}
 		}
 		q := query{plan: w.goalPlan(), program: program}
 		for i := range plain {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/fixture/load"
@@ -17,10 +18,10 @@ func hiring(t testing.TB) *ras.System {
 }
 
 // explore searches for all of a system's goals.
-func explore(t testing.TB, sys *ras.System, opts Options) *verdict.Report {
+func explore(t testing.TB, sys *ras.System, opts job.Search) *verdict.Report {
 	t.Helper()
 	opts.Goals = sys.Goals
-	report, err := Explore(t.Context(), sys, opts)
+	report, err := searchSystem(t.Context(), sys, opts)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -40,10 +41,10 @@ func outcomes(report *verdict.Report) map[string]string {
 	return byName
 }
 
-func everyReduction() []Reductions {
-	var all []Reductions
+func everyReduction() []job.Reductions {
+	var all []job.Reductions
 	for bits := range 16 {
-		all = append(all, Reductions{bits&1 != 0, bits&2 != 0, bits&4 != 0, bits&8 != 0})
+		all = append(all, job.Reductions{Symmetry: bits&1 != 0, Data: bits&2 != 0, Control: bits&4 != 0, Abstraction: bits&8 != 0})
 	}
 	return all
 }
@@ -67,7 +68,7 @@ func TestConformanceUnderEveryReduction(t *testing.T) {
 		for key, rows := range cases {
 			t.Run(fmt.Sprint(key), func(t *testing.T) {
 				sys := load.File(t, fixture.Conformance(key[0]))
-				opts := Options{Bound: atoi(t, key[1]), Soundness: dir != ""}
+				opts := job.Search{Bound: atoi(t, key[1]), Soundness: dir != ""}
 				if key[2] != "any" {
 					opts.CatalogBound = new(atoi(t, key[2]))
 				}

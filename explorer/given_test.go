@@ -8,13 +8,14 @@ import (
 	"testing"
 
 	"dabx/internal/catalog/spreadsheet"
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/testkit/fixture/load"
 	"dabx/internal/verdict"
 )
 
 // over explores sys over a catalog, given as the text of a CSV file for each relation.
-func over(t *testing.T, sys *ras.System, opts Options, files map[string]string) *verdict.Report {
+func over(t *testing.T, sys *ras.System, opts job.Search, files map[string]string) *verdict.Report {
 	t.Helper()
 	dir := t.TempDir()
 	for name, text := range files {
@@ -40,7 +41,7 @@ func csv(header string, rows int, row func(i int) string) string {
 
 func TestAlikeRowsAreExploredOnce(t *testing.T) {
 	search := func(users int) *verdict.Report {
-		return over(t, hiring(t), Options{Bound: 3, Reduce: AllReductions}, map[string]string{
+		return over(t, hiring(t), job.Search{Bound: 3, Reduce: job.AllReductions}, map[string]string{
 			"JobCategory": "id\nsales\nsupport",
 			"User":        csv("id,name,age", users, func(i int) string { return fmt.Sprintf("u%[1]d,n%[1]d,%d", i, i%40) }),
 		})
@@ -49,7 +50,7 @@ func TestAlikeRowsAreExploredOnce(t *testing.T) {
 	if few.Stats != many.Stats {
 		t.Errorf("50 users: %+v, 5000: %+v", few.Stats, many.Stats)
 	}
-	expect(t, many, outcomes(explore(t, hiring(t), Options{Bound: 3, Reduce: AllReductions})))
+	expect(t, many, outcomes(explore(t, hiring(t), job.Search{Bound: 3, Reduce: job.AllReductions})))
 }
 
 func TestUniqueValuesDoNotMultiplyStates(t *testing.T) {
@@ -68,7 +69,7 @@ func TestUniqueValuesDoNotMultiplyStates(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			users := csv("id,name,age", 3000, func(i int) string { return fmt.Sprintf("u%[1]d,n%[1]d,%d", i, 17+min(i, 60)) })
-			report := over(t, sys, Options{Reduce: AllReductions, Soundness: true, MaxStates: 100_000}, map[string]string{"User": users + c.extra})
+			report := over(t, sys, job.Search{Reduce: job.AllReductions, Soundness: true, MaxStates: 100_000}, map[string]string{"User": users + c.extra})
 			expect(t, report, map[string]string{
 				"Namesakes": c.namesakes, "TwoMinors": c.minors, "ThirdParty": "reachable 3",
 				"deadlock": "reachable 2", "livelock": "unreachable -", "dead-task": "unreachable -", "double-token": "unreachable -",
@@ -79,7 +80,7 @@ func TestUniqueValuesDoNotMultiplyStates(t *testing.T) {
 
 func TestOnlyAGivenCatalogGainsNoRows(t *testing.T) {
 	sys := load.System(t, `catalog User(id, vip: Bool) process P { task Greet { pick u: User where u.vip = true } }`)
-	opts := Options{Soundness: true, Reduce: AllReductions}
+	opts := job.Search{Soundness: true, Reduce: job.AllReductions}
 	if got := outcomes(over(t, sys, opts, map[string]string{"User": "id,vip\nu1,false"})); got["deadlock"] != "reachable 0" || got["dead-task"] != "reachable -" {
 		t.Errorf("without a VIP: %v", got)
 	}

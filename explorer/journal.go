@@ -17,6 +17,7 @@ import (
 
 	"dabx/dab"
 	"dabx/explorer/internal/machine"
+	"dabx/internal/job"
 	"dabx/statestore"
 )
 
@@ -63,7 +64,7 @@ func (e *exploration) openJournal(ctx context.Context) error {
 		return nil
 	}
 	store, err := e.openStore(ctx)
-	if errors.Is(err, statestore.ErrMismatch) && e.Reduce == AllReductions {
+	if errors.Is(err, statestore.ErrMismatch) && e.Reduce == job.AllReductions {
 		e.Reduce.Abstraction = false
 		if plain, again := e.openStore(ctx); again == nil {
 			store, err = plain, nil
@@ -72,13 +73,13 @@ func (e *exploration) openJournal(ctx context.Context) error {
 	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
 		return nil // no search will start
 	} else if err != nil {
-		return &InputError{err}
+		return &job.InputError{Err: err}
 	}
 	j := &journal{store: store, due: time.Now().Add(minCheckpointInterval)}
 	if meta := store.Meta(); meta != nil {
 		if err := json.Unmarshal(meta, &j.saved); err != nil {
 			_ = store.Close() // the damage is what matters
-			return &InputError{fmt.Errorf("the store in %s is damaged: %w", e.Store, err)}
+			return &job.InputError{Err: fmt.Errorf("the store in %s is damaged: %w", e.Store, err)}
 		}
 	}
 	e.journal = j
@@ -166,7 +167,7 @@ func (j *journal) save(force bool) error {
 		return err
 	}
 	if err := j.store.Checkpoint(meta); err != nil {
-		return &InputError{err}
+		return &job.InputError{Err: err}
 	}
 	j.due = time.Now().Add(max(minCheckpointInterval, 4*time.Since(began)))
 	return nil

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"dabx/internal/job"
 	"dabx/internal/run/trace"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/fixture/load"
@@ -19,7 +20,7 @@ func TestWideOrderedRange(t *testing.T) {
 		}
 		reachable Large: spent > 4000  never TooLarge: spent > 5000  never Overspent: spent >= limit`)
 	for _, reduce := range everyReduction() {
-		expect(t, explore(t, sys, Options{Reduce: reduce}), map[string]string{"Large": "reachable 2", "TooLarge": "unreachable -", "Overspent": "unreachable -"})
+		expect(t, explore(t, sys, job.Search{Reduce: reduce}), map[string]string{"Large": "reachable 2", "TooLarge": "unreachable -", "Overspent": "unreachable -"})
 	}
 }
 
@@ -29,7 +30,7 @@ func TestAnOrderedRangeRunsOut(t *testing.T) {
 		process P { task First { pick n: Level where n > 6 set x = n } loop { task Up { pick n: Level where n > x insert Seen(x) set x = n } } }
 		reachable Three: Seen(a) and Seen(b) and Seen(c) and a < b and b < c
 		never Four: Seen(a) and Seen(b) and Seen(c) and Seen(d) and a < b and b < c and c < d`)
-	expect(t, explore(t, sys, Options{Bound: 5, Reduce: AllReductions}), map[string]string{"Three": "reachable 4", "Four": "unreachable -"})
+	expect(t, explore(t, sys, job.Search{Bound: 5, Reduce: job.AllReductions}), map[string]string{"Three": "reachable 4", "Four": "unreachable -"})
 
 	var climb strings.Builder
 	for i := range 10 {
@@ -37,7 +38,7 @@ func TestAnOrderedRangeRunsOut(t *testing.T) {
 	}
 	sys = load.System(t, `type Level = 1..10  var x: Level process P { task First { pick n: Level set x = n } `+climb.String()+`}
 		reachable Top: Up8 is completed  never Beyond: Up9 is completed`)
-	expect(t, explore(t, sys, Options{Reduce: AllReductions}), map[string]string{"Top": "reachable 10", "Beyond": "unreachable -"})
+	expect(t, explore(t, sys, job.Search{Reduce: job.AllReductions}), map[string]string{"Top": "reachable 10", "Beyond": "unreachable -"})
 }
 
 // counter adds an input from 1 to 2 to a total, and is unsafe as given.
@@ -67,7 +68,7 @@ func TestArithmeticOnInputsIsNeverCalledSafeByMistake(t *testing.T) {
 		"(> steps 5)":  "unreachable -",
 		"(> total 10)": "unreachable -",
 	} {
-		if got := outcomes(explore(t, load.System(t, counter(unsafe)), Options{Reduce: AllReductions}))["unsafe"]; got != want {
+		if got := outcomes(explore(t, load.System(t, counter(unsafe)), job.Search{Reduce: job.AllReductions}))["unsafe"]; got != want {
 			t.Errorf("%s: got %s, want %s", unsafe, got, want)
 		}
 	}
@@ -109,7 +110,7 @@ func TestCellsOfOneRowAgree(t *testing.T) {
  :val 2
 `)
 	for _, reduce := range everyReduction() {
-		if r := explore(t, sys, Options{Reduce: reduce}).Results[0]; r.Verdict == verdict.Reachable {
+		if r := explore(t, sys, job.Search{Reduce: reduce}).Results[0]; r.Verdict == verdict.Reachable {
 			t.Errorf("with %+v, -1 + -1 + 2 + 2 is 0", reduce)
 		}
 	}
@@ -119,14 +120,14 @@ func TestRunPastTheLimitOfATraceIsUnknown(t *testing.T) {
 	for steps, want := range map[int]string{6000: "reachable 6000", trace.MaxSteps + 1: "unknown -"} {
 		sys := load.System(t, fmt.Sprintf(":index int\n:global n int\n:initial\n:var x\n:cnj (= n 0)\n:u_cnj (= n %d)\n"+
 			":transition\n:var j\n:guard (>= n 0)\n:numcases 1\n:case\n :val (+ n 1)\n", steps))
-		expect(t, explore(t, sys, Options{}), map[string]string{"unsafe": want})
+		expect(t, explore(t, sys, job.Search{}), map[string]string{"unsafe": want})
 	}
 }
 
 func TestOverflowIsUnknown(t *testing.T) {
 	sys := load.System(t, ":index int\n:global n int\n:initial\n:var x\n:cnj (= n 1)\n:u_cnj (< n 0)\n"+
 		":transition\n:var j\n:guard (> n 0)\n:numcases 1\n:case\n :val (* 1000 n)\n")
-	if r := explore(t, sys, Options{}).Results[0]; r.Verdict != verdict.Unknown || !strings.Contains(r.Reason, "integer") {
+	if r := explore(t, sys, job.Search{}).Results[0]; r.Verdict != verdict.Unknown || !strings.Contains(r.Reason, "integer") {
 		t.Errorf("got %v (%s)", r.Verdict, r.Reason)
 	}
 }
@@ -139,7 +140,7 @@ func TestCorpusGetsNoWrongAnswer(t *testing.T) {
 			continue
 		}
 		sys := load.File(t, fixture.Corpus(t, "mcmt/"+row["file"]))
-		got := outcomes(explore(t, sys, Options{Bound: 2, Reduce: AllReductions, MaxStates: 20_000}))["unsafe"]
+		got := outcomes(explore(t, sys, job.Search{Bound: 2, Reduce: job.AllReductions, MaxStates: 20_000}))["unsafe"]
 		if got == "unknown -" {
 			continue
 		}
@@ -156,7 +157,7 @@ func TestCorpusGetsNoWrongAnswer(t *testing.T) {
 func TestArithmeticOnTheUndefinedRow(t *testing.T) {
 	sys := load.System(t, `type Qty = 0..2  catalog Item(id, qty: Qty)  var item: Item  var left: Qty = 2
 		process P { task Take { set left = item.qty - 1 } }  reachable Lost: left = undef  never Some: left < 2`)
-	expect(t, explore(t, sys, Options{CatalogBound: new(2), Reduce: AllReductions}), map[string]string{"Lost": "reachable 1", "Some": "unreachable -"})
+	expect(t, explore(t, sys, job.Search{CatalogBound: new(2), Reduce: job.AllReductions}), map[string]string{"Lost": "reachable 1", "Some": "unreachable -"})
 }
 
 func TestWideArithmeticTakesFewStates(t *testing.T) {
@@ -195,7 +196,7 @@ func TestWideArithmeticTakesFewStates(t *testing.T) {
 			map[string]string{"Above": "unreachable -", "Nobody": "reachable 3"}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			expect(t, explore(t, load.System(t, c.model), Options{Bound: 3, Reduce: AllReductions, MaxStates: 10_000}), c.want)
+			expect(t, explore(t, load.System(t, c.model), job.Search{Bound: 3, Reduce: job.AllReductions, MaxStates: 10_000}), c.want)
 		})
 	}
 }
@@ -204,7 +205,7 @@ func TestWideArithmeticTakesFewStates(t *testing.T) {
 func TestDeadlockAtTheOnlyOtherRow(t *testing.T) {
 	sys := load.System(t, `catalog Shop(id)  repository Visit(shop: Shop)  var shop: Shop
 		process P { task Go { pick s: Shop set shop = s } task Swap { insert Visit("a") delete Visit(shop) } }`)
-	expect(t, explore(t, sys, Options{Bound: 2, CatalogBound: new(2), Soundness: true, Reduce: AllReductions}), map[string]string{
+	expect(t, explore(t, sys, job.Search{Bound: 2, CatalogBound: new(2), Soundness: true, Reduce: job.AllReductions}), map[string]string{
 		"deadlock": "reachable 1", "livelock": "unreachable -", "dead-task": "unreachable -", "double-token": "unreachable -",
 	})
 }
@@ -221,7 +222,7 @@ func TestACounterThatNearsItsLimitIsAWayOut(t *testing.T) {
 		`while n > step { task Down { set n = n - step + 1 } }`:                         true,
 		`task Lose { set n = undef } while not n >= 1000 { task Up { set n = n + 1 } }`: true,
 	} {
-		got := outcomes(explore(t, load.System(t, head+body+" }"), Options{Checks: []string{verdict.Livelock}, Soundness: true, Reduce: AllReductions, MaxStates: 6000}))
+		got := outcomes(explore(t, load.System(t, head+body+" }"), job.Search{Checks: []string{verdict.Livelock}, Soundness: true, Reduce: job.AllReductions, MaxStates: 6000}))
 		if (got[verdict.Livelock] != "unreachable -") != mayLoop {
 			t.Errorf("%s: got %v", body, got)
 		}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"dabx/internal/job"
 	"dabx/internal/run/trace"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/fixture/load"
@@ -46,12 +47,12 @@ func TestWorkersChangeNothing(t *testing.T) {
 	triangle := load.File(t, fixture.Conformance("triangle.dab"))
 	for name, search := range map[string]func(workers int) *verdict.Report{
 		"hiring": func(n int) *verdict.Report {
-			return explore(t, hiring(t), Options{Bound: 3, Soundness: true, Reduce: AllReductions, Workers: n})
+			return explore(t, hiring(t), job.Search{Bound: 3, Soundness: true, Reduce: job.AllReductions, Workers: n})
 		},
-		"hiring unreduced": func(n int) *verdict.Report { return explore(t, hiring(t), Options{Bound: 2, Workers: n}) },
-		"triangle":         func(n int) *verdict.Report { return explore(t, triangle, Options{Bound: 4, Workers: n}) },
+		"hiring unreduced": func(n int) *verdict.Report { return explore(t, hiring(t), job.Search{Bound: 2, Workers: n}) },
+		"triangle":         func(n int) *verdict.Report { return explore(t, triangle, job.Search{Bound: 4, Workers: n}) },
 		"catalogs": func(n int) *verdict.Report {
-			return explore(t, hiring(t), Options{Bound: 2, CatalogBound: new(3), Soundness: true, Reduce: AllReductions, Workers: n})
+			return explore(t, hiring(t), job.Search{Bound: 2, CatalogBound: new(3), Soundness: true, Reduce: job.AllReductions, Workers: n})
 		},
 	} {
 		want := digest(t, search(1))
@@ -67,7 +68,7 @@ func TestWorkersChangeNothing(t *testing.T) {
 func TestSymmetryLeavesOneStateForEachClass(t *testing.T) {
 	sys := load.System(t, peer(t, "transfers.mcmt"))
 	for bound, want := range []int64{1, 3, 14, 66, 362, 2086, 13146} {
-		if got := explore(t, sys, Options{Bound: bound, Reduce: Reductions{Symmetry: true}}).Stats.States; got != want {
+		if got := explore(t, sys, job.Search{Bound: bound, Reduce: job.Reductions{Symmetry: true}}).Stats.States; got != want {
 			t.Errorf("bound %d: %d states, want %d", bound, got, want)
 		}
 	}
@@ -75,7 +76,7 @@ func TestSymmetryLeavesOneStateForEachClass(t *testing.T) {
 
 func TestCountsEveryStateOfAnUnreducedSystem(t *testing.T) {
 	sys := load.System(t, strings.ReplaceAll(peer(t, "dials.mcmt"), " 9)", " 3)"))
-	if stats := explore(t, sys, Options{}).Stats; stats.States != 1<<14 || stats.Transitions != 7<<14 || stats.Depth != 21 {
+	if stats := explore(t, sys, job.Search{}).Stats; stats.States != 1<<14 || stats.Transitions != 7<<14 || stats.Depth != 21 {
 		t.Errorf("seven dials of four positions: %+v", stats)
 	}
 }
@@ -83,14 +84,14 @@ func TestCountsEveryStateOfAnUnreducedSystem(t *testing.T) {
 func TestSizeOfARangeDoesNotMatter(t *testing.T) {
 	text := load.Text(t, fixture.Conformance("hiring.dab"))
 	wide := strings.NewReplacer("1..100", "1..1000000", "s > 100", "s > 1000000").Replace(text)
-	opts := Options{Bound: 10, Reduce: AllReductions}
+	opts := job.Search{Bound: 10, Reduce: job.AllReductions}
 	if small, large := explore(t, load.System(t, text), opts), explore(t, load.System(t, wide), opts); small.Stats != large.Stats {
 		t.Errorf("100 scores: %+v, a million: %+v", small.Stats, large.Stats)
 	}
 }
 
 func TestStoppedSearchSaysUnknown(t *testing.T) {
-	report := explore(t, hiring(t), Options{Bound: 3, Reduce: AllReductions, MaxStates: 30})
+	report := explore(t, hiring(t), job.Search{Bound: 3, Reduce: job.AllReductions, MaxStates: 30})
 	if got := outcomes(report); got["ScoreRecorded"] != "reachable 4" || report.Stats.States > 30 {
 		t.Errorf("got %v after %d states", got, report.Stats.States)
 	}
@@ -98,7 +99,7 @@ func TestStoppedSearchSaysUnknown(t *testing.T) {
 	cancel()
 	sys := hiring(t)
 	for _, catalogBound := range []*int{nil, new(2)} {
-		interrupted, err := Explore(ctx, sys, Options{Goals: sys.Goals, Bound: 3, CatalogBound: catalogBound})
+		interrupted, err := searchSystem(ctx, sys, job.Search{Goals: sys.Goals, Bound: 3, CatalogBound: catalogBound})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -113,7 +114,7 @@ func TestStoppedSearchSaysUnknown(t *testing.T) {
 func TestResumeEndsLikeAnUndisturbedSearch(t *testing.T) {
 	sys := hiring(t)
 	for _, catalogBound := range []*int{nil, new(2)} {
-		opts := Options{Bound: 3, Soundness: true, CatalogBound: catalogBound, Reduce: AllReductions}
+		opts := job.Search{Bound: 3, Soundness: true, CatalogBound: catalogBound, Reduce: job.AllReductions}
 		undisturbed := explore(t, sys, opts)
 		opts.Store = filepath.Join(t.TempDir(), "store")
 		const parts = 12
@@ -127,7 +128,7 @@ func TestResumeEndsLikeAnUndisturbedSearch(t *testing.T) {
 			t.Errorf("resumed:\n%s\nundisturbed:\n%s", got, want)
 		}
 		opts.Bound = 2
-		if _, err := Explore(t.Context(), sys, opts); err == nil || !strings.Contains(err.Error(), "bound") {
+		if _, err := searchSystem(t.Context(), sys, opts); err == nil || !strings.Contains(err.Error(), "bound") {
 			t.Errorf("a resume at another bound: %v", err)
 		}
 	}
@@ -136,12 +137,12 @@ func TestResumeEndsLikeAnUndisturbedSearch(t *testing.T) {
 // The soundness search must not put its layers behind those of a stopped one.
 func TestResumeAfterAnInterruption(t *testing.T) {
 	sys := hiring(t)
-	opts := Options{Goals: sys.Goals, Bound: 3, Soundness: true, Reduce: AllReductions}
+	opts := job.Search{Goals: sys.Goals, Bound: 3, Soundness: true, Reduce: job.AllReductions}
 	want := digest(t, explore(t, sys, opts))
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	opts.Store = filepath.Join(t.TempDir(), "store")
-	if _, err := Explore(ctx, sys, opts); err != nil {
+	if _, err := searchSystem(ctx, sys, opts); err != nil {
 		t.Fatal(err)
 	}
 	opts.Resume = true
@@ -152,7 +153,7 @@ func TestResumeAfterAnInterruption(t *testing.T) {
 
 func TestResumeWithNoStatesLeftStillTellsWhatWasFound(t *testing.T) {
 	sys := hiring(t)
-	opts := Options{Bound: 3, Soundness: true, Reduce: AllReductions, Store: filepath.Join(t.TempDir(), "store")}
+	opts := job.Search{Bound: 3, Soundness: true, Reduce: job.AllReductions, Store: filepath.Join(t.TempDir(), "store")}
 	explore(t, sys, opts)
 	opts.Resume, opts.MaxStates = true, 10
 	if got := outcomes(explore(t, sys, opts)); got["deadlock"] != "reachable 3" || got["Terminates"] != "reachable 5" {
@@ -164,7 +165,7 @@ func TestSaysWhetherTheBoundMattered(t *testing.T) {
 	sys := load.File(t, fixture.Conformance("multiset.dab"))
 	for bound, want := range []bool{true, true, false, false} {
 		for _, reduce := range everyReduction() {
-			if got := explore(t, sys, Options{Bound: bound, Reduce: reduce}).Results[2].BoundReached; got != want {
+			if got := explore(t, sys, job.Search{Bound: bound, Reduce: reduce}).Results[2].BoundReached; got != want {
 				t.Errorf("bound %d with %+v: reached is %t", bound, reduce, got)
 			}
 		}
@@ -185,7 +186,7 @@ func TestWideParallelismTakesFewStates(t *testing.T) {
 	}
 	timer := "process P { subprocess S { parallel { " + strings.Join(branches, " ") + " } } on timer Late { } }"
 	sound := map[string]string{"deadlock": "unreachable -", "livelock": "unreachable -", "dead-task": "unreachable -", "double-token": "unreachable -"}
-	opts := Options{Soundness: true, Reduce: AllReductions, MaxStates: 20_000}
+	opts := job.Search{Soundness: true, Reduce: job.AllReductions, MaxStates: 20_000}
 	expect(t, explore(t, load.System(t, timer), opts), sound)
 	sound["deadlock"], sound["Ends"], sound["Skips"] = "reachable 200", "reachable 201", "unreachable -"
 	expect(t, explore(t, load.System(t, data), opts), sound)
@@ -196,7 +197,7 @@ func TestLivelockIsTheNearestOne(t *testing.T) {
 		branch { task A task B task C }
 		branch { task Decide { pick b: Bool set stuck = b } loop { task Spin if stuck = false { break } } } } }`)
 	for _, reduce := range everyReduction() {
-		if got := outcomes(explore(t, sys, Options{Soundness: true, Reduce: reduce}))["livelock"]; got != "reachable 1" {
+		if got := outcomes(explore(t, sys, job.Search{Soundness: true, Reduce: reduce}))["livelock"]; got != "reachable 1" {
 			t.Errorf("with %+v: %s", reduce, got)
 		}
 	}
@@ -205,7 +206,7 @@ func TestLivelockIsTheNearestOne(t *testing.T) {
 func TestALoopBesideATaskDoesNotHideIt(t *testing.T) {
 	sys := load.System(t, `process P { parallel { branch { loop { task Spin } } branch { task Other } } task Never }`)
 	for _, reduce := range everyReduction() {
-		dead := explore(t, sys, Options{Soundness: true, Reduce: reduce}).Results[2]
+		dead := explore(t, sys, job.Search{Soundness: true, Reduce: reduce}).Results[2]
 		if len(dead.DeadTasks) != 1 || dead.DeadTasks[0].Name != "Never" {
 			t.Errorf("with %+v: %+v", reduce, dead)
 		}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/fixture/load"
@@ -18,7 +19,7 @@ func large(t testing.TB, name string) *ras.System {
 }
 
 // only explores one property.
-func only(t testing.TB, sys *ras.System, name string, opts Options) *verdict.Report {
+func only(t testing.TB, sys *ras.System, name string, opts job.Search) *verdict.Report {
 	t.Helper()
 	one := *sys
 	one.Goals = nil
@@ -30,7 +31,7 @@ func only(t testing.TB, sys *ras.System, name string, opts Options) *verdict.Rep
 	return explore(t, &one, opts)
 }
 
-var viewsFirst = Options{Bound: 3, Reduce: AllReductions, ViewsFirst: true}
+var viewsFirst = job.Search{Bound: 3, Reduce: job.AllReductions, ViewsFirst: true}
 
 func TestAProofSeesLittleOfALargeModel(t *testing.T) {
 	for _, c := range []struct {
@@ -87,10 +88,10 @@ func TestACaseThatIsLikeAnotherIsNoWayOut(t *testing.T) {
 
 func TestARunIsToldBeforeTheSearchEnds(t *testing.T) {
 	sys := large(t, "expense-hierarchy")
-	for _, reduce := range []Reductions{AllReductions, {Symmetry: true, Data: true, Control: true}} {
+	for _, reduce := range []job.Reductions{job.AllReductions, {Symmetry: true, Data: true, Control: true}} {
 		ctx, cancel := context.WithCancel(t.Context())
 		var told verdict.Result
-		report, err := Explore(ctx, sys, Options{Goals: sys.Goals, Bound: 3, Reduce: reduce, Decided: func(r verdict.Result) {
+		report, err := searchSystem(ctx, sys, job.Search{Goals: sys.Goals, Bound: 3, Reduce: reduce, Decided: func(r verdict.Result) {
 			if told.Property == "" {
 				told = r
 			}
@@ -107,7 +108,7 @@ func TestARunIsToldBeforeTheSearchEnds(t *testing.T) {
 
 func TestViewsDependOnNeitherWorkersNorResumes(t *testing.T) {
 	sys := large(t, "subscription-billing")
-	opts := Options{Bound: 3, Soundness: true, Reduce: AllReductions, Workers: 1}
+	opts := job.Search{Bound: 3, Soundness: true, Reduce: job.AllReductions, Workers: 1}
 	undisturbed := explore(t, sys, opts)
 	opts.Workers, opts.Store, opts.MaxStates = 3, filepath.Join(t.TempDir(), "store"), undisturbed.Stats.States/2
 	explore(t, sys, opts)
@@ -123,7 +124,7 @@ func TestALongSearchOfAViewGoesOnFromItsCheckpoint(t *testing.T) {
 	sys := load.System(t, `type N = 0..50  var a, b, c: N = 0
 		process P { loop { choose { branch { task A { set a = a + 1 } } branch { task B { set b = b + 1 } } branch { task C { set c = c + 1 } } } } }
 		never Odd: a + b + c = 151`)
-	opts := Options{Reduce: AllReductions, ViewsFirst: true}
+	opts := job.Search{Reduce: job.AllReductions, ViewsFirst: true}
 	undisturbed := explore(t, sys, opts)
 	opts.Store, opts.MaxStates = filepath.Join(t.TempDir(), "store"), undisturbed.Stats.States*9/10
 	explore(t, sys, opts)
@@ -148,7 +149,7 @@ func TestSoundnessWithAmounts(t *testing.T) {
 	} {
 		sys := load.System(t, head+c.body+" }")
 		for _, catalogBound := range []*int{nil, new(1)} {
-			opts := Options{Soundness: true, CatalogBound: catalogBound, Reduce: AllReductions, MaxStates: 20_000}
+			opts := job.Search{Soundness: true, CatalogBound: catalogBound, Reduce: job.AllReductions, MaxStates: 20_000}
 			for _, opts.ViewsFirst = range []bool{false, true} {
 				t.Run(fmt.Sprint(c.body, catalogBound != nil, opts.ViewsFirst), func(t *testing.T) {
 					expect(t, explore(t, sys, opts), map[string]string{"deadlock": c.deadlock, "livelock": c.livelock, "dead-task": c.dead, "double-token": "unreachable -"})
@@ -178,7 +179,7 @@ func TestFewerCellsCanBeUnsafe(t *testing.T) {
 :val true
 `)
 	for _, reduce := range everyReduction() {
-		r := explore(t, sys, Options{Bound: 3, Reduce: reduce}).Results[0]
+		r := explore(t, sys, job.Search{Bound: 3, Reduce: reduce}).Results[0]
 		if r.Verdict != verdict.Reachable || len(r.Trace.Steps) != 1 || *r.Trace.Bound != 1 {
 			t.Errorf("with %+v: %+v", reduce, r)
 		}
@@ -188,7 +189,7 @@ func TestFewerCellsCanBeUnsafe(t *testing.T) {
 func TestARunOfManyCasesKeepsTheirNumbers(t *testing.T) {
 	sys := load.System(t, `cases 6 repository Turn(by: Case)
 		process P { task Ask task Take { where not Turn(_) insert Turn(self) } task Keep { where not Turn(self) } }`)
-	opts := Options{Bound: 1, Soundness: true, Checks: []string{verdict.Deadlock}, Reduce: AllReductions}
+	opts := job.Search{Bound: 1, Soundness: true, Checks: []string{verdict.Deadlock}, Reduce: job.AllReductions}
 	for _, opts.ViewsFirst = range []bool{false, true} {
 		expect(t, explore(t, sys, opts), map[string]string{"deadlock": "reachable 7"})
 	}

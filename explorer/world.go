@@ -11,6 +11,7 @@ import (
 	"dabx/dab"
 	"dabx/explorer/internal/machine"
 	"dabx/explorer/internal/plan"
+	"dabx/internal/job"
 	"dabx/internal/run/witness"
 	"dabx/statestore"
 )
@@ -119,7 +120,7 @@ func (w *world) run(ctx context.Context, q query) (_ []finding, _ *record, err e
 		}
 		memory := w.Memory / int64(w.Workers/w.workers)
 		if s.store, err = statestore.Open(statestore.Options{Workers: w.workers, Memory: memory, MaxStates: limit}); err != nil {
-			return nil, nil, &InputError{err}
+			return nil, nil, &job.InputError{Err: err}
 		}
 		defer func() { err = errors.Join(err, s.store.Close()) }()
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/fixture/load"
@@ -63,9 +64,9 @@ func TestSolversAcceptCertificates(t *testing.T) {
 			}
 			t.Run(fmt.Sprint(c.file, "/", c.bound, "/", solver), func(t *testing.T) {
 				sys := conformanceModel(t, c.file)
-				checkCertificates(t, solver, verify(t, sys, Options{Bound: c.bound, Certificates: true}))
+				checkCertificates(t, solver, verify(t, sys, job.Proof{Bound: c.bound, Certificates: true}))
 				if c.bound == 3 && len(sys.Tables) > 0 {
-					checkCertificates(t, solver, verify(t, sys, Options{Bound: unbounded, MaxCubes: 250, Certificates: true}))
+					checkCertificates(t, solver, verify(t, sys, job.Proof{Bound: unbounded, MaxCubes: 250, Certificates: true}))
 				}
 			})
 		}
@@ -75,7 +76,7 @@ func TestSolversAcceptCertificates(t *testing.T) {
 func certificateOf(t *testing.T, sys *ras.System, property string, bound int) string {
 	t.Helper()
 	i := slices.IndexFunc(sys.Goals, func(g *ras.Goal) bool { return g.Name == property })
-	r := verify(t, sys, Options{Goals: sys.Goals[i : i+1], Bound: bound, Certificates: true})[0]
+	r := verify(t, sys, job.Proof{Goals: sys.Goals[i : i+1], Bound: bound, Certificates: true})[0]
 	if r.Verdict != verdict.Unreachable {
 		t.Fatalf("%s is %s", property, r.Verdict)
 	}

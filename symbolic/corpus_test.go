@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"dabx/internal/job"
 	"dabx/internal/source"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/fixture/load"
@@ -33,7 +34,7 @@ func eachCorpusFile(t *testing.T, bound int, check func(*testing.T, verdict.Resu
 			}
 			ctx, cancel := context.WithTimeout(t.Context(), *corpusTimeout)
 			defer cancel()
-			report, err := Verify(ctx, load.System(t, text), Options{Bound: bound, Certificates: *allCertificates})
+			report, err := verifySystem(ctx, load.System(t, text), job.Proof{Bound: bound, Certificates: *allCertificates})
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"dabx/dab"
+	"dabx/internal/job"
 	"dabx/internal/testkit/fixture/load"
 	"dabx/internal/verdict"
 )
@@ -159,7 +160,7 @@ func TestCases(t *testing.T) {
 	for _, c := range cases {
 		for bound, want := range c.want {
 			t.Run(fmt.Sprint(c.name, "/", bound), func(t *testing.T) {
-				results := verify(t, load.System(t, c.text), Options{Bound: bound, Certificates: true, MaxCubes: 1000})
+				results := verify(t, load.System(t, c.text), job.Proof{Bound: bound, Certificates: true, MaxCubes: 1000})
 				expect(t, results, want)
 				checkCertificates(t, "z3", results)
 				if *allCertificates {
@@ -206,7 +207,7 @@ func TestArithmetic(t *testing.T) {
 		"(> x 0) (= (* 3 y) (* 4 x))": "reachable 13",
 	} {
 		t.Run(goal, func(t *testing.T) {
-			results := verify(t, load.System(t, fmt.Sprintf(counters, goal)), Options{Bound: unbounded, Certificates: true})
+			results := verify(t, load.System(t, fmt.Sprintf(counters, goal)), job.Proof{Bound: unbounded, Certificates: true})
 			expect(t, results, map[string]string{"unsafe": want})
 			checkCertificates(t, "z3", results)
 		})
@@ -228,7 +229,7 @@ const locks = `
 
 func TestAnyNumberOfCases(t *testing.T) {
 	for _, cases := range []int{dab.AnyCases, 10} {
-		results := verify(t, withCases(t, load.System(t, locks), cases), Options{Bound: unbounded, Certificates: true})
+		results := verify(t, withCases(t, load.System(t, locks), cases), job.Proof{Bound: unbounded, Certificates: true})
 		expect(t, results, map[string]string{"BothMove": "unreachable -", "Shared": "unreachable -", "ThreeDone": "reachable 7"})
 		if got := results[2].Trace.Cases; got != max(3, cases) {
 			t.Errorf("the run has %d cases", got)
@@ -278,7 +279,7 @@ func TestBoundCoversSmallerArrays(t *testing.T) {
 		rows         string
 		bound, cells int
 	}{{"", 3, 1}, {":var y", 3, 2}, {":var y", 1, 0}} {
-		results := verify(t, load.System(t, fmt.Sprintf(crowd, c.rows)), Options{Bound: c.bound, Certificates: true})
+		results := verify(t, load.System(t, fmt.Sprintf(crowd, c.rows)), job.Proof{Bound: c.bound, Certificates: true})
 		if r := results[0]; c.cells == 0 && r.Verdict != verdict.Unreachable || c.cells > 0 && (r.Trace == nil || *r.Trace.Bound != c.cells) {
 			t.Errorf("with %q at bound %d: %s, want a run with %d cells", c.rows, c.bound, summary(r), c.cells)
 		}
@@ -307,7 +308,7 @@ func wideModel(branches int) string {
 
 func TestWideProcess(t *testing.T) {
 	const branches = 12
-	results := verify(t, load.System(t, wideModel(branches)), Options{Bound: unbounded, MaxCubes: 20_000})
+	results := verify(t, load.System(t, wideModel(branches)), job.Proof{Bound: unbounded, MaxCubes: 20_000})
 	for i, want := range []verdict.Verdict{verdict.Reachable, verdict.Unreachable, verdict.Unreachable, verdict.Unreachable} {
 		if r := results[i]; r.Verdict != want {
 			t.Errorf("%s is %s, want %s. %s", r.Property, r.Verdict, want, r.Reason)

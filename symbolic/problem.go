@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/symbolic/internal/image"
 	"dabx/symbolic/internal/invariant"
@@ -18,7 +19,7 @@ const sampleRows, sampleCases = 3, 4
 // verifier is what the decisions of one call share.
 type verifier struct {
 	given    *ras.System
-	opts     Options
+	opts     job.Proof
 	workers  workers
 	problems memo[*ras.System, *problem]
 	// lowered holds the model's system for other numbers of cases, or nil if too large.
@@ -27,7 +28,7 @@ type verifier struct {
 	overflows memo[struct{}, bool]
 }
 
-func newVerifier(sys *ras.System, opts Options) *verifier {
+func newVerifier(sys *ras.System, opts job.Proof) *verifier {
 	return &verifier{given: sys, opts: opts, workers: make(workers, opts.Workers)}
 }
 

@@ -59,7 +59,7 @@ func (q *question) race(ctx context.Context, p precision) (finding, error) {
 	exact := q.newSearch(ctx, p)
 	defer exact.stop()
 	first := turn
-	if q.opts.guessFirst {
+	if q.opts.GuessFirst {
 		first = 0
 	}
 	f, err := exact.advance(ctx, first)

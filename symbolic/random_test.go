@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"dabx/dab"
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/testkit/fixture/load"
 	"dabx/internal/testkit/oracle"
@@ -60,7 +61,7 @@ func verifyBriefly(t *testing.T, sys *ras.System, bound int, guessFirst bool) []
 	goals := slices.DeleteFunc(slices.Clone(sys.Goals), func(g *ras.Goal) bool { return g.Unfit != nil })
 	ctx, cancel := context.WithTimeout(t.Context(), *randomTimeout)
 	defer cancel()
-	report, err := Verify(ctx, sys, Options{Goals: goals, Bound: bound, MaxCubes: 250, Certificates: *allCertificates, guessFirst: guessFirst})
+	report, err := verifySystem(ctx, sys, job.Proof{Goals: goals, Bound: bound, MaxCubes: 250, Certificates: *allCertificates, GuessFirst: guessFirst})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/fixture/load"
@@ -22,9 +23,9 @@ func conformanceModel(t testing.TB, name string) *ras.System {
 	return load.File(t, fixture.Conformance(name))
 }
 
-func verify(t testing.TB, sys *ras.System, opts Options) []verdict.Result {
+func verify(t testing.TB, sys *ras.System, opts job.Proof) []verdict.Result {
 	t.Helper()
-	report, err := Verify(t.Context(), sys, opts)
+	report, err := verifySystem(t.Context(), sys, opts)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -90,11 +91,11 @@ func TestConformance(t *testing.T) {
 	for _, c := range conformanceCases(t, firstTable) {
 		t.Run(fmt.Sprint(c.file, "/", c.bound), func(t *testing.T) {
 			sys := conformanceModel(t, c.file)
-			expect(t, verify(t, sys, Options{Bound: c.bound}), c.want)
+			expect(t, verify(t, sys, job.Proof{Bound: c.bound}), c.want)
 			// In each of these models, three rows are as good as any number.
 			if c.bound == 3 {
-				expect(t, verify(t, sys, Options{Bound: unbounded}), c.want)
-				expect(t, verify(t, sys, Options{Bound: 1000}), c.want)
+				expect(t, verify(t, sys, job.Proof{Bound: unbounded}), c.want)
+				expect(t, verify(t, sys, job.Proof{Bound: 1000}), c.want)
 			}
 		})
 	}
@@ -103,7 +104,7 @@ func TestConformance(t *testing.T) {
 func TestConformanceOfNumbersDataOrderAndCases(t *testing.T) {
 	for _, c := range conformanceCases(t, laterTables) {
 		t.Run(fmt.Sprint(c.file, "/", c.bound), func(t *testing.T) {
-			results := verify(t, conformanceModel(t, c.file), Options{Bound: c.bound})
+			results := verify(t, conformanceModel(t, c.file), job.Proof{Bound: c.bound})
 			for _, r := range results {
 				if want := c.want[r.Property]; r.Trace != nil && r.Minimal == verdict.NotMinimal && strings.HasPrefix(want, "reachable") {
 					c.want[r.Property] = summary(r)
@@ -116,7 +117,7 @@ func TestConformanceOfNumbersDataOrderAndCases(t *testing.T) {
 
 func TestEachResultIsToldOnce(t *testing.T) {
 	told := map[string]string{}
-	results := verify(t, conformanceModel(t, "hiring.dab"), Options{Bound: 2, Decided: func(r verdict.Result) {
+	results := verify(t, conformanceModel(t, "hiring.dab"), job.Proof{Bound: 2, Decided: func(r verdict.Result) {
 		told[r.Property] += summary(r)
 	}})
 	expect(t, results, told)
@@ -132,7 +133,7 @@ func TestGoalsTakeTurns(t *testing.T) {
 		reachable Near: n = 1`)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	report, err := Verify(ctx, sys, Options{Bound: unbounded, Workers: 1, Decided: func(verdict.Result) { cancel() }})
+	report, err := verifySystem(ctx, sys, job.Proof{Bound: unbounded, Workers: 1, Decided: func(verdict.Result) { cancel() }})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -141,7 +142,7 @@ func TestGoalsTakeTurns(t *testing.T) {
 
 func TestRangeReached(t *testing.T) {
 	for file, want := range map[string]bool{"numbers/out-of-range.dab": true, "numbers/guarded.dab": false} {
-		for _, r := range verify(t, conformanceModel(t, file), Options{Bound: 2}) {
+		for _, r := range verify(t, conformanceModel(t, file), job.Proof{Bound: 2}) {
 			if r.Verdict == verdict.Unreachable && r.RangeReached != want {
 				t.Errorf("%s, %s: RangeReached is %v", file, r.Property, r.RangeReached)
 			}
@@ -151,15 +152,15 @@ func TestRangeReached(t *testing.T) {
 
 func TestWorkersChangeNothing(t *testing.T) {
 	sys := conformanceModel(t, "hiring.dab")
-	one := verify(t, sys, Options{Bound: unbounded, Certificates: true, Workers: 1})
-	if many := verify(t, sys, Options{Bound: unbounded, Certificates: true, Workers: 8}); !reflect.DeepEqual(one, many) {
+	one := verify(t, sys, job.Proof{Bound: unbounded, Certificates: true, Workers: 1})
+	if many := verify(t, sys, job.Proof{Bound: unbounded, Certificates: true, Workers: 8}); !reflect.DeepEqual(one, many) {
 		t.Error("the results differ between 1 and 8 workers")
 	}
 }
 
 func TestBoundReached(t *testing.T) {
 	want := map[string]bool{"EligiblePassedOver": true, "WinnerAlsoRejected": true}
-	for _, r := range verify(t, conformanceModel(t, "hiring.dab"), Options{Bound: 1}) {
+	for _, r := range verify(t, conformanceModel(t, "hiring.dab"), job.Proof{Bound: 1}) {
 		if r.Verdict == verdict.Unreachable && r.BoundReached != want[r.Property] {
 			t.Errorf("%s: BoundReached is %v", r.Property, r.BoundReached)
 		}
@@ -169,13 +170,13 @@ func TestBoundReached(t *testing.T) {
 func TestStoppingEarlyIsUnknown(t *testing.T) {
 	sys := conformanceModel(t, "hiring.dab")
 	terminates := sys.Goals[:1]
-	r := verify(t, sys, Options{Goals: terminates, Bound: unbounded, MaxCubes: 3})[0]
+	r := verify(t, sys, job.Proof{Goals: terminates, Bound: unbounded, MaxCubes: 3})[0]
 	if r.Verdict != verdict.Unknown || !strings.Contains(r.Reason, "3 cubes") {
 		t.Errorf("with 3 cubes: %s, %q", r.Verdict, r.Reason)
 	}
 	// However early or late the context ends, a reachable goal is not proved.
 	for polls := range 400 {
-		report, err := Verify(newFuse(t, polls), sys, Options{Goals: terminates, Bound: unbounded, Workers: 1})
+		report, err := verifySystem(newFuse(t, polls), sys, job.Proof{Goals: terminates, Bound: unbounded, Workers: 1})
 		if err != nil {
 			t.Fatalf("after %d polls: %v", polls, err)
 		}
@@ -207,6 +208,6 @@ func (f *fuse) Err() error {
 func BenchmarkHiring(b *testing.B) {
 	sys := conformanceModel(b, "hiring.dab")
 	for b.Loop() {
-		verify(b, sys, Options{Bound: unbounded, Workers: 1})
+		verify(b, sys, job.Proof{Bound: unbounded, Workers: 1})
 	}
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"dabx/dab"
-	"dabx/explorer"
 	"dabx/internal/driver"
+	"dabx/internal/job"
 	"dabx/internal/project"
 	"dabx/internal/report"
 	"dabx/internal/run/trace"
@@ -37,7 +37,7 @@ type settings struct {
 	traceDir, htmlFile, certificateDir, saveDir, baselineFile string
 }
 
-func defaults() settings { return settings{Options: driver.Options{Reduce: explorer.AllReductions}} }
+func defaults() settings { return settings{Options: driver.Options{Reduce: job.AllReductions}} }
 
 func (s *settings) wantsText() bool { return s.format == "" || s.format == "text" }
 func (s *settings) wantsJSON() bool { return s.format == "json" }

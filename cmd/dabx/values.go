@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"dabx/dab"
-	"dabx/explorer"
+	"dabx/internal/job"
 	"dabx/internal/project"
 	"dabx/internal/verdict"
 )
@@ -154,10 +154,10 @@ func parseSize(text string) (int64, error) {
 	return int64(size), nil
 }
 
-func parseReductions(text string) (explorer.Reductions, error) {
-	var r explorer.Reductions
+func parseReductions(text string) (job.Reductions, error) {
+	var r job.Reductions
 	if text == "all" {
-		return explorer.AllReductions, nil
+		return job.AllReductions, nil
 	}
 	if text == "none" {
 		return r, nil

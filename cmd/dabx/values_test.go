@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"dabx/explorer"
+	"dabx/internal/job"
 )
 
 func TestParseSize(t *testing.T) {
@@ -18,8 +18,8 @@ func TestParseSize(t *testing.T) {
 }
 
 func TestParseReductions(t *testing.T) {
-	for text, want := range map[string]explorer.Reductions{
-		"all": explorer.AllReductions, "none": {}, "data": {Data: true}, "control, symmetry": {Symmetry: true, Control: true},
+	for text, want := range map[string]job.Reductions{
+		"all": job.AllReductions, "none": {}, "data": {Data: true}, "control, symmetry": {Symmetry: true, Control: true},
 	} {
 		if got, err := parseReductions(text); got != want || err != nil {
 			t.Errorf("%q: got %+v, %v", text, got, err)

@@ -10,7 +10,8 @@ import (
 	"slices"
 
 	"dabx/dab"
-	"dabx/explorer"
+	"dabx/internal/engines"
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/verdict"
 )
@@ -76,9 +77,9 @@ const never = -1
 // boundsNeeded returns a bound that is enough for each milestone for which that of c
 // is proved too low.
 func boundsNeeded(ctx context.Context, model *dab.Model, suspects []dab.Is, c Coverage) map[dab.Is]int {
-	options := explorer.Options{
+	options := job.Search{
 		Bound: *c.Bound, CatalogBound: c.CatalogBound, Catalog: c.Catalog,
-		Reduce: explorer.AllReductions, Workers: 1, MaxStates: probeStates, Effort: probeEffort,
+		Reduce: job.AllReductions, Workers: 1, MaxStates: probeStates, Effort: probeEffort,
 	}
 	needed := map[dab.Is]int{}
 	for len(suspects) > 0 && options.Bound <= max(*c.Bound, highestBound) && ctx.Err() == nil {
@@ -141,7 +142,7 @@ func reaching(m dab.Is) string {
 
 // probe returns a result for each milestone. A search that fails proves nothing, and
 // must not cost the user the results that they asked for, so it returns none.
-func probe(ctx context.Context, model *dab.Model, milestones []dab.Is, options explorer.Options) []verdict.Result {
+func probe(ctx context.Context, model *dab.Model, milestones []dab.Is, options job.Search) []verdict.Result {
 	asked := *model
 	asked.Properties = nil
 	for i, m := range milestones {
@@ -152,7 +153,7 @@ func probe(ctx context.Context, model *dab.Model, milestones []dab.Is, options e
 		return nil
 	}
 	options.Goals = sys.Goals
-	report, err := explorer.Explore(ctx, sys, options)
+	report, err := engines.Explore(ctx, sys, options)
 	if err != nil {
 		return nil
 	}

@@ -15,7 +15,7 @@ import (
 	"dabx/internal/verdict"
 )
 
-// Coverage is what a search ranged over, as in explorer.Options. A nil Bound is none.
+// Coverage is what a search ranged over, as in job.Search. A nil Bound is none.
 type Coverage struct {
 	Bound, CatalogBound *int
 	Catalog             *dab.Catalog

@@ -7,17 +7,17 @@ import (
 	"testing"
 
 	"dabx/dab"
-	"dabx/explorer"
+	"dabx/internal/engines"
+	"dabx/internal/job"
 	"dabx/internal/testkit/fixture/load"
 	"dabx/internal/verdict"
-	"dabx/symbolic"
 )
 
 // explored returns the results at bound 3, with their caveats, by name.
 func explored(t *testing.T, text string, soundness bool) map[string]verdict.Result {
 	t.Helper()
 	sys := load.System(t, text)
-	report, err := explorer.Explore(t.Context(), sys, explorer.Options{Goals: sys.Goals, Soundness: soundness, Bound: 3, Reduce: explorer.AllReductions})
+	report, err := engines.Explore(t.Context(), sys, job.Search{Goals: sys.Goals, Soundness: soundness, Bound: 3, Reduce: job.AllReductions})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -132,7 +132,7 @@ func TestInitiallyThatCannotFire(t *testing.T) {
 
 func TestVerifyIsWarnedOfItsBound(t *testing.T) {
 	sys := load.System(t, logs)
-	report, err := symbolic.Verify(t.Context(), sys, symbolic.Options{Goals: sys.Goals[:1], Bound: 3})
+	report, err := engines.Verify(t.Context(), sys, job.Proof{Goals: sys.Goals[:1], Bound: 3})
 	if err != nil {
 		t.Fatal(err)
 	}

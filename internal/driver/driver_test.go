@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"dabx/dab"
-	"dabx/explorer"
+	"dabx/internal/job"
 	"dabx/internal/run/trace"
 	"dabx/internal/source"
 	"dabx/internal/verdict"
@@ -61,7 +61,7 @@ func pools(t *testing.T, properties ...string) *File {
 func TestPropertiesStayWithTheirProcesses(t *testing.T) {
 	f := pools(t, "reachable Ends: P0 is completed", "", "reachable Ends: P2 is failed")
 	var notes source.Diagnostics
-	opts := Options{Reduce: explorer.AllReductions, Note: func(d source.Diagnostic) { notes = append(notes, d) }}
+	opts := Options{Reduce: job.AllReductions, Note: func(d source.Diagnostic) { notes = append(notes, d) }}
 	explored, err := f.Explore(t.Context(), opts)
 	if err != nil {
 		t.Fatal(err)

@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"dabx/explorer"
 	"dabx/internal/execution"
+	"dabx/internal/job"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/verdict"
 	"dabx/statestore"
@@ -31,7 +31,7 @@ func loaded(t *testing.T, l Loader, path string) *File {
 
 func checked(t *testing.T, f *File, check string, opts Options) Result {
 	t.Helper()
-	opts.Properties, opts.Reduce = []string{check}, explorer.AllReductions
+	opts.Properties, opts.Reduce = []string{check}, job.AllReductions
 	report, err := f.Explore(t.Context(), opts)
 	if err != nil {
 		t.Fatal(err)
@@ -86,7 +86,7 @@ func TestAStoreBelongsToWhatTheCallsDo(t *testing.T) {
 	store, project := filepath.Join(t.TempDir(), "store"), fixture.Conformance("diagrams/project-error-codes-differ")
 	path := filepath.Join(project, "order.bpmn")
 	checked(t, loaded(t, Loader{Project: project}, path), verdict.Deadlock, Options{Store: store, MaxStates: 2})
-	_, err := loaded(t, Loader{}, path).Explore(t.Context(), Options{Properties: []string{verdict.Deadlock}, Reduce: explorer.AllReductions, Store: store, Resume: true})
+	_, err := loaded(t, Loader{}, path).Explore(t.Context(), Options{Properties: []string{verdict.Deadlock}, Reduce: job.AllReductions, Store: store, Resume: true})
 	if !errors.Is(err, statestore.ErrMismatch) {
 		t.Errorf("without its project, the resume gives %v", err)
 	}

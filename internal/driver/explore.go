@@ -12,9 +12,10 @@ import (
 	"time"
 
 	"dabx/dab"
-	"dabx/explorer"
 	"dabx/internal/caveat"
+	"dabx/internal/engines"
 	"dabx/internal/fault"
+	"dabx/internal/job"
 	"dabx/internal/run/trace"
 	"dabx/internal/source"
 	"dabx/internal/verdict"
@@ -128,7 +129,7 @@ func (a *announcer) early(ctx context.Context, s search, only bool) func(verdict
 
 // A search is the exploration of one process.
 type search struct {
-	explorer.Options
+	job.Search
 	process *Process
 }
 
@@ -218,9 +219,9 @@ func (s search) after(spent verdict.Stats) search {
 func (s search) run(ctx context.Context, first bool) (*verdict.Report, error) {
 	explore := func() (*verdict.Report, error) {
 		if s.process.unit != nil {
-			return s.process.unit.Explore(ctx, s.Options)
+			return s.process.unit.Explore(ctx, s.Search)
 		}
-		return explorer.Explore(ctx, s.process.System, s.Options)
+		return engines.Explore(ctx, s.process.System, s.Search)
 	}
 	found, err := explore()
 	if !first && errors.Is(err, statestore.ErrNoStore) {

@@ -17,17 +17,17 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"dabx/dab"
-	"dabx/explorer"
 	"dabx/internal/execution"
 	"dabx/internal/format/diagram"
 	"dabx/internal/format/dmn"
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/source"
 )
 
 // InputError is a fault of the options or of a file, rather than of dabx. One
 // with a place in a file is a source.Diagnostics instead.
-type InputError = explorer.InputError
+type InputError = job.InputError
 
 // Refuse returns an InputError.
 func Refuse(format string, args ...any) error { return &InputError{Err: fmt.Errorf(format, args...)} }

@@ -7,9 +7,9 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"dabx/dab"
-	"dabx/explorer"
 	"dabx/internal/catalog/spreadsheet"
 	"dabx/internal/execution"
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/run/trace"
 	"dabx/internal/source"
@@ -65,8 +65,8 @@ type Options struct {
 	// Soundness adds all the soundness checks.
 	Soundness bool
 
-	// The next are as in explorer.Options.
-	Reduce    explorer.Reductions
+	// The next are as in job.Search.
+	Reduce    job.Reductions
 	Workers   int
 	MaxStates int64
 	Memory    int64
@@ -122,8 +122,8 @@ func (o *Options) note(notes ...source.Diagnostic) {
 
 // forExplorer returns the options for one process, apart from what to decide and
 // the store.
-func (o *Options) forExplorer(bound int, own *dab.Catalog) explorer.Options {
-	return explorer.Options{
+func (o *Options) forExplorer(bound int, own *dab.Catalog) job.Search {
+	return job.Search{
 		Bound: bound, CatalogBound: o.CatalogBound, Catalog: own,
 		Reduce: o.Reduce, Workers: o.Workers, MaxStates: o.MaxStates, Memory: o.Memory, Progress: o.Progress,
 	}

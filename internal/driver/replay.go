@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"dabx/dab"
-	"dabx/explorer"
+	"dabx/internal/engines"
 	"dabx/internal/fault"
 	"dabx/internal/ras"
 	"dabx/internal/run/trace"
@@ -173,7 +173,7 @@ func (f *File) minimize(ctx context.Context, t *trace.Trace, opts Options) (*Rep
 	report.Engine, report.Bound = Minimizer, cmp.Or(opts.Bound, report.Bound)
 	settings := opts.forExplorer(*report.Bound, own)
 	settings.Effort = minimizeEffort
-	smaller, err := explorer.Minimize(ctx, given.Process.System, given.Story, settings)
+	smaller, err := engines.Minimize(ctx, given.Process.System, given.Story, settings)
 	if err != nil {
 		return nil, err
 	}

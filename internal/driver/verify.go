@@ -9,13 +9,13 @@ import (
 	"time"
 
 	"dabx/dab"
-	"dabx/explorer"
 	"dabx/internal/caveat"
+	"dabx/internal/engines"
 	"dabx/internal/fault"
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/source"
 	"dabx/internal/verdict"
-	"dabx/symbolic"
 )
 
 // These limit the explicit search that shrinks a run of Verify. A state of an MCMT file has
@@ -52,7 +52,7 @@ func (f *File) Verify(ctx context.Context, opts Options) (_ *Report, err error) 
 
 // verifyProcess finishes each result as soon as it is decided.
 func (f *File) verifyProcess(ctx context.Context, p *Process, goals []*ras.Goal, opts Options) ([]Result, verdict.Stats, error) {
-	settings := symbolic.Options{
+	settings := job.Proof{
 		Goals: goals, Bound: -1, Certificates: opts.Certificates, Workers: opts.Workers, MaxCubes: int(min(opts.MaxStates, math.MaxInt32)),
 	}
 	if opts.Bound != nil {
@@ -67,7 +67,7 @@ func (f *File) verifyProcess(ctx context.Context, p *Process, goals []*ras.Goal,
 		}
 		results[slices.IndexFunc(goals, func(g *ras.Goal) bool { return g.Name == r.Property })] = result
 	}
-	found, err := symbolic.Verify(ctx, p.System, settings)
+	found, err := engines.Verify(ctx, p.System, settings)
 	if err != nil {
 		return nil, verdict.Stats{}, err
 	}
@@ -125,7 +125,7 @@ func polish(ctx context.Context, r *Result, opts Options) (err error) {
 	if r.Process.Model == nil {
 		opts.MaxStates = polishArrayStates
 	}
-	smaller, err := explorer.Minimize(ctx, r.Process.System, r.Story, opts.forExplorer(r.Process.boundOf(r.Story), nil))
+	smaller, err := engines.Minimize(ctx, r.Process.System, r.Story, opts.forExplorer(r.Process.boundOf(r.Story), nil))
 	if err != nil {
 		return err
 	}

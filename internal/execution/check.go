@@ -7,7 +7,8 @@ import (
 	"context"
 	"slices"
 
-	"dabx/explorer"
+	"dabx/internal/engines"
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/verdict"
 )
@@ -54,7 +55,7 @@ type answer struct {
 // An inquiry is one call of Explore.
 type inquiry struct {
 	*Unit
-	opts  explorer.Options
+	opts  job.Search
 	stats verdict.Stats
 	// unsafe says that tokens can meet, and that a glance did not reach every state.
 	unsafe bool
@@ -144,9 +145,9 @@ func (a answers) adopt(narrower answers) {
 	}
 }
 
-// Explore is explorer.Explore for a unit, whose Checks may name those of this package
+// Explore is engines.Explore for a unit, whose Checks may name those of this package
 // too. The store holds the search of the open reading, which is the first.
-func (u *Unit) Explore(ctx context.Context, opts explorer.Options) (*verdict.Report, error) {
+func (u *Unit) Explore(ctx context.Context, opts job.Search) (*verdict.Report, error) {
 	q := &inquiry{Unit: u, opts: opts}
 	var questions []question
 	for _, check := range opts.Checks {
@@ -227,7 +228,7 @@ func (q *inquiry) search(ctx context.Context, v variant, questions []question, e
 			}
 		}
 	}
-	report, err := explorer.Explore(ctx, a.system, opts)
+	report, err := engines.Explore(ctx, a.system, opts)
 	if err != nil {
 		return a, nil, err
 	}

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"dabx/explorer"
 	"dabx/internal/format/expression"
+	"dabx/internal/job"
 	"dabx/internal/testkit/bpmngen"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/verdict"
@@ -26,7 +26,7 @@ func explore(t testing.TB, p *Project, name string, data []byte) []verdict.Resul
 	}
 	var results []verdict.Result
 	for _, u := range units {
-		opts := explorer.Options{Goals: u.System().Goals, Checks: u.Checks(), Bound: defaultBound, Reduce: explorer.AllReductions, Workers: 1}
+		opts := job.Search{Goals: u.System().Goals, Checks: u.Checks(), Bound: defaultBound, Reduce: job.AllReductions, Workers: 1}
 		if len(opts.Goals) == 0 {
 			opts.Goals = nil
 		}

@@ -9,8 +9,9 @@ import (
 	"slices"
 
 	"dabx/dab"
-	"dabx/explorer"
+	"dabx/internal/engines"
 	"dabx/internal/format/bpmn"
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/verdict"
 )
@@ -142,14 +143,14 @@ func (w *walk) search(r ref) *summary {
 
 // seek decides goals of a called process at a glance, or else within calleeStates.
 func (m *model) seek(ctx context.Context, goals []*ras.Goal, traced bool) ([]verdict.Result, error) {
-	opts := explorer.Options{
-		Goals: goals, Bound: defaultBound, Reduce: explorer.Reductions{Symmetry: true, Data: true}, Workers: 1, MaxStates: glance.states,
+	opts := job.Search{
+		Goals: goals, Bound: defaultBound, Reduce: job.Reductions{Symmetry: true, Data: true}, Workers: 1, MaxStates: glance.states,
 		Untraced: func(*ras.Goal) bool { return !traced },
 	}
-	report, err := explorer.Explore(ctx, m.system, opts)
+	report, err := engines.Explore(ctx, m.system, opts)
 	if err == nil && slices.ContainsFunc(report.Results, func(r verdict.Result) bool { return r.Verdict == verdict.Unknown }) {
 		opts.Reduce.Control, opts.MaxStates = true, calleeStates
-		report, err = explorer.Explore(ctx, m.system, opts)
+		report, err = engines.Explore(ctx, m.system, opts)
 	}
 	if err != nil {
 		return nil, err

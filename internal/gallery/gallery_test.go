@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"dabx/explorer"
 	"dabx/internal/driver"
 	"dabx/internal/gallery"
+	"dabx/internal/job"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/verdict"
 )
@@ -99,13 +99,13 @@ func TestVerdicts(t *testing.T) {
 	for name := range expected {
 		t.Run(name, func(t *testing.T) {
 			model := load(t, name)
-			report, err := model.Explore(t.Context(), driver.Options{Soundness: true, Reduce: explorer.AllReductions})
+			report, err := model.Explore(t.Context(), driver.Options{Soundness: true, Reduce: job.AllReductions})
 			must(t, err)
 			compare(t, name, report, append(model.Properties(), verdict.Deadlock, verdict.Livelock, verdict.DeadTask, verdict.DoubleToken))
 			if slices.Contains(large, name) {
 				return
 			}
-			report, err = model.Verify(t.Context(), driver.Options{Reduce: explorer.AllReductions})
+			report, err = model.Verify(t.Context(), driver.Options{Reduce: job.AllReductions})
 			must(t, err)
 			compare(t, name, report, model.Properties())
 		})
@@ -120,7 +120,7 @@ func TestCatalog(t *testing.T) {
 			must(t, os.WriteFile(filepath.Join(dir, table.Name), table.Data, 0o600))
 		}
 		model := load(t, name)
-		report, err := model.Explore(t.Context(), driver.Options{Coverage: driver.Coverage{CatalogDir: dir}, Reduce: explorer.AllReductions})
+		report, err := model.Explore(t.Context(), driver.Options{Coverage: driver.Coverage{CatalogDir: dir}, Reduce: job.AllReductions})
 		must(t, err)
 		compare(t, name, report, model.Properties())
 		for _, r := range report.Results {

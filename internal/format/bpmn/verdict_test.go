@@ -8,7 +8,8 @@ import (
 	"testing"
 
 	"dabx/dab"
-	"dabx/explorer"
+	"dabx/internal/engines"
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/testkit/bpmngen"
 	"dabx/internal/testkit/fixture"
@@ -37,14 +38,14 @@ func (f findings) String() string {
 	return text[len("map[") : len(text)-1]
 }
 
-func explore(t *testing.T, m *dab.Model, opts explorer.Options) findings {
+func explore(t *testing.T, m *dab.Model, opts job.Search) findings {
 	t.Helper()
 	sys, err := ras.Lower(m)
 	if err != nil {
 		t.Fatal(err)
 	}
 	opts.Goals, opts.Bound, opts.Workers = sys.Goals, 2, 1
-	report, err := explorer.Explore(t.Context(), sys, opts)
+	report, err := engines.Explore(t.Context(), sys, opts)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -62,7 +63,7 @@ func explore(t *testing.T, m *dab.Model, opts explorer.Options) findings {
 	return found
 }
 
-var soundness = explorer.Options{Soundness: true, Reduce: explorer.AllReductions}
+var soundness = job.Search{Soundness: true, Reduce: job.AllReductions}
 
 func bruteForce(t *testing.T, m *dab.Model) (found findings, complete bool) {
 	result := oracle.Search(t.Context(), m, oracle.Limits{Bound: 2, Guesses: 30_000})
@@ -184,7 +185,7 @@ func TestMortgageReachesItsProperty(t *testing.T) {
 			t.Fatal(diagnostics)
 		}
 		// The request, the form, the refusal and its archiving.
-		if got := explore(t, processes[0].Model, explorer.Options{Reduce: explorer.AllReductions}); got.String() != "verify:4" {
+		if got := explore(t, processes[0].Model, job.Search{Reduce: job.AllReductions}); got.String() != "verify:4" {
 			t.Errorf("as %s: %v", name, got)
 		}
 	}
@@ -228,8 +229,8 @@ func TestExplorerAgreesWithBruteForce(t *testing.T) {
 					t.Log(text)
 				}
 			})
-			for _, reduce := range []explorer.Reductions{{}, explorer.AllReductions} {
-				if got := explore(t, m, explorer.Options{Soundness: true, Reduce: reduce}); got.String() != want.String() {
+			for _, reduce := range []job.Reductions{{}, job.AllReductions} {
+				if got := explore(t, m, job.Search{Soundness: true, Reduce: reduce}); got.String() != want.String() {
 					t.Errorf("with %+v: got %v, want %v", reduce, got, want)
 				}
 			}

@@ -12,16 +12,16 @@ import (
 	"testing"
 
 	"dabx/dab"
-	"dabx/explorer"
+	"dabx/internal/engines"
 	"dabx/internal/format/dablang"
 	"dabx/internal/format/mcmt"
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/source"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/fixture/load"
 	"dabx/internal/testkit/randmodel"
 	"dabx/internal/verdict"
-	"dabx/symbolic"
 )
 
 const unbounded = -1
@@ -69,12 +69,12 @@ func readBack(t *testing.T, sys *ras.System, goal *ras.Goal, bound int) *ras.Sys
 type engine func(ctx context.Context, sys *ras.System, goal *ras.Goal, bound int) (*verdict.Report, error)
 
 func verify(ctx context.Context, sys *ras.System, goal *ras.Goal, bound int) (*verdict.Report, error) {
-	return symbolic.Verify(ctx, sys, symbolic.Options{Goals: []*ras.Goal{goal}, Bound: bound, Workers: 1, MaxCubes: 2000})
+	return engines.Verify(ctx, sys, job.Proof{Goals: []*ras.Goal{goal}, Bound: bound, Workers: 1, MaxCubes: 2000})
 }
 
 func explore(ctx context.Context, sys *ras.System, goal *ras.Goal, bound int) (*verdict.Report, error) {
-	return explorer.Explore(ctx, sys, explorer.Options{
-		Goals: []*ras.Goal{goal}, Bound: bound, Workers: 1, MaxStates: 20_000, Reduce: explorer.AllReductions,
+	return engines.Explore(ctx, sys, job.Search{
+		Goals: []*ras.Goal{goal}, Bound: bound, Workers: 1, MaxStates: 20_000, Reduce: job.AllReductions,
 	})
 }
 

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"dabx/explorer"
 	"dabx/internal/driver"
+	"dabx/internal/job"
 	"dabx/internal/report"
 	"dabx/internal/report/page"
 	"dabx/internal/testkit/fixture"
@@ -86,7 +86,7 @@ func explored(t *testing.T, loader driver.Loader, path string) report.PageFile {
 	}
 	model, err := loader.Load(path, data)
 	if err == nil {
-		file.Report, err = model.Explore(t.Context(), driver.Options{Soundness: true, Reduce: explorer.AllReductions, MaxStates: 20_000})
+		file.Report, err = model.Explore(t.Context(), driver.Options{Soundness: true, Reduce: job.AllReductions, MaxStates: 20_000})
 	}
 	if err != nil {
 		file.Problem = err.Error()

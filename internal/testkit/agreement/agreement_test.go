@@ -15,7 +15,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"dabx/explorer"
+	"dabx/internal/job"
 	"dabx/internal/testkit/randmodel"
 	"dabx/internal/verdict"
 )
@@ -51,7 +51,7 @@ func TestEnginesAgreeOnArrays(t *testing.T) {
 	for seed := *first; seed < *first+count; seed++ {
 		trial := newTrial(t.Context(), randmodel.Arrays(seed), seed, fault{})
 		verified := trial.verify(trial.bound)
-		trial.same("symbolic", trial.explore(-1, explorer.AllReductions), verified)
+		trial.same("symbolic", trial.explore(-1, job.AllReductions), verified)
 		trial.same("reductions", trial.explore(-1, subset(int(seed%subsets))), verified)
 		trial.same("views", trial.exploreViews(-1), verified)
 		trial.covers("unbounded", trial.verify(-1), verified)

@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"dabx/dab"
-	"dabx/explorer"
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/run/trace"
 	"dabx/internal/verdict"
@@ -30,8 +30,8 @@ func compare(ctx context.Context, text string, seed uint64, planted fault) *tria
 }
 
 func (t *trial) compare() *trial {
-	onTheFly := sync.OnceValue(func() answers { return t.explore(-1, explorer.AllReductions) })
-	enumerated := sync.OnceValue(func() answers { return t.explore(oracleRows, explorer.AllReductions) })
+	onTheFly := sync.OnceValue(func() answers { return t.explore(-1, job.AllReductions) })
+	enumerated := sync.OnceValue(func() answers { return t.explore(oracleRows, job.AllReductions) })
 	verified := sync.OnceValue(func() answers { return t.verify(t.bound) })
 	for _, c := range []struct {
 		name    string
@@ -82,7 +82,7 @@ func (t *trial) compareSizes(engines ...answers) {
 
 func (t *trial) compareOwnCatalog() {
 	if t.own = strings.Contains(t.text, "catalog "); t.own {
-		explored, bruteForce := t.explore(-1, explorer.AllReductions), t.bruteForce()
+		explored, bruteForce := t.explore(-1, job.AllReductions), t.bruteForce()
 		t.same("own catalogs", explored, withoutSizes(bruteForce, explored))
 		t.same("own catalogs", explored, t.exploreViews(-1))
 	}
@@ -104,7 +104,7 @@ func (t *trial) compareViews(onTheFly answers, enumerated func() answers) {
 		})
 		if len(claims.to) > 0 && higher.to == nil {
 			t.raised = 1
-			higher = t.explore(-1, explorer.AllReductions)
+			higher = t.explore(-1, job.AllReductions)
 			t.raised = 0
 		}
 		t.covers("higher bounds", claims, higher)
@@ -114,7 +114,7 @@ func (t *trial) compareViews(onTheFly answers, enumerated func() answers) {
 func (t *trial) exploreViews(catalogBound int) answers {
 	t.views = true
 	defer func() { t.views = false }()
-	return t.explore(catalogBound, explorer.AllReductions)
+	return t.explore(catalogBound, job.AllReductions)
 }
 
 // same checks two engines that were asked the same question.
@@ -187,7 +187,7 @@ func (t *trial) compareCatalogBounds(onTheFly, enumerated answers) {
 		case rows == oracleRows:
 			t.covers("catalog bounds", enumerated, runs)
 		default:
-			t.covers("catalog bounds", t.explore(rows, explorer.AllReductions), runs)
+			t.covers("catalog bounds", t.explore(rows, job.AllReductions), runs)
 		}
 	}
 }
@@ -220,10 +220,10 @@ func (t *trial) compareAnyCases(counted answers) {
 // compareWorkers checks that more workers change nothing at all.
 func (t *trial) compareWorkers(alone answers) {
 	if t.views = t.seed%2 == 1; t.views {
-		alone = t.explore(-1, explorer.AllReductions)
+		alone = t.explore(-1, job.AllReductions)
 	}
 	t.workers = 3
-	together := t.explore(-1, explorer.AllReductions)
+	together := t.explore(-1, job.AllReductions)
 	t.workers, t.views = 1, false
 	for name, a := range alone.to {
 		b := together.to[name]
@@ -239,8 +239,8 @@ func (t *trial) compareWorkers(alone answers) {
 // subsets counts the sets of reductions but that of all.
 const subsets = 15
 
-func subset(bits int) explorer.Reductions {
-	return explorer.Reductions{Symmetry: bits&1 != 0, Data: bits&2 != 0, Control: bits&4 != 0, Abstraction: bits&8 != 0}
+func subset(bits int) job.Reductions {
+	return job.Reductions{Symmetry: bits&1 != 0, Data: bits&2 != 0, Control: bits&4 != 0, Abstraction: bits&8 != 0}
 }
 
 // compareReductions tries, on the fly, no reduction, each one left out, and a subset

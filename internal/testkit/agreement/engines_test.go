@@ -11,16 +11,16 @@ import (
 	"time"
 
 	"dabx/dab"
-	"dabx/explorer"
+	"dabx/internal/engines"
 	"dabx/internal/format/bpmn"
 	"dabx/internal/format/dablang"
 	"dabx/internal/format/mcmt"
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/run/trace"
 	"dabx/internal/source"
 	"dabx/internal/testkit/oracle"
 	"dabx/internal/verdict"
-	"dabx/symbolic"
 )
 
 // The work that each search may take. What it leaves unknown agrees with anything.
@@ -185,8 +185,8 @@ func (t *trial) catalog(sys *ras.System) *dab.Catalog {
 }
 
 // explore runs the explorer. A negative catalog bound is none.
-func (t *trial) explore(catalogBound int, reduce explorer.Reductions) answers {
-	opts := explorer.Options{
+func (t *trial) explore(catalogBound int, reduce job.Reductions) answers {
+	opts := job.Search{
 		Soundness: !*brief && !mcmt.Sniff(t.text), Bound: t.bound + t.raised,
 		Reduce: reduce, ViewsFirst: t.views, Workers: t.workers, MaxStates: *maxStates,
 	}
@@ -203,14 +203,14 @@ func (t *trial) explore(catalogBound int, reduce explorer.Reductions) answers {
 	if t.workers > 1 {
 		setting += " on several workers"
 	}
-	if reduce != explorer.AllReductions {
+	if reduce != job.AllReductions {
 		setting += fmt.Sprintf(" with %+v", reduce)
 	}
 	return t.ask("explorer", setting, func(sys *ras.System, to map[string]answer) error {
 		opts.Goals, opts.Catalog = fitting(sys), t.catalog(sys)
 		ctx, cancel := context.WithTimeout(t.ctx, *patience)
 		defer cancel()
-		report, err := explorer.Explore(ctx, sys, opts)
+		report, err := engines.Explore(ctx, sys, opts)
 		t.late = t.late || ctx.Err() != nil
 		if err != nil {
 			return err
@@ -228,7 +228,7 @@ func (t *trial) verify(bound int) answers {
 	return t.ask("symbolic", setting, func(sys *ras.System, to map[string]answer) error {
 		ctx, cancel := context.WithTimeout(t.ctx, *patience)
 		defer cancel()
-		report, err := symbolic.Verify(ctx, sys, symbolic.Options{Goals: fitting(sys), Bound: bound, Workers: 1, MaxCubes: *maxCubes})
+		report, err := engines.Verify(ctx, sys, job.Proof{Goals: fitting(sys), Bound: bound, Workers: 1, MaxCubes: *maxCubes})
 		if err != nil {
 			return err
 		}

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"testing"
 
-	"dabx/explorer"
 	"dabx/internal/driver"
+	"dabx/internal/job"
 	"dabx/internal/testkit/bpmngen"
 	"dabx/internal/verdict"
 )
@@ -297,7 +297,7 @@ func TestExecutedDiagramsAgreeWithBruteForce(t *testing.T) {
 		if err != nil {
 			t.Fatal(seed, err)
 		}
-		opts := driver.Options{Coverage: driver.Coverage{Bound: new(mailbox)}, Reduce: explorer.AllReductions, Workers: 1}
+		opts := driver.Options{Coverage: driver.Coverage{Bound: new(mailbox)}, Reduce: job.AllReductions, Workers: 1}
 		if _, meet := want[verdict.DoubleToken]; meet {
 			opts.Properties = []string{verdict.DoubleToken}
 		}

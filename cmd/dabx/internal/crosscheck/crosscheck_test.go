@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"dabx/cmd/dabx/internal/mcmtrun"
-	"dabx/explorer"
 	"dabx/internal/driver"
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/run/trace"
 	"dabx/internal/verdict"
@@ -62,7 +62,7 @@ func TestAFaultIsSaved(t *testing.T) {
 		t.Fatal(err)
 	}
 	c, err := Compare(t.Context(), f, Options{Options: driver.Options{
-		Coverage: driver.Coverage{Bound: new(2)}, Properties: []string{"Done"}, Reduce: explorer.Reductions{Data: true},
+		Coverage: driver.Coverage{Bound: new(2)}, Properties: []string{"Done"}, Reduce: job.Reductions{Data: true},
 	}})
 	if err != nil || c.Disagrees() {
 		t.Fatalf("got %+v, %v", c, err)

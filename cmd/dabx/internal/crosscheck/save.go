@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"dabx/cmd/dabx/internal/output"
-	"dabx/explorer"
+	"dabx/internal/job"
 	"dabx/internal/report"
 	"dabx/internal/run/trace"
 )
@@ -79,7 +79,7 @@ func (c *Comparison) command(model string) string {
 		}
 		words = append(words, "--project "+quoted(project))
 	}
-	if c.opts.Reduce != explorer.AllReductions {
+	if c.opts.Reduce != job.AllReductions {
 		words = append(words, "--reduce "+reductions(c.opts.Reduce))
 	}
 	if c.opts.MaxStates > 0 {
@@ -96,7 +96,7 @@ func (c *Comparison) command(model string) string {
 
 func quoted(path string) string { return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'" }
 
-func reductions(r explorer.Reductions) string {
+func reductions(r job.Reductions) string {
 	var on []string
 	for i, set := range []bool{r.Symmetry, r.Data, r.Control, r.Abstraction} {
 		if set {

@@ -1,10 +1,11 @@
-package explorer
+package engines
 
 import (
 	"context"
 	"errors"
 	"slices"
 
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/run/trace"
 	"dabx/internal/verdict"
@@ -17,14 +18,14 @@ const quickStates = 50_000
 // within the bounds of opts, whose Goals and Soundness it ignores. If the search
 // for it is cut short, the result is the run with the steps that it does not
 // need taken out, and its Minimal says what is proved.
-func Minimize(ctx context.Context, sys *ras.System, run *trace.Story, opts Options) (verdict.Result, error) {
+func Minimize(ctx context.Context, sys *ras.System, run *trace.Story, opts job.Search) (verdict.Result, error) {
 	best := verdict.Result{Property: run.Trace.Property, Never: true, Verdict: verdict.Reachable, Trace: run.Trace, Story: run}
 	opts.Goals, opts.Soundness, opts.Checks = nil, true, []string{best.Property}
 	if i := slices.IndexFunc(sys.Goals, func(g *ras.Goal) bool { return g.Name == best.Property }); i >= 0 {
 		opts.Goals, opts.Soundness = sys.Goals[i:i+1], false
 		best.Label, best.Never = sys.Goals[i].Label, sys.Goals[i].Never
-	} else if !slices.Contains(checkNames, best.Property) {
-		return best, &InputError{errors.New("the run reaches no property, so there is nothing to keep while shrinking it")}
+	} else if !slices.Contains([]string{verdict.Deadlock, verdict.Livelock, verdict.DoubleToken, verdict.OutOfRange}, best.Property) {
+		return best, &job.InputError{Err: errors.New("the run reaches no property, so there is nothing to keep while shrinking it")}
 	}
 	quick := opts
 	if opts.MaxStates == 0 || opts.MaxStates > quickStates {
@@ -45,7 +46,7 @@ func Minimize(ctx context.Context, sys *ras.System, run *trace.Story, opts Optio
 
 // improve searches for a run that is at least as small, and returns nil if it
 // finds none.
-func improve(ctx context.Context, sys *ras.System, run *trace.Story, opts Options) (*verdict.Result, error) {
+func improve(ctx context.Context, sys *ras.System, run *trace.Story, opts job.Search) (*verdict.Result, error) {
 	report, err := Explore(ctx, sys, opts)
 	if err != nil {
 		return nil, err

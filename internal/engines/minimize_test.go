@@ -1,13 +1,15 @@
-package explorer
+package engines
 
 import (
 	"fmt"
 	"strings"
 	"testing"
 
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/run/trace"
 	"dabx/internal/source"
+	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/fixture/load"
 	"dabx/internal/verdict"
 )
@@ -41,12 +43,12 @@ func replay(t *testing.T, sys *ras.System, run *trace.Trace) *trace.Story {
 }
 
 func TestMinimizeShrinksALongRun(t *testing.T) {
-	sys := hiring(t)
+	sys := load.File(t, fixture.Conformance("hiring.dab"))
 	long := longHiringRun(t, sys)
 	if long.Size.Steps != 200 {
 		t.Fatalf("the long run has %d steps", long.Size.Steps)
 	}
-	result, err := Minimize(t.Context(), sys, long, Options{Bound: 65, Reduce: AllReductions})
+	result, err := Minimize(t.Context(), sys, long, job.Search{Bound: 65, Reduce: job.AllReductions})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -61,30 +63,9 @@ func TestMinimizeShrinksALongRun(t *testing.T) {
 	}
 }
 
-// Nothing tests the note, but reading it before the update shows one value fewer.
-func TestFewestValuesMayDependOnTheOrderOfBranches(t *testing.T) {
-	for _, branches := range []string{"%s %s", "%[2]s %[1]s"} {
-		sys := load.System(t, `type Note  repository Log(note: Note)  var seen: Note
-			process P { task Open { insert Log(undef) } parallel { `+
-			fmt.Sprintf(branches, `branch { task Write { update Log(n) to ("late") } }`, `branch { task Read { where Log(n) set seen = n } }`)+
-			` } } reachable Ends: P is completed`)
-		result := explore(t, sys, Options{Bound: 1, Reduce: AllReductions}).Results[0]
-		if size := replay(t, sys, result.Trace).Size; size.Values != 0 || result.Minimal != verdict.FewestValues {
-			t.Errorf("got %+v, proved up to criterion %d", size, result.Minimal)
-		}
-	}
-}
-
-func TestARunWithoutDataIsMinimalHoweverManyThereAre(t *testing.T) {
-	sys := load.System(t, strings.NewReplacer(" 9)", " 3)", " 63)", " 20)").Replace(peer(t, "dials.mcmt")))
-	if r := explore(t, sys, Options{}).Results[0]; len(r.Trace.Steps) != 21 || r.Minimal != verdict.FewestValues {
-		t.Errorf("got %d steps, proved up to criterion %d", len(r.Trace.Steps), r.Minimal)
-	}
-}
-
 func TestMinimizeWithoutItsSearchClaimsNothing(t *testing.T) {
-	sys := hiring(t)
-	result, err := Minimize(t.Context(), sys, longHiringRun(t, sys), Options{Bound: 65, Reduce: AllReductions, MaxStates: 2})
+	sys := load.File(t, fixture.Conformance("hiring.dab"))
+	result, err := Minimize(t.Context(), sys, longHiringRun(t, sys), job.Search{Bound: 65, Reduce: job.AllReductions, MaxStates: 2})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,9 +1,3 @@
-// Package explorer decides properties and soundness by explicit, breadth-first
-// search of abstract states.
-//
-// strategy.go tells which searches run, in which order, and why each may be
-// believed. Package plan analyses a system, package machine generates successors,
-// and package abstraction hides what a proof does not need.
 package explorer
 
 import (
@@ -19,77 +13,22 @@ import (
 	"dabx/explorer/internal/plan"
 	"dabx/internal/catalog"
 	"dabx/internal/fault"
+	"dabx/internal/job"
 	"dabx/internal/ras"
 	"dabx/internal/verdict"
-	"dabx/statestore"
 )
-
-// Reductions says which ways to make the search smaller are on. None of them
-// changes a verdict or the length of a run.
-type Reductions struct {
-	Symmetry, Data, Control, Abstraction bool
-}
-
-// AllReductions turns each one on.
-var AllReductions = Reductions{true, true, true, true}
-
-// Options says what to search for, and within which limits.
-type Options struct {
-	Goals []*ras.Goal
-	// Untraced, if set, picks the goals whose verdict is wanted without a run.
-	Untraced func(*ras.Goal) bool
-	// Soundness adds the soundness checks, after the goals. It needs a
-	// lowered model.
-	Soundness bool
-	// Checks, unless empty, names those of them that are wanted.
-	Checks []string
-
-	// Bound is the most rows in each repository relation.
-	Bound int
-	// CatalogBound, if set, is the most rows in each catalog relation. Catalog,
-	// if set, is the only catalog. With neither, every catalog counts.
-	CatalogBound *int
-	Catalog      *dab.Catalog
-
-	Reduce Reductions
-	// ViewsFirst holds the plain searches back until the views have done what they can.
-	// Tests need that, since their models are too small to come to a view otherwise.
-	ViewsFirst bool
-	Workers    int   // 0: one for each core
-	MaxStates  int64 // 0: no limit
-	// Effort is that of witness.Limits.
-	Effort int
-
-	// Memory, Store, Resume and Identity are as in statestore.Options. Identity
-	// names the model; the search adds its own settings.
-	Memory   int64
-	Store    string
-	Resume   bool
-	Identity []statestore.Setting
-
-	// Progress, if set, is called now and then, never from two goroutines at once.
-	Progress func(verdict.Stats)
-	// Decided is called likewise, with each result as soon as it is final.
-	Decided func(verdict.Result)
-}
-
-// InputError is a fault of the options or of the store, rather than of dabx.
-type InputError struct{ Err error }
-
-func (e *InputError) Error() string { return e.Err.Error() }
-func (e *InputError) Unwrap() error { return e.Err }
 
 // storeError blames the store for what went wrong in a search, unless a worker panicked.
 func storeError(err error) error {
 	if _, panicked := errors.AsType[*fault.Panic](err); panicked {
 		return err
 	}
-	return &InputError{err}
+	return &job.InputError{Err: err}
 }
 
 // An exploration is one call of Explore.
 type exploration struct {
-	Options
+	job.Search
 	sys     *ras.System
 	journal *journal
 	meter   *meter
@@ -110,23 +49,23 @@ type exploration struct {
 	goalPlan, soundnessPlan func() *plan.Plan
 }
 
-// Explore searches sys. When ctx ends or MaxStates is reached, it reports what
+// searchSystem explores sys. When ctx ends or MaxStates is reached, it reports what
 // is known, and the rest as unknown.
-func Explore(ctx context.Context, sys *ras.System, opts Options) (report *verdict.Report, err error) {
+func searchSystem(ctx context.Context, sys *ras.System, opts job.Search) (report *verdict.Report, err error) {
 	if opts.Soundness && sys.Model == nil {
-		return nil, &InputError{errors.New("the soundness checks need a process, and an MCMT file has none")}
+		return nil, &job.InputError{Err: errors.New("the soundness checks need a process, and an MCMT file has none")}
 	}
 	if opts.Workers <= 0 {
 		opts.Workers = runtime.GOMAXPROCS(0)
 	}
 	graceful, cancel := withGrace(ctx)
 	defer cancel()
-	e := &exploration{Options: opts, sys: sys, meter: newMeter(opts.Progress), graceful: graceful}
+	e := &exploration{Search: opts, sys: sys, meter: newMeter(opts.Progress), graceful: graceful}
 	e.goalPlan = sync.OnceValue(func() *plan.Plan { return plan.New(sys, e.plainGoals(), e.planOptions()) })
 	e.soundnessPlan = sync.OnceValue(func() *plan.Plan { return plan.New(sys, soundnessGoals(sys), e.planOptions()) })
 	if e.CatalogBound != nil {
 		if err := (catalog.Space{Relations: sys.Catalog, Bound: *e.CatalogBound, Read: func(*dab.Column) bool { return false }}).Check(); err != nil {
-			return nil, &InputError{err}
+			return nil, &job.InputError{Err: err}
 		}
 	}
 	if err := e.openJournal(ctx); err != nil {

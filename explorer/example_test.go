@@ -1,0 +1,42 @@
+package explorer_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"dabx"
+	"dabx/explorer"
+)
+
+const model = `
+	type Seat
+	repository Booking(seat: Seat)
+	var seat: Seat
+	process Shop {
+		task Choose { pick s: Seat  where not Booking(s)  set seat = s }
+		loop { task Book { insert Booking(seat) } }
+	}
+	never Unchosen: Booking(s) and s != seat
+	never Twice: count(Booking(seat)) > 1`
+
+func ExampleExplore() {
+	loaded, err := dabx.Parse("shop.dab", []byte(model))
+	if err != nil {
+		log.Fatal(err)
+	}
+	processes, err := loaded.Processes()
+	if err != nil {
+		log.Fatal(err)
+	}
+	report, err := explorer.Explore(context.Background(), processes[0], explorer.Options{Bound: 2})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, r := range report.Results {
+		fmt.Println(r.Property, r.Verdict, r.Steps)
+	}
+	// Output:
+	// Unchosen unreachable []
+	// Twice reachable [Choose Book Book]
+}
