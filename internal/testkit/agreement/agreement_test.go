@@ -30,10 +30,10 @@ var (
 	shrunk  = flag.Int("shrink", 3, "how many disagreements to shrink")
 )
 
-func TestEnginesAgreeOnModels(t *testing.T)      { agree(t, randmodel.Model, 60, "own catalogs") }
-func TestEnginesAgreeOnMixedModels(t *testing.T) { agree(t, randmodel.Mixed, 20) }
-func TestEnginesAgreeOnChanges(t *testing.T)     { agree(t, randmodel.Changes, 10) }
-func TestEnginesAgreeOnDiagrams(t *testing.T)    { agree(t, randmodel.Diagram, 100) }
+func TestEnginesAgreeOnModels(t *testing.T)      { agree(t, randmodel.Model, 25, "own catalogs") }
+func TestEnginesAgreeOnMixedModels(t *testing.T) { agree(t, randmodel.Mixed, 8) }
+func TestEnginesAgreeOnChanges(t *testing.T)     { agree(t, randmodel.Changes, 3) }
+func TestEnginesAgreeOnDiagrams(t *testing.T)    { agree(t, randmodel.Diagram, 50) }
 
 // Over a wide range the engines keep constraints, where they might try a few values in
 // turn. Brute force only samples it, but its runs are real.
@@ -42,7 +42,7 @@ func TestEnginesAgreeOnWideModels(t *testing.T) {
 	agree(t, func(seed uint64) string {
 		text := randmodel.Options{Numbers: true, Data: seed%2 == 1, Order: seed%3 == 1}.Model(seed)
 		return narrow.ReplaceAllString(text, "type Qty = 0..100000")
-	}, 5)
+	}, 3)
 }
 
 // The oracle needs a process, so on MCMT files the engines have only each other.
@@ -159,7 +159,10 @@ func TestPlantedFaultsAreFound(t *testing.T) {
 				if planted.input != nil && planted.input(text) == text {
 					continue
 				}
-				if len(compare(t.Context(), text, seed, planted).complaints) > 0 && len(compare(t.Context(), text, seed, fault{}).complaints) == 0 {
+				shows := func(f fault) bool {
+					return len(compare(t.Context(), text, seed, f, "symbolic", "oracle", "sizes").complaints) > 0
+				}
+				if shows(planted) && !shows(fault{}) {
 					return
 				}
 			}

@@ -24,9 +24,11 @@ func newTrial(ctx context.Context, text string, seed uint64, planted fault) *tri
 	}
 }
 
-// compare runs every engine on a model, and compares their answers.
-func compare(ctx context.Context, text string, seed uint64, planted fault) *trial {
-	return newTrial(ctx, text, seed, planted).compare()
+// compare runs the engines on a model, and makes some comparisons, or else all.
+func compare(ctx context.Context, text string, seed uint64, planted fault, comparisons ...string) *trial {
+	t := newTrial(ctx, text, seed, planted)
+	t.comparisons = comparisons
+	return t.compare()
 }
 
 func (t *trial) compare() *trial {
@@ -53,7 +55,7 @@ func (t *trial) compare() *trial {
 		{"sizes", func() { t.compareSizes(onTheFly(), enumerated(), verified()) }},
 		{"own catalogs", t.compareOwnCatalog},
 	} {
-		if wanted(c.name) {
+		if wanted(c.name) && (t.comparisons == nil || slices.Contains(t.comparisons, c.name)) {
 			c.compare()
 		}
 	}

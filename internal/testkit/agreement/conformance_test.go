@@ -11,10 +11,12 @@ import (
 
 var files = flag.String("files", "", "a pattern for the models to compare the engines on, in place of those of the tables")
 
-// The tables give verdicts and lengths. Here their models meet all the other comparisons.
+// The tables give verdicts and lengths. Here their models meet the searches that they leave out.
 func TestEnginesAgreeOnFiles(t *testing.T) {
 	paths, _ := filepath.Glob(*files)
+	var comparisons []string
 	if *files == "" {
+		comparisons = []string{"views", "any cases"}
 		for _, folder := range []string{"numbers", "data", "order", "cases"} {
 			more, _ := filepath.Glob(fixture.Conformance(folder + "/*.dab"))
 			paths = append(paths, more...)
@@ -28,7 +30,7 @@ func TestEnginesAgreeOnFiles(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		result := compare(t.Context(), string(text), *first, fault{})
+		result := compare(t.Context(), string(text), *first, fault{}, comparisons...)
 		for _, c := range result.complaints {
 			t.Errorf("%s: %s: %s", filepath.Base(path), c.kind, c.detail)
 		}

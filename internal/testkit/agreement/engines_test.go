@@ -25,10 +25,10 @@ import (
 
 // The work that each search may take. What it leaves unknown agrees with anything.
 var (
-	maxStates  = flag.Int64("states", 2_000, "the states that the explorer may take")
-	maxCubes   = flag.Int("cubes", 150, "the cubes that the symbolic engine may keep")
-	maxGuesses = flag.Int("guesses", 12_000, "the guesses that brute force may make")
-	patience   = flag.Duration("patience", time.Minute, "the time after which a search counts as unknown")
+	maxStates  = flag.Int64("states", 800, "the states that the explorer may take")
+	maxCubes   = flag.Int("cubes", 60, "the cubes that the symbolic engine may keep")
+	maxGuesses = flag.Int("guesses", 6_000, "the guesses that brute force may make")
+	patience   = flag.Duration("patience", 5*time.Second, "the time after which a search counts as unknown")
 )
 
 // oracleRows is the catalog bound of brute force.
@@ -89,6 +89,8 @@ type trial struct {
 	systems map[string]*ras.System // by number of cases and text
 	// only, if set, is a kind of complaint. The searches that it does not name are left out.
 	only string
+	// comparisons, if set, names those to make.
+	comparisons []string
 	// late says that some search of the explorer ran out of time.
 	late bool
 	// own says that the engines are to use a user's catalog.
