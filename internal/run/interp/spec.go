@@ -37,7 +37,8 @@ func Guard(spec *dab.Spec) dab.Formula {
 	return parts
 }
 
-// Changed returns the relation of a change that is no Sequence.
+// Changed returns the relation of a change that is no Sequence. The lowering has its own
+// such function, as it shares no code with what checks it.
 func Changed(c dab.Change) *dab.Relation {
 	switch c := c.(type) {
 	case dab.Insert:

@@ -68,7 +68,7 @@ func TestInitially(t *testing.T) {
 	} {
 		expect(t, fails(t, sys, run("SeenBefore", steps), Options{}).Error(), want)
 	}
-	fails(t, system(t, "order/from-the-start.dab"), run("EmptyBefore", `"initially"`), Options{})
+	expect(t, fails(t, system(t, "order/from-the-start.dab"), run("EmptyBefore", `"initially"`), Options{}).Step, 0)
 }
 
 func TestSeveralChanges(t *testing.T) {
