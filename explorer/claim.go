@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"dabx/internal/ras"
+	"dabx/internal/run/trace"
 	"dabx/internal/run/witness"
 	"dabx/internal/verdict"
 )
@@ -122,9 +123,9 @@ func (c *claim) result() verdict.Result {
 		}
 	case r.Story == nil:
 	case c.settled():
-		r.Minimal = extend(max(r.Minimal, verdict.FewestSteps), r.Story.Size)
+		r.Minimal = extend(max(r.Minimal, trace.FewestSteps), r.Story.Size)
 	default:
-		r.Minimal = verdict.NotMinimal
+		r.Minimal = trace.NotMinimal
 	}
 	return r
 }

@@ -76,9 +76,9 @@ func tookTooLong(f finding) string {
 }
 
 // extend adds to what is proved the next criteria, as long as they stand at zero.
-func extend(proved verdict.Minimality, size trace.Size) verdict.Minimality {
-	next := [...]int{verdict.FewestSteps: size.RepositoryRows, size.CatalogRows, size.Values}
-	for proved != verdict.NotMinimal && proved < verdict.FewestValues && next[proved] == 0 {
+func extend(proved trace.Minimality, size trace.Size) trace.Minimality {
+	next := [...]int{trace.FewestSteps: size.RepositoryRows, size.CatalogRows, size.Values}
+	for proved != trace.NotMinimal && proved < trace.FewestValues && next[proved] == 0 {
 		proved++
 	}
 	return proved
@@ -86,23 +86,23 @@ func extend(proved verdict.Minimality, size trace.Size) verdict.Minimality {
 
 // limits returns the limits on a run for a finding, and how minimal a run can
 // be shown to be within them.
-func (e *exploration) limits(f finding) (witness.Limits, verdict.Minimality) {
+func (e *exploration) limits(f finding) (witness.Limits, trace.Minimality) {
 	limits := witness.Limits{Bound: f.bound, CatalogBound: -1, Effort: e.Effort}
-	provable := verdict.FewestValues
+	provable := trace.FewestValues
 	switch {
 	case f.catalog != nil:
 		limits.Catalog, limits.Candidates = f.catalog, f.candidates
 		if limits.Candidates != nil || e.Catalog == nil {
-			provable = verdict.FewestRepositoryRows
+			provable = trace.FewestRepositoryRows
 		}
 	case e.CatalogBound != nil:
 		limits.CatalogBound = *e.CatalogBound
 	}
 	if !f.allPaths {
-		provable = verdict.FewestSteps
+		provable = trace.FewestSteps
 	}
 	if f.Doubt != "" || f.partial {
-		provable = verdict.NotMinimal
+		provable = trace.NotMinimal
 	}
 	return limits, provable
 }

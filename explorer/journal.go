@@ -8,7 +8,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -87,9 +86,13 @@ func (e *exploration) openJournal(ctx context.Context) error {
 }
 
 func (e *exploration) openStore(ctx context.Context) (*statestore.Store, error) {
+	var identity []statestore.Setting
+	for _, s := range e.Identity {
+		identity = append(identity, statestore.Setting(s))
+	}
 	return statestore.OpenContext(ctx, statestore.Options{
 		Workers: e.Workers, Memory: e.Memory, Dir: e.Store, Resume: e.Resume, MaxStates: e.MaxStates,
-		Identity: slices.Concat(e.Identity, e.settings()),
+		Identity: append(identity, e.settings()...),
 	})
 }
 

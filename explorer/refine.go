@@ -10,8 +10,8 @@ import (
 	"dabx/explorer/internal/machine"
 	"dabx/explorer/internal/plan"
 	"dabx/internal/ras"
+	"dabx/internal/run/trace"
 	"dabx/internal/run/witness"
-	"dabx/internal/verdict"
 )
 
 // The efforts, as in witness.Limits, of telling whether any of a view's shortest runs
@@ -130,7 +130,7 @@ const polishBudget = 5000
 // polish compares all runs that are as short as the one that settled the line's claim.
 func (l *goalLine) polish(ctx context.Context, w *world) error {
 	a := l.aims[0]
-	if a.part || a.Story == nil || !a.settled() || a.result().Minimal == verdict.FewestValues || !monotone(l.sys) {
+	if a.part || a.Story == nil || !a.settled() || a.result().Minimal == trace.FewestValues || !monotone(l.sys) {
 		return nil
 	}
 	l.rungs = []rung{{w.Bound, allCases}}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"dabx/internal/job"
+	"dabx/internal/run/trace"
 	"dabx/internal/source"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/fixture/load"
@@ -52,7 +53,7 @@ func eachCorpusFile(t *testing.T, bound int, check func(*testing.T, verdict.Resu
 func TestCorpusAtTwoCells(t *testing.T) {
 	eachCorpusFile(t, 2, func(t *testing.T, r verdict.Result, row map[string]string) {
 		got, want := summary(r), row["verdict"]+" "+row["steps"]
-		if r.Verdict == verdict.Reachable && r.Minimal == verdict.NotMinimal {
+		if r.Verdict == verdict.Reachable && r.Minimal == trace.NotMinimal {
 			got, want = r.Verdict.String(), row["verdict"]
 		}
 		if got != want && row["verdict"] != "unknown" {

@@ -98,7 +98,7 @@ func (d *decision) show(ctx context.Context, a answer, r *verdict.Result) error 
 	}
 	r.Verdict, r.Trace, r.BoundReached = verdict.Reachable, t, a.search.bounded
 	if a.shortest {
-		r.Minimal = verdict.FewestSteps
+		r.Minimal = trace.FewestSteps
 	}
 	return nil
 }

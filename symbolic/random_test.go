@@ -11,6 +11,7 @@ import (
 	"dabx/dab"
 	"dabx/internal/job"
 	"dabx/internal/ras"
+	"dabx/internal/run/trace"
 	"dabx/internal/testkit/fixture/load"
 	"dabx/internal/testkit/oracle"
 	"dabx/internal/testkit/randmodel"
@@ -42,7 +43,7 @@ func TestRandomModels(t *testing.T) {
 					case r.Verdict == verdict.Unknown:
 						undecided++
 						t.Logf("%s: %s", r.Property, r.Reason)
-					case found && (r.Trace == nil || r.Minimal >= verdict.FewestSteps && len(r.Trace.Steps) > steps):
+					case found && (r.Trace == nil || r.Minimal >= trace.FewestSteps && len(r.Trace.Steps) > steps):
 						t.Errorf("%s: %s, but brute force has a run of %d steps", r.Property, summary(r), steps)
 					}
 				}

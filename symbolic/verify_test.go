@@ -11,6 +11,7 @@ import (
 
 	"dabx/internal/job"
 	"dabx/internal/ras"
+	"dabx/internal/run/trace"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/fixture/load"
 	"dabx/internal/verdict"
@@ -106,7 +107,7 @@ func TestConformanceOfNumbersDataOrderAndCases(t *testing.T) {
 		t.Run(fmt.Sprint(c.file, "/", c.bound), func(t *testing.T) {
 			results := verify(t, conformanceModel(t, c.file), job.Proof{Bound: c.bound})
 			for _, r := range results {
-				if want := c.want[r.Property]; r.Trace != nil && r.Minimal == verdict.NotMinimal && strings.HasPrefix(want, "reachable") {
+				if want := c.want[r.Property]; r.Trace != nil && r.Minimal == trace.NotMinimal && strings.HasPrefix(want, "reachable") {
 					c.want[r.Property] = summary(r)
 				}
 			}

@@ -11,7 +11,6 @@ import (
 	"dabx/internal/report"
 	"dabx/internal/run/trace"
 	"dabx/internal/source"
-	"dabx/internal/verdict"
 )
 
 func (a *app) replayCommand() *cobra.Command {
@@ -80,7 +79,7 @@ func (a *app) follow(job driver.Engine, modelPath, tracePath string) error {
 		return err
 	}
 	minimal := r.Results[0].Minimal
-	if job == driver.Minimizer && (stopped && minimal < verdict.FewestValues || a.MaxStates > 0 && minimal == verdict.NotMinimal) {
+	if job == driver.Minimizer && (stopped && minimal < trace.FewestValues || a.MaxStates > 0 && minimal == trace.NotMinimal) {
 		a.raise(exitUndecided)
 	}
 	if a.wantsJSON() {

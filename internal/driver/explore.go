@@ -164,17 +164,17 @@ func (f *File) searches(selection Selection, opts *Options) ([]search, error) {
 
 // identity names what a store is a search of. A setting is left out where it has the
 // value that the first release took for granted.
-func (f *File) identity(p *Process) []statestore.Setting {
-	settings := []statestore.Setting{{Name: "model", Value: f.fingerprint()}, {Name: "process", Value: p.Name()}}
+func (f *File) identity(p *Process) []job.Setting {
+	settings := []job.Setting{{Name: "model", Value: f.fingerprint()}, {Name: "process", Value: p.Name()}}
 	if p.Model != nil && p.Model.CaseCount() > 1 {
-		settings = append(settings, statestore.Setting{Name: "the number of cases", Value: fmt.Sprint(p.Model.Cases)})
+		settings = append(settings, job.Setting{Name: "the number of cases", Value: fmt.Sprint(p.Model.Cases)})
 	}
 	if p.unit != nil {
-		settings = append(settings, statestore.Setting{Name: "the reading", Value: "executed"})
+		settings = append(settings, job.Setting{Name: "the reading", Value: "executed"})
 	}
 	if p.unit != nil && p.unit.Rests() != "" {
 		sum := sha256.Sum256([]byte(p.unit.Rests()))
-		settings = append(settings, statestore.Setting{Name: "what its calls and decisions do", Value: fmt.Sprintf("that with fingerprint %x", sum[:12])})
+		settings = append(settings, job.Setting{Name: "what its calls and decisions do", Value: fmt.Sprintf("that with fingerprint %x", sum[:12])})
 	}
 	return settings
 }

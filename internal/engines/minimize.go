@@ -58,7 +58,7 @@ func improve(ctx context.Context, sys *ras.System, run *trace.Story, opts job.Se
 	if story := result.Story; run.Size.Less(story.Size) {
 		// The given run is better in a respect that the search did not prove.
 		if result.Trace, result.Story = run.Trace, run; run.Size.Steps < story.Size.Steps {
-			result.Minimal = verdict.NotMinimal
+			result.Minimal = trace.NotMinimal
 		}
 	}
 	return &result, nil

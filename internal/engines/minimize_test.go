@@ -11,7 +11,6 @@ import (
 	"dabx/internal/source"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/fixture/load"
-	"dabx/internal/verdict"
 )
 
 // longHiringRun has 65 applicants, and 200 steps.
@@ -55,7 +54,7 @@ func TestMinimizeShrinksALongRun(t *testing.T) {
 	// The values are a user with a name and an age, a job category and a score.
 	want := trace.Size{Steps: 8, RepositoryRows: 1, CatalogRows: 2, Values: 5}
 	story := replay(t, sys, result.Trace)
-	if story.Size != want || result.Minimal != verdict.FewestValues {
+	if story.Size != want || result.Minimal != trace.FewestValues {
 		t.Errorf("got %+v, proved up to criterion %d", story.Size, result.Minimal)
 	}
 	if score, _ := story.Steps[3].Inputs.Get("s"); score.String() != "81" {
@@ -69,7 +68,7 @@ func TestMinimizeWithoutItsSearchClaimsNothing(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if steps := replay(t, sys, result.Trace).Size.Steps; steps != 8 || result.Minimal != verdict.NotMinimal {
+	if steps := replay(t, sys, result.Trace).Size.Steps; steps != 8 || result.Minimal != trace.NotMinimal {
 		t.Errorf("got %d steps, proved up to criterion %d", steps, result.Minimal)
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"dabx/internal/engines"
 	"dabx/internal/job"
 	"dabx/internal/ras"
+	"dabx/internal/run/trace"
 	"dabx/internal/verdict"
 )
 
@@ -138,7 +139,7 @@ func (a answers) adopt(narrower answers) {
 	for asked, r := range narrower.results {
 		if r.Verdict == verdict.Reachable && a.results[asked].Verdict == verdict.Unknown {
 			if r.of != a.model {
-				r.Minimal = verdict.NotMinimal
+				r.Minimal = trace.NotMinimal
 			}
 			a.results[asked] = r
 		}

@@ -16,7 +16,7 @@ import (
 // A graded finding knows how small its run is.
 type graded struct {
 	verdict.Finding
-	minimal verdict.Minimality
+	minimal trace.Minimality
 }
 
 func title(n *dab.Node) string { return strings.Join(strings.Fields(n.Title()), " ") }

@@ -4,7 +4,6 @@ import (
 	"dabx/dab"
 	"dabx/internal/ras"
 	"dabx/internal/verdict"
-	"dabx/statestore"
 )
 
 // Reductions says which ways to make the search smaller are on. None of them
@@ -48,13 +47,16 @@ type Search struct {
 	Memory   int64
 	Store    string
 	Resume   bool
-	Identity []statestore.Setting
+	Identity []Setting
 
 	// Progress, if set, is called now and then, never from two goroutines at once.
 	Progress func(verdict.Stats)
 	// Decided is called likewise, with each result as soon as it is final.
 	Decided func(verdict.Result)
 }
+
+// Setting is as in statestore, which the symbolic engine has no need of.
+type Setting struct{ Name, Value string }
 
 // InputError is a fault of the options or of the store, rather than of dabx.
 type InputError struct{ Err error }

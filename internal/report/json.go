@@ -105,8 +105,8 @@ func resultJSON(m *project.Model, r *driver.Result) jsonResult {
 	}
 	j.Size, j.Obligation, j.Reads = (*jsonSize)(&r.Story.Size), r.Story.Obligation, readsJSON(r.Story)
 	j.Minimal = &jsonMinimal{
-		r.Minimal >= verdict.FewestSteps, r.Minimal >= verdict.FewestRepositoryRows,
-		r.Minimal >= verdict.FewestCatalogRows, r.Minimal >= verdict.FewestValues,
+		r.Minimal >= trace.FewestSteps, r.Minimal >= trace.FewestRepositoryRows,
+		r.Minimal >= trace.FewestCatalogRows, r.Minimal >= trace.FewestValues,
 	}
 	for _, reason := range r.Story.Reasons {
 		sentence := jsonReason{Text: reason.Text, Case: reason.Case, Elements: nodesJSON(report.File, reason.Nodes)}

@@ -133,12 +133,12 @@ func title(n *dab.Node) string {
 	}
 }
 
-// criteria names the criteria of minimality, from verdict.FewestSteps on.
+// criteria names the criteria of minimality, from trace.FewestSteps on.
 var criteria = []string{"steps", "repository rows", "catalog rows", "distinct values"}
 
 func (w wording) minimality(r *driver.Result) string {
 	proved, open := criteria[:r.Minimal], criteria[r.Minimal:]
-	if r.Minimal > verdict.NotMinimal && r.Story.Size == (trace.Size{Steps: r.Story.Size.Steps}) {
+	if r.Minimal > trace.NotMinimal && r.Story.Size == (trace.Size{Steps: r.Story.Size.Steps}) {
 		proved, open = criteria[:1], nil // a run without data has nothing else to spare
 	}
 	within := ""

@@ -40,7 +40,7 @@ type Result struct {
 	// Story is what that replay told.
 	Story *trace.Story
 	// Minimal says in which respects Trace is proved to be the smallest.
-	Minimal   Minimality
+	Minimal   trace.Minimality
 	DeadTasks []*dab.Node
 	// Findings, if a check lists any, has the gravest first, and Severity is its.
 	Findings []Finding
@@ -60,18 +60,6 @@ type Result struct {
 	// Certificate is the SMT-LIB proof of an unreachable verdict, on request.
 	Certificate string
 }
-
-// Minimality counts the criteria, in their order, by which a run is minimal.
-type Minimality uint8
-
-// Each level includes those before it.
-const (
-	NotMinimal Minimality = iota
-	FewestSteps
-	FewestRepositoryRows
-	FewestCatalogRows
-	FewestValues
-)
 
 // Stats measures a search. The symbolic engine counts cubes as states and
 // preimages as transitions.

@@ -12,7 +12,7 @@ import (
 	"dabx/dab"
 	"dabx/internal/ras"
 	"dabx/internal/run/rasinterp"
-	"dabx/internal/verdict"
+	"dabx/internal/run/trace"
 )
 
 var (
@@ -33,9 +33,9 @@ func TestAgainstBruteForce(t *testing.T) {
 			reached = measure(sys, run, goalOf(t, sys, paths, lim, run), lim.Catalog != nil)
 		}
 		switch {
-		case minimality == verdict.FewestValues && b.found && b.best.compare(reached) < 0:
+		case minimality == trace.FewestValues && b.found && b.best.compare(reached) < 0:
 			t.Errorf("seed %d: the run has size %v, and brute force finds %v", seed, reached, b.best)
-		case err == nil && minimality != verdict.FewestValues, errors.Is(err, ErrGaveUp):
+		case err == nil && minimality != trace.FewestValues, errors.Is(err, ErrGaveUp):
 			t.Logf("seed %d: minimality %d, error %v", seed, minimality, err)
 			gaveUp++
 		case err == nil:
@@ -65,7 +65,7 @@ func TestGraphAgreesWithItsPaths(t *testing.T) {
 		smallest := func(paths Paths) (reached size, proved bool) {
 			run, minimality, err := Find(context.Background(), sys, paths, lim)
 			if err == nil {
-				return measure(sys, run, goalOf(t, sys, paths, lim, run), lim.Catalog != nil), minimality == verdict.FewestValues
+				return measure(sys, run, goalOf(t, sys, paths, lim, run), lim.Catalog != nil), minimality == trace.FewestValues
 			}
 			if !errors.Is(err, ErrInfeasible) && !errors.Is(err, ErrGaveUp) {
 				t.Fatalf("seed %d: %v", seed, err)

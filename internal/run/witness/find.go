@@ -7,7 +7,7 @@ import (
 	"fmt"
 
 	"dabx/internal/ras"
-	"dabx/internal/verdict"
+	"dabx/internal/run/trace"
 )
 
 // The errors with which Find returns no run.
@@ -32,18 +32,18 @@ const (
 // If the effort or the context runs out after a run is known, Find returns the
 // best so far. The Minimality says how many criteria are proved, and takes the
 // caller's word for the first, the number of steps.
-func Find(ctx context.Context, sys *ras.System, paths Paths, lim Limits) (*ras.Run, verdict.Minimality, error) {
+func Find(ctx context.Context, sys *ras.System, paths Paths, lim Limits) (*ras.Run, trace.Minimality, error) {
 	f, err := newFinder(ctx, sys, paths, lim)
 	if err != nil {
-		return nil, verdict.NotMinimal, err
+		return nil, trace.NotMinimal, err
 	}
 	f.explains = true
 	if err := f.findFirst(firstRunEffort); err != nil {
-		return nil, verdict.NotMinimal, err
+		return nil, trace.NotMinimal, err
 	}
 	minimality := f.minimize()
 	if err := check(sys, lim, f.best, f.goal); err != nil {
-		return nil, verdict.NotMinimal, fmt.Errorf("internal fault: the run that was found does not check: %w", err)
+		return nil, trace.NotMinimal, fmt.Errorf("internal fault: the run that was found does not check: %w", err)
 	}
 	return f.best, minimality, nil
 }
@@ -108,7 +108,7 @@ func (f *finder) pass(limit size, next func() outcome) bool {
 
 // minimize improves the run by each criterion in turn, with the ones before it
 // held at their best.
-func (f *finder) minimize() verdict.Minimality {
+func (f *finder) minimize() trace.Minimality {
 	if f.limits.Effort == 0 {
 		f.allow(defaultEffort)
 	} else {
@@ -121,7 +121,7 @@ func (f *finder) minimize() verdict.Minimality {
 		func(best size) size { return size{best.peak, best.catalog - 1, unlimited.values} },
 		func(best size) size { return size{best.peak, best.catalog, best.values - 1} },
 	}
-	minimality, proved := verdict.FewestSteps, true
+	minimality, proved := trace.FewestSteps, true
 	for _, below := range criteria {
 		tighten := func() outcome {
 			if f.limit = below(f.bestSize); floor.within(f.limit) {

@@ -10,8 +10,8 @@ import (
 
 	"dabx/dab"
 	"dabx/internal/ras"
+	"dabx/internal/run/trace"
 	"dabx/internal/testkit/fixture/load"
-	"dabx/internal/verdict"
 )
 
 var anyCatalog = Limits{Bound: 2, CatalogBound: -1}
@@ -196,7 +196,7 @@ const improvable = `catalog User(id) process P {
 func TestEffortRunsOut(t *testing.T) {
 	sys, paths := candidates(t, improvable, 1)
 	run, minimality, err := Find(context.Background(), sys, paths, Limits{CatalogBound: -1, Effort: 1})
-	if err != nil || minimality != verdict.FewestRepositoryRows || len(run.Catalog.Rows[sys.Catalog[0]]) != 2 {
+	if err != nil || minimality != trace.FewestRepositoryRows || len(run.Catalog.Rows[sys.Catalog[0]]) != 2 {
 		t.Errorf("minimality %d, error %v", minimality, err)
 	}
 	if run := mustFind(t, sys, paths, anyCatalog); len(run.Catalog.Rows[sys.Catalog[0]]) != 1 {

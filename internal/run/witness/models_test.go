@@ -10,9 +10,9 @@ import (
 
 	"dabx/dab"
 	"dabx/internal/ras"
+	"dabx/internal/run/trace"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/fixture/load"
-	"dabx/internal/verdict"
 )
 
 func lowerFile(t testing.TB, name string) *ras.System {
@@ -95,7 +95,7 @@ func TestConformance(t *testing.T) {
 		steps, err := strconv.Atoi(row["steps"])
 		if err != nil {
 			steps = 8
-		} else if _, minimality, err := Find(context.Background(), sys, controlPaths(sys, goal, steps), lim); minimality != verdict.FewestValues {
+		} else if _, minimality, err := Find(context.Background(), sys, controlPaths(sys, goal, steps), lim); minimality != trace.FewestValues {
 			t.Errorf("%v: minimality %d, error %v", row, minimality, err)
 		}
 		for fewer := range steps {
@@ -162,7 +162,7 @@ func BenchmarkHiring(b *testing.B) {
 func mustFind(t testing.TB, sys *ras.System, paths Paths, lim Limits) *ras.Run {
 	t.Helper()
 	run, minimality, err := Find(context.Background(), sys, paths, lim)
-	if minimality != verdict.FewestValues {
+	if minimality != trace.FewestValues {
 		t.Fatalf("minimality %d, error %v", minimality, err)
 	}
 	return run

@@ -149,7 +149,7 @@ func (t *trial) covers(what string, wide, narrow answers) {
 }
 
 // claimed returns the part of a size that a claim of minimality is about.
-func claimed(s trace.Size, m verdict.Minimality) trace.Size {
+func claimed(s trace.Size, m trace.Minimality) trace.Size {
 	parts := [...]int{s.Steps, s.RepositoryRows, s.CatalogRows, s.Values}
 	clear(parts[m:])
 	return trace.Size{Steps: parts[0], RepositoryRows: parts[1], CatalogRows: parts[2], Values: parts[3]}

@@ -39,7 +39,7 @@ type answer struct {
 	verdict verdict.Verdict
 	// size is that of the run, and minimal says how much of it is claimed least.
 	size    trace.Size
-	minimal verdict.Minimality
+	minimal trace.Minimality
 	// catalogRows and repositoryRows are the bounds that the run needs.
 	catalogRows, repositoryRows int
 	boundReached                bool
@@ -322,7 +322,7 @@ func (t *trial) bruteForce() answers {
 			complete := found.Complete && (name != verdict.Livelock || found.LivelockComplete)
 			switch steps, reachable := found.Steps[name]; {
 			case reachable && complete:
-				to[name] = answer{verdict: verdict.Reachable, size: trace.Size{Steps: steps}, minimal: verdict.FewestSteps}
+				to[name] = answer{verdict: verdict.Reachable, size: trace.Size{Steps: steps}, minimal: trace.FewestSteps}
 			case reachable:
 				to[name] = answer{verdict: verdict.Reachable, size: trace.Size{Steps: steps}}
 			case complete:

@@ -17,7 +17,7 @@ import (
 	"dabx/internal/verdict"
 )
 
-func run(steps int, minimal verdict.Minimality) (a answer) {
+func run(steps int, minimal trace.Minimality) (a answer) {
 	a.Verdict, a.Minimal, a.Story = verdict.Reachable, minimal, &trace.Story{Size: trace.Size{Steps: steps}}
 	return a
 }
@@ -27,7 +27,7 @@ func TestJudge(t *testing.T) {
 	none.Verdict, none.BoundReached = verdict.Unreachable, true
 	safe, unsafe := &mcmtrun.Result{Answer: mcmtrun.Safe}, &mcmtrun.Result{Answer: mcmtrun.Unsafe}
 	approximate := &mcmtrun.Result{Answer: mcmtrun.Unsafe, Approximate: true}
-	shortest, longer := run(2, verdict.FewestSteps), run(3, verdict.NotMinimal)
+	shortest, longer := run(2, trace.FewestSteps), run(3, trace.NotMinimal)
 	for name, c := range map[string]struct {
 		explore, verify answer
 		mcmt            *mcmtrun.Result
@@ -36,7 +36,7 @@ func TestJudge(t *testing.T) {
 	}{
 		"no run":                           {none, none, safe, 1, Agree},
 		"a longer run":                     {shortest, longer, unsafe, 1, Agree},
-		"a run shorter than the shortest":  {run(3, verdict.FewestValues), shortest, nil, 1, Disagree},
+		"a run shorter than the shortest":  {run(3, trace.FewestValues), shortest, nil, 1, Disagree},
 		"only explore finds a run":         {shortest, none, nil, 1, Disagree},
 		"only verify finds a run":          {none, longer, nil, 1, Disagree},
 		"unknown":                          {none, unknown, nil, 1, Undecided},

@@ -6,6 +6,7 @@ import (
 	"dabx/cmd/dabx/internal/mcmtrun"
 	"dabx/internal/driver"
 	"dabx/internal/report"
+	"dabx/internal/run/trace"
 	"dabx/internal/verdict"
 )
 
@@ -43,7 +44,7 @@ func (r *row) weigh(engine driver.Engine, a answer, other driver.Engine, b answe
 	case b.Story == nil:
 	case a.Story == nil:
 		r.remark(Disagree, "%s says that there is no run, but that of %s replays", engine, other)
-	case a.Minimal >= verdict.FewestSteps && b.Story.Size.Steps < a.Story.Size.Steps:
+	case a.Minimal >= trace.FewestSteps && b.Story.Size.Steps < a.Story.Size.Steps:
 		r.remark(Disagree, "%s says that a run takes at least %s, but that of %s has %d",
 			engine, report.Count(a.Story.Size.Steps, "step"), other, b.Story.Size.Steps)
 	}
