@@ -1,5 +1,5 @@
-// Package docs has only tests. They run README.md, docs/tutorial.md and
-// docs/examples.md with the real binary, and compare the output that they show.
+// Package docs has only tests. They run README.md and the pages of the manual
+// that show commands with the real binary, and compare the output that they show.
 //
 // Each page runs from top to bottom in an empty folder of its own, which holds a
 // copy of examples/. What a fenced block does depends on its opening line:
@@ -38,7 +38,7 @@ import (
 
 func TestPages(t *testing.T) {
 	binary := build(t)
-	for _, page := range []string{"README.md", "docs/tutorial.md", "docs/examples.md"} {
+	for _, page := range []string{"README.md", "docs/tutorial.md", "docs/examples.md", "docs/executed.md"} {
 		t.Run(page, func(t *testing.T) {
 			text, err := os.ReadFile(filepath.Join(fixture.Root(), page))
 			must(t, err)
