@@ -156,7 +156,8 @@ func (o *oracle) checkSoundness(g *graph, further *valuesearch.Game, result *Res
 		if v.escapes || !result.improves(verdict.Livelock, v) {
 			continue
 		}
-		future := valuesearch.Future{Exhaustive: true}
+		// Where numbers were only sampled, the graph may lack a way out.
+		future := valuesearch.Future{Exhaustive: !o.skipped}
 		if len(further.Grows) > 0 {
 			future = further.Explore(v.Point, o.Bound)
 		}

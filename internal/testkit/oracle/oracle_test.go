@@ -139,3 +139,11 @@ func TestSmallest(t *testing.T) {
 		}
 	}
 }
+
+func TestSampledNumbersShowNoLivelock(t *testing.T) {
+	model, _ := dablang.Parse(&source.File{Text: "type Qty = 0..100000\nprocess P { task T { pick q: Qty  where q + q < 0 } }"})
+	found := oracle.Search(t.Context(), model, oracle.Limits{Guesses: 1000})
+	if _, claimed := found.Steps[verdict.Livelock]; claimed || found.Complete {
+		t.Errorf("got %+v", found)
+	}
+}
