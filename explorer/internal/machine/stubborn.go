@@ -124,7 +124,7 @@ func (m *Machine) stubborn(candidates []*rule, focus *Focus) []*rule {
 			break
 		}
 		// A rule that cancels others would leave them unexplored.
-		if m.plan.Dependence.Cancels(key.index) || !m.fire(key, nil) {
+		if m.plan.Dependence.Cancels(key.index) || !m.surelyFires(key) {
 			continue
 		}
 		m.close(focus, key)
@@ -146,6 +146,16 @@ func (m *Machine) stubborn(candidates []*rule, focus *Focus) []*rule {
 		m.close(focus, best)
 	}
 	return slices.DeleteFunc(candidates, func(r *rule) bool { return !m.inSet(r) })
+}
+
+// surelyFires reports whether a rule can fire whatever values the state's numbers have.
+// One that needs some of them says nothing of the way to a deadlock with the others.
+func (m *Machine) surelyFires(r *rule) bool {
+	if !m.constrained {
+		return m.fire(r, nil)
+	}
+	defer m.undo(m.mark())
+	return m.coveredBy([]*rule{r})
 }
 
 // underWay returns the candidates of the case that is under way, if one is. It takes
