@@ -31,7 +31,7 @@ const (
 	// firstBudget is the states of a turn in the first round, which then grows.
 	firstBudget = 2000
 	growth      = 4
-	// viewShare is how many times as many states the views get as the plain searches.
+	// viewShare is the most times as many states that the views get as the plain searches.
 	viewShare = 6
 	// loneBudget is the turn beyond which the only open claim has its view to itself.
 	loneBudget = 100_000
@@ -57,16 +57,18 @@ func (e *exploration) decide(ctx context.Context) error {
 		}
 
 		// Then each claim gets a view of its own, and all take turns. Most proofs need
-		// little of a model. In case one needs it all, the plain searches keep a share.
+		// little of a model. But a view can have more states than the whole, so the
+		// plain searches keep a share.
 		if s.going(ctx) {
 			views = slices.Concat(views, e.propertyViews(), e.soundnessViews(soundness))
 		}
+		share := int64(min(viewShare, len(views)))
 		for budget, used := int64(firstBudget), int64(0); s.going(ctx) && countOpen(views) > 0; budget *= growth {
 			if budget > loneBudget && countOpen(views) == 1 && e.unsettled() == 1 {
 				budget = 0
 			}
 			for _, view := range views {
-				if used += s.round(ctx, budget, view); used > viewShare*growth*hedge && !e.ViewsFirst {
+				if used += s.round(ctx, budget, view); used > share*growth*hedge && !e.ViewsFirst {
 					hedge *= growth
 					s.round(ctx, hedge, plain...)
 				}

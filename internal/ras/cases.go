@@ -77,16 +77,8 @@ func (l *lowering) withCases(copies int) *lowering {
 		collided = append(collided, some(row, all.caseInRow(row).Rewrite(one.Collided)))
 	}
 	all.sys.Finished, all.sys.Collided = All(finished...), Any(collided...)
-	twins := make([][]*Transition, len(one.Transitions))
 	for k := range copies {
-		for i, t := range all.addMoves(one, k, all.cases[k], nil) {
-			twins[i] = append(twins[i], t)
-		}
-	}
-	for _, same := range twins {
-		for _, t := range same {
-			t.twins = same
-		}
+		all.addMoves(one, k, all.cases[k], nil)
 	}
 	if table := all.sys.Cases.Table; table != nil {
 		row := &Row{"mover", table}
@@ -142,9 +134,9 @@ func (l *lowering) declareTable() *Row {
 	return x
 }
 
-// addMoves adds and returns the transitions of case k, which is at row unless that
+// addMoves adds the transitions of case k, which is at row unless that
 // is nil, and adds its refusals and overflows.
-func (l *lowering) addMoves(one *System, k int, c Rewriter, row *Row) []*Transition {
+func (l *lowering) addMoves(one *System, k int, c Rewriter, row *Row) {
 	withRow := func(rows []*Row) []*Row {
 		if row == nil {
 			return rows
@@ -157,7 +149,7 @@ func (l *lowering) addMoves(one *System, k int, c Rewriter, row *Row) []*Transit
 	l.sys.Refusals = append(l.sys.Refusals, mapped(one.Refusals, own)...)
 	l.sys.Overflows = append(l.sys.Overflows, mapped(one.Overflows, own)...)
 	moves := map[*dab.Move]*dab.Move{}
-	return mapped(one.Transitions, func(t *Transition) *Transition {
+	for _, t := range one.Transitions {
 		if moves[t.Move] == nil {
 			move := *t.Move
 			move.Case, moves[t.Move] = k, &move
@@ -169,8 +161,7 @@ func (l *lowering) addMoves(one *System, k int, c Rewriter, row *Row) []*Transit
 		twin.Writes = mapped(t.Writes, func(w Write) Write { return Write{w.Array, w.Each, c.RewriteTerm(w.Term)} })
 		l.addAssigns(twin, t, c, row)
 		l.addTransition(twin)
-		return twin
-	})
+	}
 }
 
 // addAssigns gives the twin of t its assignments. Where two tokens meet, the run

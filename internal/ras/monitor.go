@@ -54,7 +54,6 @@ func (l *lowering) monitored(p *dab.Property, n int) *Goal {
 	m.flagType.Name, m.flagType.Total = "seen", true
 	sys.Transitions = mapped(sys.Transitions, func(t *Transition) *Transition {
 		own := *t
-		own.twins = nil
 		return &own
 	})
 	l.size += len(sys.Transitions)

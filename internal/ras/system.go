@@ -127,17 +127,6 @@ type Transition struct {
 	Wanted  Formula
 	Assigns []Assign
 	Writes  []Write
-
-	twins []*Transition // by case
-}
-
-// ForCase returns the transition by which case k does what t does, or t if that is
-// no move of one of s.Cases.Vars. The system is not a Monitored one.
-func (s *System) ForCase(t *Transition, k int) *Transition {
-	if t.twins == nil {
-		return t
-	}
-	return t.twins[k]
 }
 
 // Assign gives a variable a new value.
