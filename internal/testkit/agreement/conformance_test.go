@@ -6,7 +6,9 @@ import (
 	"path/filepath"
 	"testing"
 
+	"dabx/internal/job"
 	"dabx/internal/testkit/fixture"
+	"dabx/internal/verdict"
 )
 
 var files = flag.String("files", "", "a pattern for the models to compare the engines on, in place of those of the tables")
@@ -37,5 +39,24 @@ func TestEnginesAgreeOnFiles(t *testing.T) {
 		if len(result.doubts) > 0 {
 			t.Logf("%s: unknown: %v", filepath.Base(path), result.doubts)
 		}
+	}
+}
+
+// Take can fire for only some of the amounts that one state stands for. With the others,
+// the way to the deadlock is the step that a stubborn set around Take would leave out.
+func TestAStepThatNeedsSomeAmountsHidesNoDeadlock(t *testing.T) {
+	const model = `type Qty = 0..100000
+repository Stock(qty: Qty, open: Bool)
+var wanted, shown: Qty
+process Main {
+  task Put { pick a: Qty, b: Qty  insert Stock(b, true)  set shown = a, wanted = a }
+  subprocess Work {
+    task Take { where Stock(_, o)  delete Stock(wanted, o) }
+    if shown <= shown { task Show }
+  } meanwhile on message Ask { }
+}`
+	trial := newTrial(t.Context(), model, 0, fault{})
+	if got := trial.explore(-1, job.AllReductions).to[verdict.Deadlock]; got.verdict != verdict.Reachable || got.size.Steps != 2 {
+		t.Errorf("got %+v", got)
 	}
 }
