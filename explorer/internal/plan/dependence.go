@@ -87,7 +87,9 @@ func newDependence(p *Plan) *Dependence {
 		switch change(r).(type) {
 		case dab.Insert:
 			f.reads = append(f.reads, rowCount)
-		case dab.Delete:
+		case dab.Sequence:
+			f.reads, f.writes = append(f.reads, rowCount), append(f.writes, rowCount)
+		case dab.Delete, dab.DeleteAll:
 			f.writes = append(f.writes, rowCount)
 		}
 		f.reads, f.writes = distinct(f.reads), distinct(f.writes)
