@@ -63,6 +63,7 @@ type app struct {
 }
 
 func main() {
+	paceCollector()
 	a := newApp()
 	os.Exit(int(a.run(a.command(), os.Args[1:])))
 }

@@ -88,7 +88,9 @@ func (a answers) undecided(questions []question) []question {
 
 // ask puts questions to one variant. It also returns the results of the goals in the options.
 func (q *inquiry) ask(ctx context.Context, v variant, questions []question) (answers, []verdict.Result, error) {
-	if q.opts.MaxStates > 0 || q.opts.Store != "" || q.opts.Goals != nil || q.main.declares {
+	// The explorer has a quicker way to where tokens meet than a glance at everything.
+	meeting := slices.Equal(questions, []question{{verdict.DoubleToken, -1}})
+	if q.opts.MaxStates > 0 || q.opts.Store != "" || q.opts.Goals != nil || q.main.declares || meeting {
 		return q.search(ctx, v, questions, effort{})
 	}
 	a, _, err := q.search(ctx, v, questions, glance)
