@@ -31,6 +31,11 @@ type goalLine struct {
 	aims []*aim
 	// view is what the line sees of sys, and nil for all of it.
 	view *abstraction.View
+	// first is the view before refuted widened it, and pruned says that view has no
+	// more than those need.
+	first   *abstraction.View
+	refuted []spuriousRuns
+	pruned  bool
 	// rungs holds those still to climb. With none, the line has no more to give.
 	rungs []rung
 	// level is the place on the ladder of ways to treat numbers.
@@ -94,6 +99,8 @@ func (l *goalLine) step(ctx context.Context, w *world) error {
 		}
 	}
 	switch {
+	case errors.Is(w.stop, errTurn):
+		l.prune(w)
 	case w.stop != nil || l.view != before:
 	case (spurious || doubt != "") && l.anyCatalog:
 		l.anyCatalog = false

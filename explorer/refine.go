@@ -1,6 +1,7 @@
 package explorer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -37,28 +38,65 @@ func (l *goalLine) refine(w *world, f finding) (_ finding, isReal bool) {
 	if err == nil {
 		return f, true
 	}
+	runs := spuriousRuns{f.paths, limits}
+	if wider := l.view.Refine(l.needs(runs), l.refuter(w, runs)); wider != nil {
+		l.first = cmp.Or(l.first, l.view)
+		l.view, l.refuted, l.pruned = wider, append(l.refuted, runs), false
+	}
+	return f, false
+}
+
+// spuriousRuns are those that made a view widen.
+type spuriousRuns struct {
+	paths  witness.Paths
+	limits witness.Limits
+}
+
+// pruneBudget is the turn from which a view that outgrows it is worth pruning.
+const pruneBudget = 8000
+
+// prune chooses anew the tests that rule out all spurious runs so far. What ruled out an
+// early one by accident is often not needed beside what the later ones brought in.
+func (l *goalLine) prune(w *world) {
+	if l.pruned || len(l.refuted) < 2 || w.budget < pruneBudget {
+		return
+	}
+	l.pruned = true
+	refutes := l.refuter(w, l.refuted...)
+	if least := l.first.Within(l.view, l.needs(l.refuted...), refutes); least != nil && refutes(least) {
+		l.view = least
+	}
+}
+
+// needs returns the formulas whose tests make a view see all of some runs.
+func (l *goalLine) needs(all ...spuriousRuns) []ras.Formula {
 	var guards []ras.Formula
-	mapPaths(f.paths, func(t *ras.Transition) *ras.Transition {
-		guards = append(guards, abstraction.Needs(t)...)
-		return t
-	}, func(g *ras.Goal) *ras.Goal {
-		guards = append(guards, g.Formula)
-		return g
-	})
+	for _, runs := range all {
+		mapPaths(runs.paths, func(t *ras.Transition) *ras.Transition {
+			guards = append(guards, abstraction.Needs(t)...)
+			return t
+		}, func(g *ras.Goal) *ras.Goal {
+			guards = append(guards, g.Formula)
+			return g
+		})
+	}
 	if l.sys.Initially != nil {
 		guards = append(guards, l.sys.Initially)
 	}
-	wider := l.view.Refine(guards, func(v *abstraction.View) bool {
+	return guards
+}
+
+// refuter returns a function that says whether a view rules out all of some runs.
+func (l *goalLine) refuter(w *world, all ...spuriousRuns) func(*abstraction.View) bool {
+	return func(v *abstraction.View) bool {
 		sys := *l.sys
 		if sys.Initially != nil {
 			sys.Initially = v.Weaken(sys.Initially)
 		}
-		return errors.Is(witness.Feasible(w.graceful, &sys, mapPaths(f.paths, v.Transition, v.Goal), limits), witness.ErrInfeasible)
-	})
-	if wider != nil {
-		l.view = wider
+		return !slices.ContainsFunc(all, func(runs spuriousRuns) bool {
+			return !errors.Is(witness.Feasible(w.graceful, &sys, mapPaths(runs.paths, v.Transition, v.Goal), runs.limits), witness.ErrInfeasible)
+		})
 	}
-	return f, false
 }
 
 // candidates returns rows of a large given catalog that can stand in for all others in the

@@ -136,12 +136,14 @@ func TestALongSearchOfAViewGoesOnFromItsCheckpoint(t *testing.T) {
 
 func TestSoundnessWithAmounts(t *testing.T) {
 	const head = `type Money = 0..1000000 catalog Clerk(id, limit: Money) var ordered, billed: Money var by: Clerk
+		repository Seen(clerk: Clerk, amount: Money) unique(clerk)
 		process P { task Order { pick t: Money  set ordered = t } `
 	for _, c := range []struct{ body, deadlock, livelock, dead string }{
 		{`loop { task Bill { pick t: Money set billed = t } if billed <= ordered { break } }`, "unreachable -", "unreachable -", "unreachable -"},
 		{`loop { task Bill { pick t: Money set billed = t } if billed < ordered { break } }`, "unreachable -", "reachable 1", "unreachable -"},
 		{`loop { task Ask { pick c: Clerk set by = c } if by.limit >= ordered { break } }`, "unreachable -", "unreachable -", "unreachable -"},
 		{`loop { task Wait if ordered > 500 { break } }`, "unreachable -", "reachable 1", "unreachable -"},
+		{`loop { task Note { pick c: Clerk insert Seen(c, ordered) } }`, "unreachable -", "unreachable -", "unreachable -"},
 		{`task Raise { pick t: Money where t > ordered set billed = t }`, "reachable 1", "unreachable -", "unreachable -"},
 		{`task Top { pick t: Money where t >= 1 and ordered + t <= 700000 }`, "reachable 1", "unreachable -", "unreachable -"},
 		{`task Sign { pick c: Clerk where c.limit >= ordered } task Bill { pick t: Money where t <= ordered set billed = t }
@@ -149,7 +151,7 @@ func TestSoundnessWithAmounts(t *testing.T) {
 	} {
 		sys := load.System(t, head+c.body+" }")
 		for _, catalogBound := range []*int{nil, new(1)} {
-			opts := job.Search{Soundness: true, CatalogBound: catalogBound, Reduce: job.AllReductions, MaxStates: 20_000}
+			opts := job.Search{Bound: 2, Soundness: true, CatalogBound: catalogBound, Reduce: job.AllReductions, MaxStates: 20_000}
 			for _, opts.ViewsFirst = range []bool{false, true} {
 				t.Run(fmt.Sprint(c.body, catalogBound != nil, opts.ViewsFirst), func(t *testing.T) {
 					expect(t, explore(t, sys, opts), map[string]string{"deadlock": c.deadlock, "livelock": c.livelock, "dead-task": c.dead, "double-token": "unreachable -"})

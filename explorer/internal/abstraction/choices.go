@@ -54,7 +54,7 @@ func (v *View) Game(catalog *dab.Catalog) *Game {
 			splits[site{m.Node, m.Case}] = len(g.Choices)
 			offer(m.token, ras.Truth(true), own)
 		}
-		for _, outcome := range outcomes(own[0], m.transitions[0].Inputs, tests) {
+		for _, outcome := range append(outcomes(own[0], m.transitions[0].Inputs, tests), newKeys(own, m.transitions[0].Inputs)...) {
 			sure := surely(ras.All(m.wanted, outcome), catalog)
 			if ras.IsFalse(sure) {
 				continue
@@ -139,6 +139,32 @@ func outcomes(t *ras.Transition, own []*ras.Input, tests []ras.Compare) []ras.Fo
 		return nil
 	}
 	return ways
+}
+
+// newKeys returns, for an insert under a key that the player picks, the outcome that no
+// row has that key yet. Enough of those fill the table, which ends a livelock.
+func newKeys(ways []*ras.Transition, own []*ras.Input) []ras.Formula {
+	var outcomes []ras.Formula
+	for _, t := range ways {
+		if t.Wanted == nil || len(t.Rows) != 1 {
+			continue
+		}
+		stored := ras.All(slices.DeleteFunc(slices.Clone(ras.Conjuncts(t.Guard)), func(f ras.Formula) bool {
+			_, isTest := f.(ras.Compare)
+			return !isTest || !readsRows(f)
+		})...)
+		if inputs := inputsOf(stored); len(inputs) > 0 && !slices.ContainsFunc(inputs, func(x *ras.Input) bool { return !slices.Contains(own, x) }) {
+			each := &ras.Row{Name: "each", Table: t.Rows[0].Table}
+			rename := ras.Rewriter{Row: func(r *ras.Row) *ras.Row {
+				if r == t.Rows[0] {
+					return each
+				}
+				return r
+			}}
+			outcomes = append(outcomes, ras.Not(exists(each, rename.Rewrite(stored))))
+		}
+	}
+	return outcomes
 }
 
 // neverUndefined reports whether c asks if an input is undefined that cannot be.

@@ -14,7 +14,15 @@ import (
 // ones. refutes says whether a view is known to rule the runs out; the one with all
 // those tests must. Refine returns nil if v itself does, so that hiding is not at fault.
 func (v *View) Refine(guards []ras.Formula, refutes func(*View) bool) *View {
-	tests := v.hidden(guards)
+	return v.least(v.hidden(guards), refutes)
+}
+
+// Within is Refine with only those tests to choose from that a wider view has.
+func (v *View) Within(wider *View, guards []ras.Formula, refutes func(*View) bool) *View {
+	return v.least(slices.DeleteFunc(v.hidden(guards), func(t test) bool { return !wider.sees(t, nil) }), refutes)
+}
+
+func (v *View) least(tests []test, refutes func(*View) bool) *View {
 	if len(tests) == 0 || refutes(v) {
 		return nil
 	}
