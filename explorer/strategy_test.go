@@ -73,6 +73,21 @@ func TestEveryBoundIsClaimedOnlyWhenTrue(t *testing.T) {
 	}
 }
 
+func TestAViewLosesNoRun(t *testing.T) {
+	for what, text := range map[string]string{
+		"a guard finds another row than the followed one": `repository R(x: Bool)
+			process P { task A { insert R(true) } task B { insert R(false) } task C { where R(true) } } reachable Q: C is completed and R(false)`,
+		"a hidden variable is undefined": `type T var x: T repository R(x: T)
+			process P { task A task B task C { insert R(x) } } reachable Q: R(undef)`,
+	} {
+		t.Run(what, func(t *testing.T) {
+			opts := viewsFirst
+			opts.Bound = 2
+			expect(t, explore(t, load.System(t, text), opts), map[string]string{"Q": "reachable 3"})
+		})
+	}
+}
+
 func TestAFullTableIsNoticedBesideAHiddenOne(t *testing.T) {
 	sys := load.System(t, `repository R(x: Bool) repository Log(x: Bool)
 		process P { task A { insert R(true) } task B { insert R(false) insert Log(true) } } reachable Both: count(R(_)) = 2`)
