@@ -44,6 +44,8 @@ type target struct {
 	goals func(m *machine.Machine) []*ras.Goal
 	focus machine.Focus
 	limit int
+	// stepsOnly says that no silent move can make it hold.
+	stepsOnly bool
 }
 
 // A record is where a search stands. With the layers, it is all that a resume needs.
@@ -191,7 +193,10 @@ func (r *record) noneFired(rules []int) bool { return !slices.ContainsFunc(rules
 // check looks for the targets in a layer.
 func (s *search) check(ctx context.Context, layer int) error {
 	depth := s.depth()
-	sought := slices.DeleteFunc(s.open(depth), func(i int) bool { return s.Found[i] != notFound || s.targets[i].holds == nil })
+	sought := slices.DeleteFunc(s.open(depth), func(i int) bool {
+		t := s.targets[i]
+		return s.Found[i] != notFound || t.holds == nil || t.stepsOnly && layer > s.Depths[depth]
+	})
 	if len(sought) == 0 {
 		return nil
 	}
