@@ -37,6 +37,8 @@ type exploration struct {
 	// released says that the searches, and their places in a store, are those of
 	// store format 1 as first released.
 	released bool
+	// firstEncoding says that the store packs its states as that release did.
+	firstEncoding bool
 
 	// properties holds the claim of each goal, checks those of the soundness checks
 	// that end in a run, and tasks those of the dead-task check.

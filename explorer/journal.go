@@ -58,15 +58,20 @@ const minCheckpointInterval = 200 * time.Millisecond
 
 // openJournal does nothing if the exploration has no store. One that was written
 // without the abstraction goes on without it, as "all" did not always include it.
+// One of the first release also keeps its encoding.
 func (e *exploration) openJournal(ctx context.Context) error {
 	if e.Store == "" {
 		return nil
 	}
+	asked := e.Reduce
 	store, err := e.openStore(ctx)
-	if errors.Is(err, statestore.ErrMismatch) && e.Reduce == job.AllReductions {
-		e.Reduce.Abstraction = false
-		if plain, again := e.openStore(ctx); again == nil {
-			store, err = plain, nil
+	for _, first := range []bool{false, true} {
+		if !errors.Is(err, statestore.ErrMismatch) || asked.Abstraction && asked != job.AllReductions {
+			break
+		}
+		e.Reduce.Abstraction, e.firstEncoding = false, first
+		if opened, again := e.openStore(ctx); !errors.Is(again, statestore.ErrMismatch) {
+			store, err = opened, again
 		}
 	}
 	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
@@ -137,13 +142,18 @@ func (e *exploration) settings() []statestore.Setting {
 	if e.Reduce.Abstraction {
 		reductions += ", abstraction true"
 	}
+	encoding := machine.Encoding
+	if e.firstEncoding {
+		encoding = 1
+	}
 	return []statestore.Setting{
-		{Name: "state encoding", Value: strconv.Itoa(machine.Encoding)},
 		{Name: "bound", Value: strconv.Itoa(e.Bound)},
 		{Name: "catalogs", Value: catalogs},
 		{Name: "properties", Value: strings.Join(names, ", ")},
 		{Name: "soundness", Value: strconv.FormatBool(e.Soundness)},
 		{Name: "reductions", Value: reductions},
+		// It comes last, so that a mismatch names what the user can mend.
+		{Name: "state encoding", Value: strconv.Itoa(encoding)},
 	}
 }
 

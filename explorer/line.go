@@ -10,7 +10,6 @@ import (
 	"dabx/explorer/internal/abstraction"
 	"dabx/explorer/internal/machine"
 	"dabx/explorer/internal/plan"
-	"dabx/internal/bitset"
 	"dabx/internal/ras"
 	"dabx/internal/run/witness"
 	"dabx/internal/verdict"
@@ -150,7 +149,6 @@ func (l *goalLine) query(w *world, r rung, limits []int) (q query, levels int, e
 	}
 	opts.FewRows = opts.FewRows && !l.anyCatalog
 	q.plan = plan.New(r.restrict(sys), goals, opts)
-	markStepsOnly(q.plan, q.targets)
 	ladder := w.ladder(q.plan)
 	settings := w.machineOptions(machine.WhenTested, ladder[min(l.level, len(ladder)-1)])
 	if settings.Bound = r.bound; l.view != nil && !l.view.HasRows() {
@@ -212,28 +210,9 @@ func goalsTarget(first int, goals []*ras.Goal, limit int) target {
 			}
 			return reached
 		},
-		focus: machine.Focus{Goals: indexes},
-		limit: limit,
-	}
-}
-
-// markStepsOnly finds the targets whose goals read nothing that a silent move writes.
-func markStepsOnly(pl *plan.Plan, targets []target) {
-	written := bitset.New(pl.Places())
-	for _, r := range pl.Rules {
-		if r.Silent() {
-			for _, a := range r.Assigns {
-				written.Add(a.Var.Index)
-			}
-			for _, w := range r.Writes {
-				written.Add(pl.ArrayPlace(w.Array))
-			}
-		}
-	}
-	for i := range targets {
-		targets[i].stepsOnly = !slices.ContainsFunc(targets[i].focus.Goals, func(goal int) bool {
-			return slices.ContainsFunc(pl.FormulaReads(pl.Goals[goal].Guard), written.Has)
-		})
+		ofGoals: true,
+		focus:   machine.Focus{Goals: indexes},
+		limit:   limit,
 	}
 }
 

@@ -44,8 +44,8 @@ type target struct {
 	goals func(m *machine.Machine) []*ras.Goal
 	focus machine.Focus
 	limit int
-	// stepsOnly says that no silent move can make it hold.
-	stepsOnly bool
+	// ofGoals says that it holds just where one of the goals of its focus does.
+	ofGoals bool
 }
 
 // A record is where a search stands. With the layers, it is all that a resume needs.
@@ -189,44 +189,6 @@ func (s *search) advance(ctx context.Context) error {
 }
 
 func (r *record) noneFired(rules []int) bool { return !slices.ContainsFunc(rules, r.Fired.Has) }
-
-// check looks for the targets in a layer.
-func (s *search) check(ctx context.Context, layer int) error {
-	depth := s.depth()
-	sought := slices.DeleteFunc(s.open(depth), func(i int) bool {
-		t := s.targets[i]
-		return s.Found[i] != notFound || t.holds == nil || t.stepsOnly && layer > s.Depths[depth]
-	})
-	if len(sought) == 0 {
-		return nil
-	}
-	found := make([]atomic.Bool, len(sought))
-	err := s.store.Scan(ctx, layer, layer+1, func(id int, state []byte) error {
-		w := s.load(ctx, id, state)
-		for k, i := range sought {
-			if found[k].Load() {
-				continue
-			}
-			holds, err := s.targets[i].holds(ctx, w.Machine)
-			if err = cmp.Or(err, w.err(ctx)); err != nil {
-				return err
-			}
-			if holds {
-				found[k].Store(true)
-			}
-		}
-		return nil
-	})
-	for k, i := range sought {
-		if found[k].Load() {
-			s.Found[i] = depth
-		}
-	}
-	if err == nil {
-		s.collect(0)
-	}
-	return err
-}
 
 func (s *search) expand(ctx context.Context, from, to int, moves machine.Moves) error {
 	focus := s.focus(s.depth())

@@ -16,6 +16,7 @@ type worker struct {
 	// halted says that the machine gave up within a state.
 	halted      bool
 	fired       bitset.Set
+	goals       bitset.Set // those that it still looks for in a layer
 	transitions int64
 	visits      uint
 	tagged      bool

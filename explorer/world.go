@@ -71,7 +71,7 @@ func (w *world) machineOptions(decide machine.Decision, numbers machine.Numbers)
 	if decide == machine.WhenTested && !w.Reduce.Data {
 		decide = machine.WhenStored
 	}
-	opts := machine.Options{Bound: w.Bound, Catalog: w.catalog, Symmetry: w.Reduce.Symmetry, Decide: decide, Numbers: numbers}
+	opts := machine.Options{Bound: w.Bound, Catalog: w.catalog, Symmetry: w.Reduce.Symmetry, Decide: decide, Numbers: numbers, FirstEncoding: w.firstEncoding}
 	if !w.sweeps() {
 		opts.CatalogBound = w.CatalogBound
 	}

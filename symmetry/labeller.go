@@ -46,9 +46,6 @@ type Labeller struct {
 	parts        stack[component]
 	certificates []Word
 	search       searchState
-
-	patterns *[1 << patternBits]pattern
-	shorts   []Short // the tuples, until they have words
 }
 
 // tuple locates a tuple in Labeller.words and Labeller.ends.
@@ -126,9 +123,6 @@ type problem struct{ vertices, tuples []int32 }
 func (l *Labeller) solve(p problem) {
 	if p = l.refine(p); len(p.vertices) == 0 {
 		return
-	}
-	if l.shorts != nil {
-		l.spellShorts()
 	}
 	ints, parts := l.ints.top, l.parts.top
 	if components := l.components(p); len(components) > 1 {

@@ -266,32 +266,3 @@ func BenchmarkLabels(b *testing.B) {
 	run("10 disjoint arcs", union(slices.Repeat([]structure{arc}, 10)...))
 }
 
-func TestShortTuplesGetTheSameLabels(t *testing.T) {
-	withEachHash(t, func(t *testing.T) {
-		var long, short Labeller
-		r := rand.New(rand.NewPCG(5, 6))
-		most := 6 // without refinement, the search is factorial
-		if hashMask>>32 == 1<<32-1 {
-			most = 24
-		}
-		for range 3000 {
-			s := structure{n: 1 + r.IntN(1+r.IntN(most))}
-			var shorts []Short
-			for range r.IntN(12) {
-				tuple, packed := make([]Word, r.IntN(1+r.IntN(8))), Short(1)
-				for i := range tuple {
-					b := r.IntN(2) * 127
-					if tuple[i] = Literal(uint64(b)); r.IntN(3) > 0 {
-						v := r.IntN(s.n)
-						tuple[i], b = Vertex(v), ShortVertex+v
-					}
-					packed = packed<<8 | Short(b)
-				}
-				s.tuples, shorts = append(s.tuples, tuple), append(shorts, packed)
-			}
-			if got, want := short.LabelShort(s.n, shorts), s.labels(&long); !slices.Equal(got, want) {
-				t.Fatalf("%x has labels %v, want %v", shorts, got, want)
-			}
-		}
-	})
-}

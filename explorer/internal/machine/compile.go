@@ -15,8 +15,10 @@ type rule struct {
 	// tests reject most states before the guard is looked at. The guard leaves
 	// out what they decide for good, and is nil if that is all.
 	tests []test
-	guard formula
-	parts []formula // of the guard
+	// glanced are the first of them, for which Glance has read enough.
+	glanced []test
+	guard   formula
+	parts   []formula // of the guard
 
 	inputs []pick
 	rows   []*table // for the first of Machine.rows
@@ -93,6 +95,10 @@ func (p *Program) compileRule(source *plan.Rule) *rule {
 		if !c.addTest(r, f) {
 			rest = append(rest, f)
 		}
+	}
+	slices.SortStableFunc(r.tests, func(a, b test) int { return int(count(a.slot >= p.closedVars) - count(b.slot >= p.closedVars)) })
+	for r.glanced = r.tests; len(r.glanced) > 0 && r.glanced[len(r.glanced)-1].slot >= p.closedVars; {
+		r.glanced = r.glanced[:len(r.glanced)-1]
 	}
 	if len(rest) > 0 {
 		r.guard = c.formula(ras.All(rest...))

@@ -7,9 +7,8 @@ import (
 
 // loading is what unpacking notes of the loaded state.
 type loading struct {
-	starts []int32 // where each variable is in it
-	// unpacked is how many of its bytes have been read, unless it is whole.
-	unpacked    int
+	// glanced is how many of its bytes have been read, unless it is whole.
+	glanced     int
 	whole       bool
 	loadedCells int
 }
@@ -18,91 +17,134 @@ type loading struct {
 // stay as they are until the next Load.
 func (m *Machine) Load(state []byte) {
 	m.Glance(state)
-	m.unpack()
+	m.Unpack()
 }
 
-// Glance is Load for a caller of Expand alone. It reads only the variables, since
-// those often show that there is nothing to do.
+// Glance is Load for a caller of Expand and Entered alone. It reads only the variables
+// that hold no objects, since those often show that there is nothing to do.
 func (m *Machine) Glance(state []byte) {
-	e := &m.encoder
-	m.state, e.whole, e.unpacked = state, false, 0
-	if m.flat && len(state) == len(m.slots) {
-		if m.blocks == nil {
-			m.unpackFlat()
-		}
-		return
+	m.state, m.whole, m.glanced = state, false, 0
+	switch {
+	case m.tabledState():
+	case m.FirstEncoding:
+		m.Unpack()
+	default:
+		m.readClosed()
 	}
-	at, shared := 0, uint64(0)
+}
+
+func (m *Machine) readClosed() {
+	state, at := m.state, 0
 	if m.open {
+		var shared uint64
 		shared, at = wordAt(state, 0)
+		m.shared = int(shared)
 	}
-	// Each object and cell takes a byte or more, so neither list moves while it is read.
-	m.shared = int(shared)
-	m.objects = slices.Grow(m.objects[:0], len(state))[:shared]
-	m.cells = slices.Grow(m.cells[:0], len(state))[:len(m.fixedCells)]
-	if e.starts == nil {
-		e.starts = make([]int32, len(m.varSlots), len(m.varSlots)+cacheLine)
-	}
-	starts, slots := e.starts[:len(m.varSlots)], m.slots[:len(m.varSlots)]
-	for slot, d := range m.varSlots {
-		starts[slot] = int32(at)
-		if w := state[at]; w < byteValues && !d.Open {
-			slots[slot] = d.fromWord(uint64(w))
+	slots := m.slots[:m.closedVars]
+	for slot, d := range m.varSlots[:len(slots)] {
+		if w := state[at]; w < byteValues {
+			slots[slot] = d.values[w]
 			at++
 		} else {
-			at = m.readValues(at, m.varSlots[slot:slot+1], slots[slot:])
+			slots[slot], at = d.longValue(state, at)
 		}
 	}
-	e.unpacked = at
+	m.glanced, m.whole, m.loaded = at, m.flat, m.shared
 }
 
-func (m *Machine) unpackFlat() {
-	state, slots := m.state[:len(m.varSlots)], m.slots[:len(m.varSlots)]
-	for slot, d := range m.varSlots {
-		slots[slot] = d.fromWord(uint64(state[slot]))
+// Unpack reads what Glance left.
+func (m *Machine) Unpack() {
+	if !m.whole {
+		m.readRest()
 	}
-	m.loaded, m.encoder.whole = 0, true
 }
 
-// unpack reads what Glance left.
-func (m *Machine) unpack() {
-	e := &m.encoder
-	switch {
-	case e.whole:
-		return
-	case m.flat && e.unpacked == 0:
-		m.unpackFlat()
-		return
+func (m *Machine) readRest() {
+	if m.glanced == 0 {
+		if m.readClosed(); m.whole {
+			return
+		}
 	}
-	at := m.readValues(e.unpacked, m.fixedCells, m.cells)
+	// Each object and cell takes a byte or more, so neither list moves while it is read.
+	state, vars := m.state, len(m.varSlots)
+	m.objects, m.cells = slices.Grow(m.objects[:0], len(state))[:len(state)], slices.Grow(m.cells[:0], len(state))[:len(state)]
+	m.loadedCells = len(m.fixedCells)
+	at := m.readValues(m.glanced, m.varSlots[m.closedVars:], m.slots[m.closedVars:])
+	if len(m.fixedCells) > 0 {
+		at = m.readValues(at, m.fixedCells, m.cells)
+	}
+	copy(m.slots[vars:], m.blanks[vars:])
 	for _, t := range m.tables {
 		at = m.readTable(at, t)
 	}
 	for i := range m.shared {
 		var domain uint64
-		domain, at = wordAt(m.state, at)
+		domain, at = wordAt(state, at)
 		at = m.readBody(at, m.domains[domain], &m.objects[i])
 	}
-	if m.loaded, e.loadedCells, e.whole = len(m.objects), len(m.cells), true; m.constrained {
-		m.loadFacts(m.state[at:])
+	if m.objects, m.cells, m.whole = m.objects[:m.loaded], m.cells[:m.loadedCells], true; m.constrained {
+		m.loadFacts(state[at:])
 	}
 }
 
-// fromWord undoes word for a closed domain.
-func (d *domain) fromWord(w uint64) value {
-	if d.raw {
-		return value(w>>1) ^ -value(w&1)
+// byteTable holds the value for each word of one byte.
+type byteTable [byteValues]value
+
+// inline stands in a byteTable for the object whose body follows.
+const inline = -maxRaw - 1
+
+var closedBytes, rawBytes, openBytes = newByteTable(domain{}), newByteTable(domain{raw: true}), newByteTable(domain{Open: true})
+
+func newByteTable(d domain) *byteTable {
+	var table byteTable
+	for w := range table {
+		table[w] = d.fromWord(uint64(w))
 	}
-	return value(w)
+	return &table
+}
+
+func (d *domain) byteTable() *byteTable {
+	switch {
+	case d.Open:
+		return openBytes
+	case d.raw:
+		return rawBytes
+	default:
+		return closedBytes
+	}
+}
+
+// fromWord undoes word, and reads the words that stand for objects.
+func (d *domain) fromWord(w uint64) value {
+	switch {
+	case d.raw:
+		return value(w>>1) ^ -value(w&1)
+	case !d.Open:
+		return value(w)
+	case w&1 == 0:
+		return value(w >> 1)
+	case w == unreadWord:
+		return unread
+	case w == inlineWord:
+		return inline
+	default:
+		return firstObject + value((w-sharedWord)/2)
+	}
+}
+
+func (d *domain) longValue(state []byte, at int) (_ value, next int) {
+	w, n := binary.Uvarint(state[at:])
+	return d.fromWord(w), at + n
 }
 
 // wordAt returns a word of a packed state, and where the next begins.
 func wordAt(state []byte, at int) (w uint64, next int) {
-	if w = uint64(state[at]); w < byteValues {
-		return w, at + 1
+	for shift := 0; ; shift += 7 {
+		b := state[at]
+		if w, at = w|uint64(b%byteValues)<<(shift&63), at+1; b < byteValues {
+			return w, at
+		}
 	}
-	w, n := binary.Uvarint(state[at:])
-	return w, at + n
 }
 
 // readValues reads a value of each domain. Like the others below, it takes and
@@ -111,62 +153,51 @@ func (m *Machine) readValues(at int, domains []*domain, values []value) int {
 	state := m.state
 	values = values[:len(domains)]
 	for i, d := range domains {
-		w := uint64(state[at])
-		if at++; w >= byteValues {
-			w, at = wordAt(state, at-1)
+		w := state[at]
+		if w >= byteValues {
+			values[i], at = d.longValue(state, at)
+			continue
 		}
-		switch {
-		case !d.Open:
-			values[i] = d.fromWord(w)
-		case w&1 == 0:
-			values[i] = value(w >> 1)
-		case w == unreadWord:
-			values[i] = unread
-		case w == inlineWord:
-			n := len(m.objects)
-			m.objects, values[i] = m.objects[:n+1], firstObject+value(n)
-			at = m.readBody(at, d, &m.objects[n])
-		default:
-			values[i] = firstObject + value((w-sharedWord)/2)
+		v := d.values[w]
+		if at++; v == inline {
+			n := m.loaded
+			m.loaded++
+			v, at = firstObject+value(n), m.readBody(at, d, &m.objects[n])
 		}
+		values[i] = v
 	}
 	return at
 }
 
 func (m *Machine) readBody(at int, d *domain, o *object) int {
-	w, first := uint64(m.state[at]), len(m.cells)
-	if at++; w >= byteValues {
-		w, at = wordAt(m.state, at-1)
-	}
+	w, at := wordAt(m.state, at)
+	first := m.loadedCells
 	*o = object{}
-	o.span, o.settled, o.same, o.domain, o.cells = span(w>>1), w&1 != 0, unread, int32(d.Index), int32(first)
-	if d.ranked && o.settled {
+	o.span, o.settled, o.same, o.domain, o.cells = span(w>>1), w&1 != 0, unread, d.index, int32(first)
+	if d.ranked && w&1 != 0 {
 		w, at = wordAt(m.state, at)
 		o.rank = int64(w) * rankStep
 	}
 	if len(d.links) == 0 {
 		return at
 	}
-	m.cells = m.cells[:first+len(d.links)]
+	m.loadedCells += len(d.links)
 	return m.readValues(at, d.links, m.cells[first:])
 }
 
+// readTable reads the rows that are not blank.
 func (m *Machine) readTable(at int, t *table) int {
 	var filled uint64
 	if m.Symmetry {
-		filled, at = wordAt(m.state, at)
+		if filled, at = wordAt(m.state, at); filled == 0 {
+			return at
+		}
+		return m.readValues(at, t.slotDomains[:int(filled)*t.width], m.slots[t.first:])
 	}
-	for start, end := t.first, t.start(m.Bound); start < end; start += t.width {
-		if !m.Symmetry {
-			filled, at = wordAt(m.state, at)
+	for start := t.first; start < t.end; start += t.width {
+		if filled, at = wordAt(m.state, at); filled > 0 {
+			at = m.readValues(at, t.domains, m.slots[start:])
 		}
-		row := m.slots[start:]
-		if filled > 0 {
-			filled--
-			at = m.readValues(at, t.domains, row)
-			continue
-		}
-		copy(row, t.blank)
 	}
 	return at
 }

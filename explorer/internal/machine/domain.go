@@ -14,6 +14,9 @@ import (
 // classes whose members no test against a constant tells apart. Class 0 is undef.
 type domain struct {
 	*plan.Group
+	// index repeats the Index of the group, to save a load.
+	index  int32
+	values *byteTable
 	// Open says that states can hold objects of the domain.
 	Open bool
 	// Cyclic says that a state's chains of rows could grow for ever.
@@ -59,6 +62,9 @@ type domain struct {
 	rows    extent
 	// columns lists the catalog columns whose cells are in the domain.
 	columns []*dab.Column
+	// unreadSpans holds what unread returns, without and with further rows.
+	unreadSpans [2]span
+	linkRoles   []role
 }
 
 type class struct {

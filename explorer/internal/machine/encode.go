@@ -27,7 +27,8 @@ const (
 
 // Encoding is the version of the packed states and of the abstraction behind
 // them. A stored search is only meaningful under the one that wrote it.
-const Encoding = 1
+// The first has the same words, but another order of variables, rows and objects.
+const Encoding = 2
 
 // A word is a literal, or a vertex: a shared object that awaits its number.
 type word = symmetry.Word
@@ -60,8 +61,6 @@ type encoder struct {
 	met      []value
 	order    []extent
 
-	shortWork
-	loading
 	casework
 	memo memo
 }
@@ -90,15 +89,16 @@ func (m *Machine) encode() ([]byte, bool) {
 		m.orderCases()
 	}
 	if m.flat {
-		out := e.out[:0]
-		for slot, d := range m.varSlots {
-			out = binary.AppendUvarint(out, d.word(m.next[slot]))
-		}
-		e.out = out
-		return out, true
+		e.out = m.appendClosed(e.out[:0])
+		return e.out, true
 	}
 	if m.patch() {
 		return e.out, true
+	}
+	if m.agenda.quick {
+		if state, ok := m.pack(); ok {
+			return state, state != nil
+		}
 	}
 	if !m.countReferences() {
 		m.giveUp(Capped)
@@ -112,9 +112,6 @@ func (m *Machine) encode() ([]byte, bool) {
 		words = m.putBodies(words)
 		e.rooted = len(e.shared)
 	}
-	if e.words = words; m.agenda.shortRows && m.assembleShort(head) {
-		return e.out, true
-	}
 	e.words = m.putBodies(m.putRows(words, m.next))
 	m.label()
 	if m.assemble(head); m.constrained {
@@ -123,11 +120,11 @@ func (m *Machine) encode() ([]byte, bool) {
 	return e.out, true
 }
 
-// patch packs a next state that differs from the loaded one only in plain values of
-// variables, as most moves of tokens leave it. It reports whether this is one.
+// patch packs a next state that differs from the loaded one only in variables that hold
+// no objects, as most moves of tokens leave it. It reports whether this is one.
 func (m *Machine) patch() bool {
-	e, vars := &m.encoder, len(m.varSlots)
-	if vars == 0 || m.loaded < 0 || m.constrained || m.further {
+	e, closed := &m.encoder, m.closedVars
+	if closed == 0 || m.loaded < 0 || m.constrained || m.further || !slices.Equal(m.slots[closed:], m.next[closed:]) {
 		return false
 	}
 	for i := range m.objectTrail {
@@ -137,25 +134,24 @@ func (m *Machine) patch() bool {
 		}
 	}
 	for _, c := range m.cellTrail {
-		if c.index < e.loadedCells {
+		if c.index < m.loadedCells {
 			return false
 		}
 	}
-	if !slices.Equal(m.slots[vars:], m.next[vars:]) {
-		return false
+	out := e.out[:0]
+	if m.open {
+		out = binary.AppendUvarint(out, uint64(m.shared))
 	}
-	out := append(e.out[:0], m.state...)
-	e.out = out
-	for slot, old := range m.slots[:vars] {
-		if v := m.next[slot]; v != old {
-			w, at := m.varSlots[slot].word(v), e.starts[slot]
-			if v.vague() || old.vague() || w|uint64(out[at]) >= byteValues {
-				return false
-			}
-			out[at] = byte(w)
-		}
-	}
+	e.out = append(m.appendClosed(out), m.state[m.glanced:]...)
 	return true
+}
+
+// appendClosed appends the variables of the next state that come first and hold no objects.
+func (m *Machine) appendClosed(out []byte) []byte {
+	for slot, d := range m.varSlots[:m.closedVars] {
+		out = binary.AppendUvarint(out, d.word(m.next[slot]))
+	}
+	return out
 }
 
 // countReferences replaces each value of the next state by what it turned out
@@ -172,35 +168,24 @@ func (m *Machine) countReferences() bool {
 	refs, held := e.refs, e.held[:len(objects)+1]
 	n := hold(m.next, objects, refs, held)
 	direct, chain := n, int32(0)
-	if len(m.cells) > 0 || m.Decide == WhenTested || m.agenda.ranks {
-		e.settled = zeros(e.settled, len(m.domains))
-		cells, domains, settled, ranked := m.cells[:len(m.fixedCells)], m.domains, e.settled, e.ranked[:0]
-		for next := int32(0); ; next++ {
-			for _, v := range cells {
-				if v = m.find(v); v.vague() && v != unread {
-					i := int32(v - firstObject)
-					held[n] = i
-					n += count(refs[i] == 0)
-					refs[i]++
-				}
-			}
-			if next == n {
-				break
-			}
-			o := &objects[held[next]]
-			d := domains[o.domain]
-			if settled[o.domain] += count(o.settled); d.ranked && o.settled {
-				ranked = append(ranked, held[next])
-			}
-			if cells = nil; len(d.links) > 0 {
-				cells = m.cells[o.cells:][:len(d.links)]
-				chain += count(d.Cyclic && next >= direct)
+	cells := m.cells[:len(m.fixedCells)]
+	for next := int32(0); len(m.cells) > 0; next++ {
+		for _, v := range cells {
+			if v = m.find(v); v.vague() && v != unread {
+				i := int32(v - firstObject)
+				held[n] = i
+				n += count(refs[i] == 0)
+				refs[i]++
 			}
 		}
-		e.ranked = ranked
+		if next == n {
+			break
+		}
+		o := &objects[held[next]]
+		cells, chain = m.cellsOf(o), chain+count(m.domains[o.domain].Cyclic && len(m.domains[o.domain].links) > 0 && next >= direct)
 	}
-	e.held = held[:n]
-	return chain <= maxChainWithRows || m.Decide != WithRows && chain <= maxChain
+	m.countSettled(held[:n])
+	return int(chain) <= m.longestChain()
 }
 
 // hold resolves some slots and counts their references. It lists the objects that it
@@ -221,6 +206,20 @@ func hold(slots []value, objects []object, refs, held []int32) (n int32) {
 		}
 	}
 	return n
+}
+
+// countSettled counts the settled objects of each domain among those held, and lists the ranked ones.
+func (m *Machine) countSettled(held []int32) {
+	e := &m.encoder
+	e.settled = zeros(e.settled, len(m.domains))
+	objects, settled, ranked := m.objects, e.settled, e.ranked[:0]
+	for _, i := range held {
+		o := &objects[i]
+		if settled[o.domain] += count(o.settled); m.domains[o.domain].ranked && o.settled {
+			ranked = append(ranked, i)
+		}
+	}
+	e.ranked = ranked
 }
 
 func zeros[T any](xs []T, n int) []T {
@@ -294,7 +293,7 @@ func (m *Machine) asIfUnread(d *domain, v value) bool {
 		return v == unread
 	}
 	o := m.object(v)
-	if m.Decide == WithRows || m.encoder.refs[v-firstObject] > 1 || o.tied || m.distinct(o) || o.span != d.unread(m.further) {
+	if m.Decide == WithRows || m.encoder.refs[v-firstObject] > 1 || o.tied || m.distinct(o) || o.span != d.unreadSpans[count(m.further)] {
 		return false
 	}
 	for i, cell := range m.cellsOf(o) {

@@ -3,6 +3,7 @@ package machine
 import (
 	"bytes"
 	"fmt"
+	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -73,23 +74,32 @@ func somePrograms(t *testing.T, test func(t *testing.T, p *Program)) {
 	}
 }
 
-func TestShortcutsPackAsTheLongWayDoes(t *testing.T) {
+// The labeller is canonical, so the quick way is if it takes the labeller's states one
+// to one, in whatever order their rows come.
+func TestTheQuickWayIsCanonical(t *testing.T) {
 	somePrograms(t, func(t *testing.T, p *Program) {
-		plain := *p
-		plain.agenda.shortRows = false
-		m := plain.NewMachine()
-		for _, state := range slices.Concat(firstLayers(p, 0, 1500)...) {
-			m.Load([]byte(state))
-			// Rows in another order are the same state.
-			again := repack(m, func(slots []value) {
-				for _, tab := range m.tables {
-					first, last := slots[tab.first:][:tab.width], slots[tab.start(m.Bound-1):]
-					for i := range first {
-						first[i], last[i] = last[i], first[i]
+		labelled := *p
+		labelled.agenda.quick = false
+		quick, slow, random := p.NewMachine(), labelled.NewMachine(), rand.New(rand.NewPCG(1, 2))
+		shuffle := func(slots []value) {
+			for _, tab := range p.tables {
+				random.Shuffle(p.Bound, func(a, b int) {
+					for i := range tab.width {
+						slots[tab.start(a)+i], slots[tab.start(b)+i] = slots[tab.start(b)+i], slots[tab.start(a)+i]
 					}
-				}
-			})
-			if string(again) != state {
+				})
+			}
+		}
+		origin := map[string]string{}
+		for _, state := range slices.Concat(firstLayers(p, 0, 1500)...) {
+			slow.Load([]byte(state))
+			other := string(repack(slow, shuffle))
+			if twin, known := origin[other]; known {
+				t.Fatalf("%v and %v are the same state", []byte(state), []byte(twin))
+			}
+			origin[other] = state
+			quick.Load([]byte(other))
+			if again := repack(quick, shuffle); string(again) != state {
 				t.Fatalf("%v packs again as %v", []byte(state), again)
 			}
 		}

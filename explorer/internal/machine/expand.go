@@ -20,9 +20,9 @@ type agenda struct {
 	threads  []thread
 	anywhere []*rule
 	controls []control
-	// shortRows and ranks choose among the ways to pack a state.
-	shortRows, ranks bool
-	crowd            *crowd // nil unless cases are exchanged
+	// quick and ranks choose among the ways to pack a state.
+	quick, ranks bool
+	crowd        *crowd // nil unless cases are exchanged
 }
 
 // A control is the slot of a variable that holds a token, and its role in the crowd.
@@ -34,7 +34,7 @@ type thread struct {
 }
 
 func (p *Program) newAgenda() agenda {
-	a := agenda{crowd: p.newCrowd(), shortRows: p.hasShortRows(), ranks: slices.ContainsFunc(p.domains, func(d *domain) bool { return d.ranked })}
+	a := agenda{crowd: p.newCrowd(), quick: p.Symmetry && !p.constrained && !p.FirstEncoding, ranks: slices.ContainsFunc(p.domains, func(d *domain) bool { return d.ranked })}
 	for _, v := range p.plan.System.Vars {
 		if slot := p.slotOf[v.Index]; v.Control && slot >= 0 {
 			a.controls = append(a.controls, control{slot, a.crowd.role(slot)})
@@ -74,14 +74,14 @@ func (m *Machine) candidates() (rules []*rule, tokens int) {
 	for _, t := range m.agenda.threads {
 		before := len(rules)
 		for _, r := range t.byValue[m.slots[t.slot]] {
-			if m.passes(r) {
+			if m.passes(r.tests) {
 				rules = append(rules, r)
 			}
 		}
 		tokens += min(1, len(rules)-before)
 	}
 	for _, r := range m.agenda.anywhere {
-		if m.passes(r) {
+		if m.passes(r.tests) {
 			rules, tokens = append(rules, r), tokens+1
 		}
 	}
@@ -106,15 +106,11 @@ func (m *Machine) Expand(moves Moves, focus *Focus, sink Sink) {
 	if moves&Steps == 0 {
 		return
 	}
-	if m.Gaps&Refused == 0 && slices.ContainsFunc(m.refusals, m.passes) {
-		if m.unpack(); m.Refuses() {
-			m.Gaps |= Refused
-		}
+	if m.Gaps&Refused == 0 && m.Refuses() {
+		m.Gaps |= Refused
 	}
-	if m.Gaps&OutOfRange == 0 && slices.ContainsFunc(m.overflows, m.passes) {
-		if m.unpack(); m.Overflows() {
-			m.Gaps |= OutOfRange
-		}
+	if m.Gaps&OutOfRange == 0 && m.Overflows() {
+		m.Gaps |= OutOfRange
 	}
 }
 
@@ -128,16 +124,33 @@ func (m *Machine) ExpandToward(aim Aim, moves Moves, focus *Focus, sink Sink) {
 	m.expand(moves, focus, aim, sink)
 }
 
+// mayMove reports whether a Glance leaves a rule that is wanted.
+func (m *Machine) mayMove(moves Moves, aim Aim) bool {
+	among := func(rules []*rule) bool {
+		for _, r := range rules {
+			if r.is(moves) && m.passes(r.glanced) && (aim == nil || m.mayReach(aim, r)) {
+				return true
+			}
+		}
+		return false
+	}
+	for i := range m.agenda.threads {
+		if t := &m.agenda.threads[i]; among(t.byValue[m.slots[t.slot]]) {
+			return true
+		}
+	}
+	return among(m.agenda.anywhere)
+}
+
 func (m *Machine) expand(moves Moves, focus *Focus, aim Aim, sink Sink) {
 	if m.flat {
-		m.unpack()
+		m.Unpack()
 	}
-	rules, tokens := m.candidates()
-	wanted := func(r *rule) bool { return r.is(moves) && (aim == nil || m.mayReach(aim, r)) }
-	if !slices.ContainsFunc(rules, wanted) {
+	if !m.mayMove(moves, aim) {
 		return
 	}
-	m.unpack()
+	m.Unpack()
+	rules, tokens := m.candidates()
 	crowded := m.agenda.crowd != nil && tokens > 1
 	if crowded {
 		m.encoder.tally = zeros(m.encoder.tally, len(m.agenda.crowd.members))
@@ -151,7 +164,7 @@ func (m *Machine) expand(moves Moves, focus *Focus, aim Aim, sink Sink) {
 		rules = m.dropTwins(rules)
 	}
 	for _, r := range rules {
-		if wanted(r) {
+		if r.is(moves) && (aim == nil || m.mayReach(aim, r)) {
 			m.fire(r, sink)
 		}
 	}
@@ -163,7 +176,7 @@ type Aim map[uint64]bool
 // AddTo makes an aim stand for a further state, in place of the loaded one.
 func (m *Machine) AddTo(aim Aim, state []byte) {
 	if m.Glance(state); m.flat {
-		m.unpack()
+		m.Unpack()
 	}
 	aim[m.digestTokens(m.slots)] = true
 }

@@ -63,6 +63,7 @@ type Machine struct {
 	failed      bool
 	runs        uint
 
+	loading
 	constraints
 	twins
 	trends
@@ -72,6 +73,7 @@ type Machine struct {
 	live     bitset.Set
 	decider  decider
 	encoder  encoder
+	packer   packer
 	reducer  reducer
 }
 
@@ -139,10 +141,10 @@ func (m *Machine) nextChoices() bool {
 	return false
 }
 
-// passes applies the quick tests of a rule.
-func (m *Machine) passes(r *rule) bool {
-	for i := range r.tests {
-		t := &r.tests[i]
+// passes applies quick tests to the variables.
+func (m *Machine) passes(tests []test) bool {
+	for i := range tests {
+		t := &tests[i]
 		if v := m.slots[t.slot]; !t.has(v) && !v.vague() {
 			return false
 		}
@@ -376,28 +378,7 @@ func (m *Machine) Start(sink func(state []byte)) {
 			}
 		}
 	}
-	if m.passes(m.initially) {
+	if m.passes(m.initially.tests) {
 		m.fire(m.initially, func(_ int, state []byte) { sink(state) })
 	}
 }
-
-// Reaches reports whether some instance of the loaded state is in a goal of the plan.
-func (m *Machine) Reaches(goal int) bool { return m.can(m.goals[goal]) }
-
-func (m *Machine) can(r *rule) bool {
-	if !m.passes(r) {
-		return false
-	}
-	if len(r.inputs)+len(r.rows) == 0 && r.guard != nil {
-		if known := r.guard.peek(m); known != maybe {
-			return known == yes
-		}
-	}
-	return m.fire(r, nil)
-}
-
-// Refuses reports whether only the repository bound stops some step.
-func (m *Machine) Refuses() bool { return slices.ContainsFunc(m.refusals, m.can) }
-
-// Overflows reports whether some step would store a number outside its range.
-func (m *Machine) Overflows() bool { return slices.ContainsFunc(m.overflows, m.can) }

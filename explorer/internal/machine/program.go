@@ -27,6 +27,8 @@ type Options struct {
 	Symmetry     bool
 	Decide       Decision
 	Numbers      Numbers
+	// FirstEncoding packs states as a store of state encoding 1 has them.
+	FirstEncoding bool
 }
 
 // Decision says when unnamed values are chosen.
@@ -74,6 +76,12 @@ type Program struct {
 	varSlots []*domain // the domain of each variable's slot
 	tables   []*table
 	slots    int
+	// The first closedVars slots hold no objects.
+	closedVars int
+	// By slot, blanks holds its value in a blank row, and rowEnds where its row ends.
+	blanks                []value
+	rowEnds               []int
+	slotRoles, fixedRoles []role
 	// The first fixedCells cells belong to named rows and the undefined key.
 	fixedCells   []*domain
 	fixedColumns []*dab.Column
@@ -97,6 +105,7 @@ type Program struct {
 	rules, goals, refusals, overflows []*rule
 	initially                         *rule
 	agenda                            agenda
+	entrances                         entrances
 	liveness                          liveness
 	tokenCauses                       map[tokenTest]*cause
 	sites                             []site // by place
@@ -106,11 +115,13 @@ type Program struct {
 
 type table struct {
 	*ras.Table
-	first, width int
-	columnOf     []int // by array; -1 if not kept
-	domains      []*domain
+	first, end, width int
+	columnOf          []int // by array; -1 if not kept
+	// domains is by column, and slotDomains repeats it for each row.
+	domains, slotDomains []*domain
 	// blank is the row that the table starts with, or nil if that is left open.
-	blank []value
+	blank   []value
+	blankID int32
 }
 
 func (t *table) start(row int) int { return t.first + row*t.width }
@@ -122,10 +133,12 @@ func Compile(pl *plan.Plan, opts Options) (*Program, error) {
 		return nil, err
 	}
 	p.layOut()
+	p.giveRoles()
 	p.rules, p.goals, p.refusals = p.compileRules(pl.Rules), p.compileRules(pl.Goals), p.compileRules(pl.Refusals)
 	p.overflows, p.initially = p.compileRules(pl.Overflows), p.compileRule(pl.Initially)
 	p.makeGrids()
 	p.agenda = p.newAgenda()
+	p.entrances = p.newEntrances()
 	for slot := 0; slot < len(p.varSlots) && p.constrained; slot++ {
 		p.roles = append(p.roles, p.agenda.crowd.role(slot))
 	}
@@ -210,6 +223,7 @@ func (p *Program) makeDomains() error {
 			d.forgetful, d.Cyclic, p.forgets = true, false, true
 		}
 		d.identity = (g.Equated || g.Ordered || g.Cyclic || d.ranked || d.linear) && !d.blurred
+		d.index, d.values = int32(g.Index), d.byteTable()
 		p.domains = append(p.domains, d)
 		p.open = p.open || d.Open
 	}
@@ -278,13 +292,17 @@ func (p *Program) domainOf(terms ...ras.Term) *domain {
 }
 
 func (p *Program) layOut() {
-	for _, v := range p.plan.System.Vars {
-		slot := -1
-		if p.plan.Kept.Has(v.Index) {
-			slot = len(p.varSlots)
-			p.varSlots = append(p.varSlots, p.domainOf(v))
+	vars := slices.DeleteFunc(slices.Clone(p.plan.System.Vars), func(v *ras.Var) bool { return !p.plan.Kept.Has(v.Index) })
+	if !p.FirstEncoding {
+		// The tokens can then be read without the rest.
+		slices.SortStableFunc(vars, func(a, b *ras.Var) int { return int(count(p.domainOf(a).Open) - count(p.domainOf(b).Open)) })
+	}
+	p.slotOf = slices.Repeat([]int{-1}, len(p.plan.System.Vars))
+	for slot, v := range vars {
+		p.slotOf[v.Index], p.varSlots = slot, append(p.varSlots, p.domainOf(v))
+		if p.closedVars == slot && !p.domainOf(v).Open {
+			p.closedVars++
 		}
-		p.slotOf = append(p.slotOf, slot)
 	}
 	p.slots = len(p.varSlots)
 	for _, source := range p.plan.System.Tables {
@@ -299,7 +317,7 @@ func (p *Program) layOut() {
 		// Rows are told apart by where they start, even if nothing in them is kept.
 		t.width = max(1, len(t.domains))
 		p.slots += t.width * p.Bound
-		p.tables = append(p.tables, t)
+		t.end, t.slotDomains, p.tables = p.slots, slices.Repeat(t.domains, p.Bound), append(p.tables, t)
 	}
 	p.flat = !p.open && len(p.tables) == 0
 }

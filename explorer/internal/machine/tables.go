@@ -107,8 +107,10 @@ func soleSource(a assign) (int, bool) {
 
 // tabled reports whether the tables can expand the loaded state.
 func (m *Machine) tabled(moves Moves) bool {
-	return m.blocks != nil && moves&Steps != 0 && len(m.state) == len(m.slots)
+	return moves&Steps != 0 && m.tabledState()
 }
+
+func (m *Machine) tabledState() bool { return m.blocks != nil && len(m.state) == len(m.slots) }
 
 // expandByTables writes successors in whole words, since a processor cannot pass
 // a stored byte on to the wider load that hashes it.
@@ -137,7 +139,7 @@ func (m *Machine) expandByTables(sink Sink) {
 			if r.patches != nil && overflow < byteValues {
 				sink(r.index, out[:len(state)])
 			} else {
-				m.unpack()
+				m.Unpack()
 				m.fire(r.rule, sink)
 			}
 		}
