@@ -34,7 +34,7 @@ type thread struct {
 }
 
 func (p *Program) newAgenda() agenda {
-	a := agenda{crowd: p.newCrowd(), quick: p.Symmetry && !p.constrained && !p.FirstEncoding, ranks: slices.ContainsFunc(p.domains, func(d *domain) bool { return d.ranked })}
+	a := agenda{crowd: p.newCrowd(), quick: p.packsQuickly(), ranks: slices.ContainsFunc(p.domains, func(d *domain) bool { return d.ranked })}
 	for _, v := range p.plan.System.Vars {
 		if slot := p.slotOf[v.Index]; v.Control && slot >= 0 {
 			a.controls = append(a.controls, control{slot, a.crowd.role(slot)})

@@ -73,7 +73,7 @@ type Machine struct {
 	live     bitset.Set
 	decider  decider
 	encoder  encoder
-	packer   packer
+	packer   *packer
 	reducer  reducer
 }
 

@@ -6,22 +6,22 @@ package machine
 
 import (
 	"bytes"
-	"encoding/binary"
+	"math"
 	"slices"
 )
 
-// A rowKey has a row's hash above its first slot.
+// A rowKey has a row's hash above where it starts in its table.
 type rowKey uint64
 
-func (r rowKey) start() int         { return int(uint32(r)) }
-func (r rowKey) ties(s rowKey) bool { return (r^s)>>32 == 0 }
+func (r rowKey) start() int         { return int(uint16(r)) }
+func (r rowKey) ties(s rowKey) bool { return r^s <= math.MaxUint16 }
 
 // A sorter is the scratch space of this file.
 type sorter struct {
-	out []byte
-	// keys holds the rows that are not blank, and ends where those of each table end.
-	keys []rowKey
-	ends []int
+	// tables holds the rows that are not blank.
+	tables [][]id
+	keys   []rowKey
+	order  []id
 	// tried counts the rows that have been set apart, and depth those that are now.
 	tried, depth int
 	trials       [maxTrials / 2]trial
@@ -32,98 +32,102 @@ const maxTrials = 16
 
 // A trial is one call of tryEach.
 type trial struct {
-	rows             []rowKey
-	spellings, tones []uint64
-	least            []byte
+	rows     []rowKey
+	outlines []outline
+	least    []byte
 }
 
-// Beyond fewTies in a table, some are likely to tie before refinement.
+// Of more than fewTies rows, some are likely to tie before refinement.
 const fewTies = 4
-
-// identifyRows gives ids to the values of the rows, and lists those that are not blank.
-func (m *Machine) identifyRows() {
-	k := &m.packer
-	keys, ends := k.keys[:0], k.ends[:0]
-	for _, t := range m.tables {
-		end := t.end
-		for next, blank := m.next[t.first:t.end], m.blanks[t.first:t.end]; end > t.first && next[end-t.first-1] == blank[end-t.first-1]; {
-			end--
-		}
-		if end > t.first {
-			end = m.rowEnds[end-1]
-			m.identify(m.next[t.first:end], m.slotRoles[t.first:], k.slotIDs[t.first:])
-		}
-		for start := t.first; start < end; start += t.width {
-			if k.slotIDs[start] != t.blankID && t.blankID < firstID || !m.isBlank(t, start) {
-				keys = append(keys, rowKey(start))
-			}
-		}
-		ends = append(ends, len(keys))
-	}
-	k.keys, k.ends = keys, ends
-}
-
-func (m *Machine) isBlank(t *table, start int) bool {
-	for column, v := range t.blank {
-		if m.find(m.next[start+column]) != v {
-			return false
-		}
-	}
-	return t.blank != nil
-}
-
-func (k *packer) rowsOf(table int) []rowKey {
-	if table == 0 {
-		return k.keys[:k.ends[0]]
-	}
-	return k.keys[k.ends[table-1]:k.ends[table]]
-}
 
 // putTables writes the rows from some table on, and all that follows them. It fails
 // if it has to try too many orders.
 func (m *Machine) putTables(n, first int) (_ int, ok bool) {
-	k := &m.packer
-	for number := first; number < len(m.tables); number++ {
-		rows, width := k.rowsOf(number), m.tables[number].width
-		if len(rows) > 1 {
-			if tied := m.sortRows(number, rows); tied != nil {
-				return m.tryEach(n, number, tied)
+	k := m.packer
+	for number := first; number < len(k.tables); number++ {
+		table, width := k.tables[number], m.tables[number].width
+		if len(table) <= width {
+			k.out[n] = byte(count(len(table) > 0))
+			if n++; len(table) > 0 {
+				n = m.put(n, table)
 			}
+			continue
 		}
-		n = putWord(k.out, n, uint64(len(rows)))
-		for _, row := range rows {
-			for _, id := range k.slotIDs[row.start():][:width] {
-				s := k.spellings[id]
-				if s == 0 {
-					n = m.meet(n, id)
-					continue
-				}
-				binary.LittleEndian.PutUint64(k.out[n:n+8], s)
-				n += int(s >> 56)
-			}
+		rows, tied := m.sortRows(number, table, width)
+		if tied != nil {
+			return m.tryEach(n, number, tied)
 		}
+		n = m.put(putWord(k.out, n, uint64(len(rows))), gather(k.order[:len(table)], table, rows, width))
 	}
 	return m.putShared(n), true
 }
 
-// sortRows sorts the rows of a table, and returns the first that tie without all being twins.
-func (m *Machine) sortRows(number int, rows []rowKey) (tied []rowKey) {
-	k, width := &m.packer, m.tables[number].width
-	if len(rows) <= fewTies || k.depth > 0 {
-		if tied = m.sortByTones(rows, width); tied == nil {
-			return nil
+//go:noinline
+func gather(order, table []id, rows []rowKey, width int) []id {
+	at := 0
+	for _, row := range rows {
+		for from, end := row.start(), at+width; at < end; at, from = at+1, from+1 {
+			order[at] = table[from]
 		}
 	}
-	m.refine(number)
-	return m.sortByTones(rows, width)
+	return order
 }
 
-func (m *Machine) sortByTones(rows []rowKey, width int) (tied []rowKey) {
-	k := &m.packer
-	k.hashRows(rows, width)
+// sortRows returns the rows of a table in order, and the first that tie without all being twins.
+func (m *Machine) sortRows(number int, table []id, width int) (rows, tied []rowKey) {
+	k := m.packer
+	for name, of := range k.named[:k.names] {
+		k.outline(of).tone = scramble(uint64(sharedWord + 2*name))
+	}
+	if len(table) <= fewTies*width || k.depth > 0 {
+		rows = k.hashRows(table, width, k.keys)
+		if tied = m.sortByHashes(rows, table, width); tied == nil {
+			return rows, nil
+		}
+	}
+	// Refinement adds to the tone of each object the hashes of its rows that are yet to be written.
+	for later := len(k.tables) - 1; later >= number; later-- {
+		ids, width := k.tables[later], m.tables[later].width
+		k.spread(ids, width, k.hashRows(ids, width, k.keys))
+	}
+	rows = k.hashRows(table, width, k.keys)
+	return rows, m.sortByHashes(rows, table, width)
+}
+
+//go:noinline
+func (k *packer) hashRows(table []id, width int, keys []rowKey) []rowKey {
+	var hash uint64
+	n, start := 0, 0
+	for at, of := range table {
+		if hash = (hash + k.outline(of).tone) * multiplier; at+1 == start+width {
+			keys[n] = rowKey(hash&^math.MaxUint16) | rowKey(start)
+			n, start, hash = n+1, at+1, 0
+		}
+	}
+	return keys[:n]
+}
+
+// spread adds the hashes of some rows to the tones of their objects, in another form for each column.
+//
+//go:noinline
+func (k *packer) spread(table []id, width int, rows []rowKey) {
+	var hash uint64
+	n, start := 0, 0
+	for at, of := range table {
+		if at == start {
+			hash = uint64(rows[n]>>32 ^ rows[n]&^math.MaxUint16)
+			n, start = n+1, start+width
+		}
+		if hash *= 0x5bd1e995; of >= firstID {
+			k.outline(of).tone += hash
+		}
+	}
+}
+
+func (m *Machine) sortByHashes(rows []rowKey, table []id, width int) (tied []rowKey) {
 	sortKeys(rows)
 	for i := 1; i < len(rows); i++ {
-		if row := rows[i]; row.ties(rows[i-1]) && !m.twinIDs(k.slotIDs[row.start():][:width], k.slotIDs[rows[i-1].start():]) {
+		if row := rows[i]; row.ties(rows[i-1]) && !m.twinIDs(table[row.start():][:width], table[rows[i-1].start():]) {
 			tied = rows[slices.IndexFunc(rows, row.ties):]
 			for n := range tied {
 				if !tied[n].ties(row) {
@@ -136,18 +140,52 @@ func (m *Machine) sortByTones(rows []rowKey, width int) (tied []rowKey) {
 	return nil
 }
 
+// sortKeys uses a sorting network, since hashes defeat branch prediction. It needs room for eight keys.
+func sortKeys(keys []rowKey) {
+	if len(keys) > 8 {
+		slices.Sort(keys)
+		return
+	}
+	two := func(a, b rowKey) (_, _ rowKey) { return min(a, b), max(a, b) }
+	s := (*[8]rowKey)(keys[:8])
+	for i := len(keys); i < 8; i++ {
+		s[i] = math.MaxUint64
+	}
+	a, c := two(s[0], s[2])
+	b, d := two(s[1], s[3])
+	a, b = two(a, b)
+	c, d = two(c, d)
+	if b, c = two(b, c); len(keys) <= 4 {
+		s[0], s[1], s[2], s[3] = a, b, c, d
+		return
+	}
+	e, g := two(s[4], s[6])
+	f, h := two(s[5], s[7])
+	e, f = two(e, f)
+	g, h = two(g, h)
+	f, g = two(f, g)
+	s[0], e = two(a, e)
+	b, f = two(b, f)
+	c, g = two(c, g)
+	d, s[7] = two(d, h)
+	c, e = two(c, e)
+	d, f = two(d, f)
+	s[1], s[2] = two(b, c)
+	s[3], s[4] = two(d, e)
+	s[5], s[6] = two(f, g)
+}
+
 // tryEach is putTables, with each of some tied rows set apart in turn.
 func (m *Machine) tryEach(n, number int, tied []rowKey) (_ int, ok bool) {
-	k := &m.packer
+	k := m.packer
 	if k.tried += len(tied); k.tried > maxTrials {
 		return 0, false
 	}
-	t, named, ids := &k.trials[k.depth], len(k.named), len(m.objects)+len(k.long)
-	spellings, tones := k.spellings[firstID:][:ids], k.tones[firstID:][:ids]
-	t.rows, t.spellings, t.tones = append(t.rows[:0], tied...), append(t.spellings[:0], spellings...), append(t.tones[:0], tones...)
+	t, names, outlines, width := &k.trials[k.depth], k.names, k.outlines[firstID:k.ids], m.tables[number].width
+	t.rows, t.outlines = append(t.rows[:0], tied...), append(t.outlines[:0], outlines...)
 	k.depth++
 	for i, row := range t.rows {
-		k.spread(k.slotIDs[row.start():][:m.tables[number].width], uint64(k.depth))
+		k.spread(k.tables[number][row.start():][:width], width, []rowKey{rowKey(scramble(uint64(k.depth)))})
 		end, ok := m.putTables(n, number)
 		if !ok {
 			return 0, false
@@ -155,84 +193,31 @@ func (m *Machine) tryEach(n, number int, tied []rowKey) (_ int, ok bool) {
 		if i == 0 || bytes.Compare(k.out[n:end], t.least) < 0 {
 			t.least = append(t.least[:0], k.out[n:end]...)
 		}
-		copy(spellings, t.spellings)
-		copy(tones, t.tones)
-		k.named = k.named[:named]
+		copy(outlines, t.outlines)
+		k.names = names
 	}
 	k.depth--
 	return n + copy(k.out[n:], t.least), true
 }
 
-const multiplier = 0x9e3779b97f4a7c15
-
-func (k *packer) hashRows(rows []rowKey, width int) {
-	ids, tones := k.slotIDs, k.tones
-	for i, row := range rows {
-		var hash uint64
-		for _, id := range ids[row.start():][:width] {
-			hash = (hash + tones[id]) * multiplier
-		}
-		rows[i] = rowKey(hash>>32<<32 | uint64(uint32(row)))
-	}
-}
-
-// refine adds to the tone of each object the hashes of its rows, from some table on.
-func (m *Machine) refine(first int) {
-	k := &m.packer
-	for number := first; number < len(m.tables); number++ {
-		k.hashRows(k.rowsOf(number), m.tables[number].width)
-	}
-	for number := first; number < len(m.tables); number++ {
-		width := m.tables[number].width
-		for _, row := range k.rowsOf(number) {
-			k.spread(k.slotIDs[row.start():][:width], uint64(row>>32)+uint64(number)<<32)
-		}
-	}
-}
-
-// spread adds a hash to the tones of a row's objects, in another form for each column.
-func (k *packer) spread(ids []int32, hash uint64) {
-	hash = scramble(hash)
-	for _, id := range ids {
-		if hash *= multiplier; id >= firstID {
-			k.tones[id] += hash
-		}
-	}
-}
-
-func sortKeys(keys []rowKey) {
-	if len(keys) > fewRows {
-		slices.Sort(keys)
-		return
-	}
-	// Hashes defeat branch prediction, so insertion never stops early.
-	for i, key := range keys {
-		for j, other := range keys[:i] {
-			keys[j], key = min(key, other), max(key, other)
-		}
-		keys[i] = key
-	}
-}
-
 // twinIDs reports whether two lists of values have the same bytes, whichever is written first.
-func (m *Machine) twinIDs(ids, others []int32) bool {
-	k, objects := &m.packer, int32(len(m.objects))
+func (m *Machine) twinIDs(ids, others []id) bool {
+	k := m.packer
 	for at, a := range ids {
-		b := others[at]
-		if a == b || k.spellings[a] == k.spellings[b] && k.spellings[a] != 0 {
-			continue
-		}
-		switch a, b = a-firstID, b-firstID; {
-		case k.spellings[a+firstID]|k.spellings[b+firstID] != 0:
+		s, t := k.outline(a), k.outline(others[at])
+		switch i, j := int(a)-firstID, int(others[at])-firstID; {
+		case i == j:
+		case s.spelling != t.spelling || s.spelling == unnamed:
 			return false
-		case a >= objects || b >= objects:
-			if min(a, b) < objects || k.long[a-objects] != k.long[b-objects] {
+		case s.spelling != 0:
+		case max(i, j) >= len(m.objects):
+			if min(i, j) < len(m.objects) || s.body != t.body {
 				return false
 			}
 		default:
-			x, y := &m.objects[a], &m.objects[b]
-			if s, t := &k.outlines[a], &k.outlines[b]; s.shared() || *s != *t ||
-				!m.twinIDs(k.cellIDs[x.cells:][:len(m.domains[x.domain].links)], k.cellIDs[y.cells:]) {
+			x, y := &m.objects[i], &m.objects[j]
+			d := m.domains[x.domain]
+			if m.bodyWord(x) != m.bodyWord(y) || d.ranked && m.distinct(x) || !m.twinIDs(k.cells[x.cells:][:len(d.links)], k.cells[y.cells:]) {
 				return false
 			}
 		}

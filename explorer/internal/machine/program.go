@@ -78,9 +78,8 @@ type Program struct {
 	slots    int
 	// The first closedVars slots hold no objects.
 	closedVars int
-	// By slot, blanks holds its value in a blank row, and rowEnds where its row ends.
+	// blanks holds each slot's value in a blank row, or unread.
 	blanks                []value
-	rowEnds               []int
 	slotRoles, fixedRoles []role
 	// The first fixedCells cells belong to named rows and the undefined key.
 	fixedCells   []*domain
@@ -120,8 +119,9 @@ type table struct {
 	// domains is by column, and slotDomains repeats it for each row.
 	domains, slotDomains []*domain
 	// blank is the row that the table starts with, or nil if that is left open.
-	blank   []value
-	blankID int32
+	blank []value
+	// blankID is the id of its first value, or firstID for a long word.
+	blankID id
 }
 
 func (t *table) start(row int) int { return t.first + row*t.width }
@@ -134,6 +134,11 @@ func Compile(pl *plan.Plan, opts Options) (*Program, error) {
 	}
 	p.layOut()
 	p.giveRoles()
+	for _, d := range p.domains {
+		if len(d.columns) > 0 && d.Open {
+			d.unreadSpans = [2]span{d.unread(false), d.unread(true)}
+		}
+	}
 	p.rules, p.goals, p.refusals = p.compileRules(pl.Rules), p.compileRules(pl.Goals), p.compileRules(pl.Refusals)
 	p.overflows, p.initially = p.compileRules(pl.Overflows), p.compileRule(pl.Initially)
 	p.makeGrids()
@@ -304,7 +309,7 @@ func (p *Program) layOut() {
 			p.closedVars++
 		}
 	}
-	p.slots = len(p.varSlots)
+	p.slots, p.blanks = len(p.varSlots), make([]value, len(p.varSlots))
 	for _, source := range p.plan.System.Tables {
 		t := &table{Table: source, first: p.slots, blank: []value{}}
 		for _, a := range source.Arrays {
@@ -318,6 +323,11 @@ func (p *Program) layOut() {
 		t.width = max(1, len(t.domains))
 		p.slots += t.width * p.Bound
 		t.end, t.slotDomains, p.tables = p.slots, slices.Repeat(t.domains, p.Bound), append(p.tables, t)
+		blank := append(slices.Clone(t.blank), 0)
+		if t.blank == nil {
+			blank = slices.Repeat([]value{unread}, t.width)
+		}
+		p.blanks = append(p.blanks, slices.Repeat(blank[:t.width], p.Bound)...)
 	}
 	p.flat = !p.open && len(p.tables) == 0
 }

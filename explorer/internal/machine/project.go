@@ -139,11 +139,6 @@ func (m *Machine) untie(unknown int) {
 	o.tied, o.span = false, d.only(class)
 }
 
-func mix(a, b uint64) uint64 {
-	x := (a ^ b*0x9e3779b97f4a7c15) * 0xbf58476d1ce4e5b9
-	return x ^ x>>29
-}
-
 // colour gives each tied object a digest of its part in the facts, by which the
 // canonical labelling tells it from others. Objects that it fails to tell apart
 // cost states, and lose none.
