@@ -29,29 +29,58 @@ type decider struct {
 // decide chooses every value that the next state holds.
 func (m *Machine) decide() {
 	m.decider = decider{done: m.decider.done[:0]}
-	// Without cells and facts, the loaded objects are decided already, and each
-	// of the others can be a stage of its own.
-	first, apart := firstObject, len(m.cells) == 0 && !m.constrained
-	if apart {
-		first += value(max(0, m.loaded))
-	}
-	span := uint64(-maxRaw - first)
 	for _, v := range m.next {
-		if uint64(v-first) >= span {
+		if !v.vague() {
 			continue
 		}
-		o := m.object(v)
-		d := m.domains[o.domain]
-		if apart && !o.settled && m.find(v) == v {
-			m.beginStage()
-			m.decideValue(d, v)
-		} else if !o.settled || len(d.links) > 0 {
-			m.decideValue(d, v)
+		if o := m.object(v); !o.settled || len(m.domains[o.domain].links) > 0 {
+			m.decideValue(m.domains[o.domain], v)
 		}
 	}
 	for cell, d := range m.fixedCells {
 		m.decideCell(d, m.fixedColumns[cell], cell)
 	}
+}
+
+// emitDecided is decide and emit over all choices, for the slots from some on. It needs a
+// state without cells and facts. A choice then touches one new object, and no rule runs again.
+func (m *Machine) emitDecided(from, rule int, sink Sink) (going bool) {
+	var v value
+	for ; from < len(m.undecided); from++ {
+		if v = m.find(m.undecided[from]); v.vague() && !m.object(v).settled {
+			break
+		}
+	}
+	if from == len(m.undecided) {
+		copy(m.next, m.undecided)
+		m.emit(rule, sink)
+		m.failed = false
+		return !m.halts()
+	}
+	o, base := m.object(v), len(m.peers)
+	d, all, going := m.domains[o.domain], o.span, true
+	for n := 0; n < d.size(all) && going; n++ {
+		class := d.nth(all, n)
+		if o.span, o.same = d.only(class), unread; d.plain(class) {
+			o.same = value(class)
+		}
+		if d.plain(class) || !d.identity {
+			going = m.emitDecided(from+1, rule, sink)
+			continue
+		}
+		peers, options := m.peersOf(d, class)
+		for n := 0; n < options && going; n++ {
+			if n < len(peers) {
+				o.same = peers[n]
+			} else if o.same, o.settled = unread, true; d.ranked {
+				o.rank = m.rankAfter(peers, n-len(peers))
+			}
+			going, m.failed = m.failed || m.emitDecided(from+1, rule, sink), false
+		}
+		o.settled, m.peers = false, m.peers[:base]
+	}
+	o.span, o.same = all, unread
+	return going
 }
 
 func (m *Machine) decideValue(d *domain, v value) {

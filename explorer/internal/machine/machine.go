@@ -127,9 +127,14 @@ func (m *Machine) giveUp(why Gap) {
 	m.fail()
 }
 
+func (m *Machine) halts() bool {
+	m.runs++
+	return m.runs%4096 == 0 && m.Halted != nil && m.Halted()
+}
+
 // nextChoices moves on to the next combination of choices, if there is one.
 func (m *Machine) nextChoices() bool {
-	if m.runs++; m.runs%4096 == 0 && m.Halted != nil && m.Halted() {
+	if m.halts() {
 		return false
 	}
 	for last := len(m.choices) - 1; last >= 0; last-- {
@@ -237,7 +242,9 @@ func (m *Machine) fireChoices(r *rule, sink Sink) bool {
 		if m.assumeRest(parts) {
 			if sink != nil {
 				fired = true
-				m.finish(r, len(parts), sink)
+				if !m.finish(r, len(parts), sink) {
+					break
+				}
 			} else if fired = m.covers(); fired {
 				break
 			}
@@ -258,7 +265,13 @@ type stage struct {
 	made int
 }
 
-func (m *Machine) beginStage() { m.stages = append(m.stages, stage{m.mark(), m.made}) }
+// beginStage writes in place, since a processor cannot pass fresh fields on to a wider copy.
+func (m *Machine) beginStage() {
+	m.stages = append(m.stages, stage{})
+	s := &m.stages[len(m.stages)-1]
+	s.objects, s.cells, s.objectTrail, s.cellTrail = len(m.objects), len(m.cells), len(m.objectTrail), len(m.cellTrail)
+	s.facts, s.factTerms, s.made = len(m.facts), len(m.factTerms), m.made
+}
 
 // rewind goes back to the start of the stage that made the last choice.
 func (m *Machine) rewind() {
@@ -281,30 +294,31 @@ func (m *Machine) assumeRest(parts []formula) bool {
 	return true
 }
 
-// finish runs the stages after those of the guard, of which there were so many.
-func (m *Machine) finish(r *rule, guardStages int, sink Sink) {
-	decides := false
-	if len(m.stages) == guardStages {
+// finish runs the stages after those of the guard, of which there were so many. It
+// reports whether to go on.
+func (m *Machine) finish(r *rule, guardStages int, sink Sink) (going bool) {
+	if len(m.stages) > guardStages {
+		copy(m.next, m.undecided)
+	} else {
 		m.beginStage()
 		if m.apply(r); m.failed {
-			return
+			return true
 		}
 		if m.measures != nil {
 			m.noteTrend(r)
 		}
-		m.clearDead()
-		if decides = m.Decide != WhenTested && len(m.objects) > m.loaded; decides {
-			m.undecided = append(m.undecided[:0], m.next...)
+		if m.clearDead(); m.Decide == WhenTested || len(m.objects) <= m.loaded {
+			m.emit(r.index, sink)
+			return true
 		}
-	} else {
-		decides = true
-		copy(m.next, m.undecided)
+		if m.undecided = append(m.undecided[:0], m.next...); len(m.cells) == 0 && !m.constrained {
+			return m.emitDecided(m.closedVars, r.index, sink)
+		}
 	}
-	if decides {
-		m.beginStage()
-		m.decide()
-	}
+	m.beginStage()
+	m.decide()
 	m.emit(r.index, sink)
+	return true
 }
 
 // apply computes the next slots.

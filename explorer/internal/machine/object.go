@@ -163,20 +163,8 @@ func (m *Machine) settle(d *domain, v value) value {
 	if !v.vague() || m.object(v).settled {
 		return v
 	}
-	peers, own := m.peers[:0], d.only(class)
-	objects, domain := m.objects, int32(d.Index)
-	for i := range objects {
-		if o := &objects[i]; o.domain == domain && o.settled && o.span == own {
-			peers = append(peers, firstObject+value(i))
-		}
-	}
-	m.peers = peers
-	options := len(peers)
-	if int64(len(peers)) < d.classes[class].capacity || d.bounded && m.further {
-		if options++; d.ranked {
-			options += len(peers)
-		}
-	}
+	m.peers = m.peers[:0]
+	peers, options := m.peersOf(d, class)
 	n := m.choose(options)
 	if n < len(peers) {
 		if !m.unify(d, peers[n], v) {
@@ -192,6 +180,25 @@ func (m *Machine) settle(d *domain, v value) value {
 		m.setCell(d.rows.from+free, v)
 	}
 	return v
+}
+
+// peersOf adds the settled objects of a class to Machine.peers, and returns them. It counts
+// the ways to settle another: as each of them, and then as a new one in each place of their order.
+func (m *Machine) peersOf(d *domain, class int) (peers []value, options int) {
+	objects, own, base := m.objects, d.only(class), len(m.peers)
+	all, n := slices.Grow(m.peers, len(objects))[:base+len(objects)], base
+	for i := range objects {
+		o := &objects[i]
+		all[n] = firstObject + value(i)
+		n += int(count(o.domain == d.index) & count(o.settled) & count(o.span == own))
+	}
+	m.peers, options = all[:n], n-base
+	if int64(n-base) < d.classes[class].capacity || d.bounded && m.further {
+		if options++; d.ranked {
+			options += n - base
+		}
+	}
+	return all[base:n], options
 }
 
 // unify makes two values equal, if they can be.
