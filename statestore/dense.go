@@ -50,7 +50,9 @@ func productOf(most uint64, lists ...[]span) *product {
 		}
 	}
 	p.size = 1
-	for i := range seen {
+	// A layer tends to be in the order of the first bytes, which the first moves change. With
+	// those as the high digits, workers keep to their own cache lines.
+	for i := len(seen) - 1; i >= 0; i-- {
 		var rank uint64
 		for b, occurs := range seen[i] {
 			if p.shares[i][b] = outside; occurs {
