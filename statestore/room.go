@@ -84,6 +84,10 @@ func (s *Store) makeRoom(n int64) (err error) {
 	if 8*slots < smallTable {
 		wanted *= 2
 	}
+	// A table that is within reach of the limit on states goes there at once, and no further.
+	if enough := 1.1 * float64(s.opts.MaxStates) / maxLoad; enough > float64(slots) && enough < float64(2*wanted) {
+		wanted = int(enough)
+	}
 	if bytes := 8 * int64(wanted); wanted >= leastDenseSlots && s.runs == nil && !s.overBudget(bytes+bytes) {
 		if all := productOf(8*uint64(bytes), resident, s.pending); all != nil {
 			return s.rebuild(ctx, 2*slots, all)

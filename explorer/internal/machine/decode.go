@@ -181,7 +181,7 @@ func (m *Machine) readBody(at int, d *domain, o *object) int {
 	if len(d.links) == 0 {
 		return at
 	}
-	m.loadedCells += len(d.links)
+	o.linked, m.loadedCells = true, first+len(d.links)
 	return m.readValues(at, d.links, m.cells[first:])
 }
 

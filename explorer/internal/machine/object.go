@@ -34,6 +34,8 @@ type object struct {
 	tied bool
 	// joined says that another object has turned out to be this one.
 	joined bool
+	// linked says that it has cells.
+	linked bool
 }
 
 type objectChange struct {
@@ -100,7 +102,7 @@ func (m *Machine) fresh(d *domain, s span) value {
 }
 
 func (m *Machine) newObject(d *domain, s span) object {
-	o := object{span: s, same: unread, domain: int32(d.Index), cells: int32(len(m.cells))}
+	o := object{span: s, same: unread, domain: int32(d.Index), cells: int32(len(m.cells)), linked: len(d.links) > 0}
 	for range d.links {
 		m.cells = append(m.cells, unread)
 	}

@@ -7,7 +7,10 @@ package machine
 //
 // A pass is one flat loop in a function of its own, so that it stays in registers.
 
-import "encoding/binary"
+import (
+"encoding/binary"
+"slices"
+)
 
 // An id stands for a value of the next state. A plain word of one byte is its own id,
 // and object i has firstID+i. The ids of longer plain words follow those of the objects.
@@ -26,8 +29,10 @@ type packer struct {
 	ids      id // how many are in use
 	// slots holds the ids of the variables and of the rows that are not blank.
 	slots, cells []id
-	// held lists the objects that the state refers to, each before those that only its cells do.
-	held []int32
+	// deep lists the objects that have cells or lie in one, each before those that only its cells refer to.
+	deep, settled []int32
+	// crowded says of each domain that several objects are settled.
+	crowded []int32
 	// ranks holds the rank of each object that has one.
 	ranks []uint64
 	// The first names of named are the shared objects that have been met.
@@ -51,7 +56,8 @@ func (m *Machine) newPacker() *packer {
 	const padding = cacheLine / 2
 	objects, cells := 2*len(m.objects)+padding, 2*len(m.cells)+padding
 	k := &packer{
-		slots: make([]id, len(m.next)+padding), cells: make([]id, cells), held: make([]int32, objects), ranks: make([]uint64, objects),
+		slots: make([]id, len(m.next)+padding), cells: make([]id, cells), ranks: make([]uint64, objects),
+		deep: make([]int32, objects), settled: make([]int32, objects), crowded: slices.Repeat([]int32{2}, len(m.domains)),
 		// A value takes a word, an object three more, and a table one.
 		out: make([]byte, binary.MaxVarintLen64*(len(m.next)+cells+3*objects+len(m.tables))),
 	}
@@ -177,3 +183,6 @@ func (m *Machine) putShared(n int) int {
 	}
 	return n
 }
+
+// bodyWord is the first of an object's body.
+func (m *Machine) bodyWord(o *object) uint64 { return uint64(o.span)<<1 | uint64(count(m.distinct(o))) }

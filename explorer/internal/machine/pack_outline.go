@@ -5,7 +5,7 @@ package machine
 import "slices"
 
 // A role is what a reference from some slot or cell adds to an object's degree: a hash of
-// that place, a flag unless the place is an object's cell, and a count of 1. Where a word
+// that place, a flag if it is a slot, and a count of 1. Where a word
 // is twice the code, the count is also the shift that makes it so.
 type role uint64
 
@@ -24,7 +24,7 @@ func (p *Program) giveRoles() {
 		}
 		return roles
 	}
-	p.slotRoles, p.fixedRoles = rolesOf(p.varSlots, direct), rolesOf(p.fixedCells, direct)
+	p.slotRoles, p.fixedRoles = rolesOf(p.varSlots, direct), rolesOf(p.fixedCells, 0)
 	for _, t := range p.tables {
 		p.slotRoles = append(p.slotRoles, slices.Repeat(append(rolesOf(t.domains, direct), 0)[:t.width], p.Bound)...)
 		if len(t.blank) > 0 && t.domains[0].word(t.blank[0]) < firstID {
@@ -78,10 +78,10 @@ func spell(w uint64) spelling {
 
 // then spells one thing after another.
 func (s spelling) then(t spelling) spelling {
-	if s == 0 || t == 0 || t == unnamed || s/oneByte+t/oneByte > 7 {
+	if s == 0 || t == 0 || s+t&^(oneByte-1) >= 8*oneByte {
 		return 0
 	}
-	return s + t&^(oneByte-1) + t%oneByte<<(8*(s/oneByte))
+	return s + t&^(oneByte-1) + t%oneByte<<(s/oneByte*8%64)
 }
 
 // identify gives ids to some values, and counts their references.
@@ -150,102 +150,148 @@ func (m *Machine) isBlank(t *table, row []value) bool {
 // keys are short enough.
 func (m *Machine) outlineObjects() (shared int, ok bool) {
 	k := m.packer
-	if len(m.cells) == 0 && m.Decide != WhenTested && !m.agenda.ranks && len(m.domains) <= byteValues {
-		return k.sketch(m.objects), true
-	}
-	if !m.identifyCells() {
+	if k.deep = k.deep[:0]; len(m.cells) > 0 && !m.identifyCells() {
 		return 0, false
 	}
-	m.countSettled(k.held)
-	for _, i := range slices.Backward(k.held) {
-		shared += int(count(m.outlineObject(i)))
+	if m.Decide == WhenTested || m.agenda.ranks {
+		m.countSettled(k.listSettled(m.objects))
+	}
+	if m.Decide == WhenTested {
+		shared = k.sketch(m.objects, m.encoder.settled)
+	} else {
+		shared = k.sketch(m.objects, k.crowded)
+	}
+	if m.agenda.ranks {
+		m.outlineRanks()
+	}
+	for _, i := range slices.Backward(k.deep) {
+		m.outlineCells(i)
 	}
 	return shared, true
 }
 
-// identifyCells goes on to all that cells lead to, and lists the objects that are held.
+// identifyCells goes on to all that cells lead to.
 func (m *Machine) identifyCells() (short bool) {
-	k, objects := m.packer, m.objects
-	if len(m.fixedCells) > 0 {
-		k.identify(m.cells[:len(m.fixedCells)], m.fixedRoles, k.cells, objects)
-	}
-	outlines, held, n := k.outlines[firstID:][:len(objects)], k.held[:cap(k.held)], 0
-	for i := range outlines {
-		held[n] = int32(i)
-		n += int(count(outlines[i].degree != 0))
-	}
-	roots, chain := n, int32(0)
-	for next := 0; next < n && len(m.cells) > 0; next++ {
-		o := &objects[held[next]]
-		d := m.domains[o.domain]
-		for link, r := range d.linkRoles {
-			cell := int(o.cells) + link
-			if v := m.find(m.cells[cell]); v.vague() && v != unread {
-				i := v - firstObject
-				held[n], k.cells[cell] = int32(i), firstID+id(i)
-				n += int(count(outlines[i].degree == 0))
-				outlines[i].degree += r
-			} else {
-				k.cells[cell] = k.plainID(v, r)
-			}
-			chain += count(d.Cyclic && link == 0 && next >= roots)
+	k := m.packer
+	k.listLinked(m.objects)
+	roots, chain := len(k.deep), int32(0)
+	k.follow(m.cells, 0, m.fixedRoles, m.objects)
+	for next := 0; next < len(k.deep); next++ {
+		if o := &m.objects[k.deep[next]]; o.linked {
+			d := m.domains[o.domain]
+			chain += count(d.Cyclic) & count(next >= roots)
+			k.follow(m.cells, int(o.cells), d.linkRoles, m.objects)
 		}
 	}
-	k.held = held[:n]
 	return int(chain) <= m.longestChain()
 }
 
-// sketch is outlineObject for all objects, where none has cells or a rank, and a lone
-// one stays settled. It returns how many are shared.
-func (k *packer) sketch(objects []object) (shared int) {
+//go:noinline
+func (k *packer) listLinked(objects []object) {
+	deep, n := k.deep[:cap(k.deep)], 0
+	for i := range objects {
+		deep[n] = int32(i)
+		n += int(count(objects[i].linked) & count(k.outline(firstID+id(i)).degree != 0))
+	}
+	k.deep = deep[:n]
+}
+
+//go:noinline
+func (k *packer) listSettled(objects []object) []int32 {
+	settled, n := k.settled, 0
+	for i := range objects {
+		settled[n] = int32(i)
+		n += int(count(objects[i].settled) & count(k.outline(firstID+id(i)).degree != 0))
+	}
+	return settled[:n]
+}
+
+// follow is identify for the cells of an object. It lists the objects that they are the first to lead to.
+func (k *packer) follow(cells []value, cell int, roles []role, objects []object) {
+	for _, r := range roles {
+		of := id(unreadWord)
+		for v := cells[cell]; v != unread; {
+			i := uint64(v - firstObject)
+			if i >= uint64(len(objects)) {
+				of = k.plainID(v, r)
+				break
+			}
+			if v = objects[i].same; v == unread {
+				of = firstID + id(i)
+				s, n := k.outline(of), len(k.deep)
+				k.deep[:n+1][n] = int32(i)
+				k.deep, s.degree = k.deep[:n+int(count(s.degree == 0))], s.degree+r
+			}
+		}
+		k.cells[cell] = of
+		cell++
+	}
+}
+
+// sketch outlines each object as if it were direct, and had no rank or cells. It takes
+// the number of settled objects by domain, and returns how many are shared.
+func (k *packer) sketch(objects []object, settled []int32) (shared int) {
 	for i := range objects {
 		o, s := &objects[i], k.outline(firstID+id(i))
-		word := uint64(o.span)<<1 | uint64(count(o.settled))
+		word := uint64(o.span)<<1 | uint64(count(o.settled)&count(settled[o.domain] > 1))
 		spelt := 2*oneByte | spelling(word<<8)
 		body := spelt | spelling(o.domain)
-		if spelt |= inlineWord; word >= byteValues {
+		if spelt |= inlineWord; word|uint64(o.domain) >= byteValues {
 			spelt, body = 0, 0
 		}
 		if s.shared() {
 			spelt = unnamed
 			shared++
 		}
-		s.tone, s.spelling, s.body = uint64(s.degree)+word<<32, spelt, body
+		s.tone, s.spelling, s.body = uint64(s.degree)+word*multiplier, spelt, body
 	}
 	return shared
 }
 
-// outlineObject needs the outlines of those that only its cells refer to. It reports
-// whether the object is shared.
-func (m *Machine) outlineObject(i int32) bool {
-	k, o := m.packer, &m.objects[i]
-	s, d, word := k.outline(firstID+id(i)), m.domains[o.domain], m.bodyWord(o)
-	tone, body := mix(uint64(s.degree), word), spell(word)
-	if d.ranked && word&1 != 0 {
-		k.ranks[i] = uint64(m.rank(o))
-		tone, body = mix(tone, k.ranks[i]), body.then(spell(k.ranks[i]))
+// extend adds some bytes to the body of an object, and a hash of them to its tone.
+func (o *outline) extend(tail spelling, hash uint64) {
+	if o.tone = mix(o.tone, hash); o.spelling == unnamed {
+		o.body = o.body.then(tail)
+	} else {
+		o.spelling = o.spelling.then(tail)
 	}
-	known := s.degree&direct != 0 || word&1 != 0 || m.Decide == WithRows || o.span != d.unreadSpans[count(m.further)]
-	for link := range d.links {
-		cell := k.cells[int(o.cells)+link]
-		// A shared object may not have its own outline yet.
-		if to := k.outline(cell); to.shared() {
-			tone, body, known = mix(tone, uint64(to.degree)+uint64(m.objects[cell-firstID].span)), 0, true
-		} else {
-			tone, body, known = mix(tone, to.tone), body.then(to.spelling), known || to.spelling != spell(unreadWord)
-		}
-	}
-	switch {
-	case s.shared():
-		s.tone, s.spelling, s.body = tone, unnamed, spell(uint64(o.domain)).then(body)
-		return true
-	case known:
-		s.tone, s.spelling = tone, spell(inlineWord).then(body)
-	default:
-		s.tone, s.spelling = scramble(unreadWord), spell(unreadWord)
-	}
-	return false
 }
 
-// bodyWord is the first of an object's body.
-func (m *Machine) bodyWord(o *object) uint64 { return uint64(o.span)<<1 | uint64(count(m.distinct(o))) }
+func (m *Machine) outlineRanks() {
+	k := m.packer
+	for _, i := range m.encoder.ranked {
+		if o := &m.objects[i]; m.distinct(o) {
+			k.ranks[i] = uint64(m.rank(o))
+			k.outline(firstID+id(i)).extend(spell(k.ranks[i]), k.ranks[i])
+		}
+	}
+}
+
+// outlineCells needs the outlines of the objects that only its cells refer to.
+func (m *Machine) outlineCells(i int32) {
+	k, o := m.packer, &m.objects[i]
+	s, d := k.outline(firstID+id(i)), m.domains[o.domain]
+	var tail, size, known spelling
+	var hash uint64
+	for _, of := range k.cells[o.cells:][:len(d.links)] {
+		to := k.outline(of)
+		tone, spelt := to.tone, to.spelling
+		if spelt == unnamed {
+			// A shared object may not have its own tone yet.
+			tone = uint64(to.degree) + uint64(m.objects[of-firstID].span)
+		}
+		if spelt == unnamed || spelt == 0 {
+			spelt = 8 * oneByte
+		}
+		hash, known = (hash+tone)*multiplier, known|(spelt^(oneByte|unreadWord))
+		tail, size = tail|spelt%oneByte<<(8*size%64), size+spelt/oneByte
+	}
+	switch {
+	case known == 0 && s.degree&(direct|countMask) == 1 && m.Decide != WithRows && !m.distinct(o) && o.span == d.unreadSpans[count(m.further)]:
+		s.tone, s.spelling = scramble(unreadWord), spell(unreadWord)
+	case size >= 8:
+		s.extend(0, hash)
+	case size > 0:
+		s.extend(size*oneByte|tail, hash)
+	}
+}
