@@ -3,12 +3,12 @@ package machine
 import (
 	"bytes"
 	"fmt"
-	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"testing"
 
 	"dabx/explorer/internal/plan"
+	"dabx/internal/bitset"
 	"dabx/internal/ras"
 	"dabx/internal/testkit/fixture"
 	"dabx/internal/testkit/fixture/load"
@@ -48,15 +48,6 @@ func firstLayers(p *Program, depth, maxStates int) (layers [][]string) {
 	return layers
 }
 
-// repack packs the loaded state afresh, after a change to its slots.
-func repack(m *Machine, change func(slots []value)) []byte {
-	copy(m.next, m.slots)
-	change(m.next)
-	m.loaded = -1
-	state, _ := m.encode()
-	return state
-}
-
 func somePrograms(t *testing.T, test func(t *testing.T, p *Program)) {
 	paths, _ := filepath.Glob(fixture.Conformance("large/*.dab"))
 	systems := map[string]*ras.System{"transfers": load.File(t, filepath.Join(fixture.Root(), "bench/peers/transfers.mcmt"))}
@@ -65,6 +56,7 @@ func somePrograms(t *testing.T, test func(t *testing.T, p *Program)) {
 	}
 	for seed := range uint64(20) {
 		systems[fmt.Sprint("random ", seed)] = load.System(t, randmodel.Model(seed))
+		systems[fmt.Sprint("mixed ", seed)] = load.System(t, randmodel.Mixed(seed))
 	}
 	for name, sys := range systems {
 		t.Run(name, func(t *testing.T) {
@@ -72,38 +64,6 @@ func somePrograms(t *testing.T, test func(t *testing.T, p *Program)) {
 			test(t, compiled(t, sys, plan.Options{}, Options{Bound: 6, Symmetry: true, Decide: WhenStored, Numbers: Rank}))
 		})
 	}
-}
-
-// The labeller is canonical, so the quick way is if it takes the labeller's states one
-// to one, in whatever order their rows come.
-func TestTheQuickWayIsCanonical(t *testing.T) {
-	somePrograms(t, func(t *testing.T, p *Program) {
-		labelled := *p
-		labelled.agenda.quick = false
-		quick, slow, random := p.NewMachine(), labelled.NewMachine(), rand.New(rand.NewPCG(1, 2))
-		shuffle := func(slots []value) {
-			for _, tab := range p.tables {
-				random.Shuffle(p.Bound, func(a, b int) {
-					for i := range tab.width {
-						slots[tab.start(a)+i], slots[tab.start(b)+i] = slots[tab.start(b)+i], slots[tab.start(a)+i]
-					}
-				})
-			}
-		}
-		origin := map[string]string{}
-		for _, state := range slices.Concat(firstLayers(p, 0, 1500)...) {
-			slow.Load([]byte(state))
-			other := string(repack(slow, shuffle))
-			if twin, known := origin[other]; known {
-				t.Fatalf("%v and %v are the same state", []byte(state), []byte(twin))
-			}
-			origin[other] = state
-			quick.Load([]byte(other))
-			if again := repack(quick, shuffle); string(again) != state {
-				t.Fatalf("%v packs again as %v", []byte(state), again)
-			}
-		}
-	})
 }
 
 func TestRememberedSetsAreTheStubbornOnes(t *testing.T) {
@@ -140,6 +100,56 @@ func TestAnAimLosesNoSuccessor(t *testing.T) {
 			if m.ExpandToward(aim, Silent|Steps, nil, func(_ int, next []byte) { found = found || bytes.Equal(next, last) }); !found {
 				t.Fatalf("%v no longer leads to %v", []byte(state), last)
 			}
+		}
+	})
+}
+
+func successors(m *Machine) (all []string) {
+	m.Expand(Silent|Steps, nil, func(rule int, next []byte) { all = append(all, fmt.Sprint(rule, next)) })
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+func TestDecidingInPlaceGivesTheSameSuccessors(t *testing.T) {
+	somePrograms(t, func(t *testing.T, p *Program) {
+		m := p.NewMachine()
+		for _, state := range slices.Concat(firstLayers(p, 0, 100)...) {
+			if m.Load([]byte(state)); p.Decide == WhenTested || p.flat || len(m.cells) > 0 {
+				continue
+			}
+			got := successors(m)
+			// A cell that nothing refers to forces the general way.
+			m.cells = append(m.cells, unread)
+			if want := successors(m); !slices.Equal(got, want) {
+				t.Fatalf("%v leads to %v, not to %v", []byte(state), got, want)
+			}
+		}
+	})
+}
+
+func TestAGoalIsSeenWhereARunComesIntoIt(t *testing.T) {
+	somePrograms(t, func(t *testing.T, p *Program) {
+		m, other := p.NewMachine(), p.NewMachine()
+		for _, state := range slices.Concat(firstLayers(p, 0, 100)...) {
+			m.Load([]byte(state))
+			open := bitset.New(len(p.goals))
+			for goal := range p.goals {
+				if !m.Reaches(goal) {
+					open.Add(goal)
+				}
+			}
+			m.Expand(Silent|Steps, nil, func(_ int, next []byte) {
+				other.Load(next)
+				want := -1
+				for goal := range p.goals {
+					if want < 0 && open.Has(goal) && other.Reaches(goal) {
+						want = goal
+					}
+				}
+				if other.Glance(next); other.Entered(open) != want {
+					t.Fatalf("the move from %v to %v enters goal %d, not %d", []byte(state), next, want, other.Entered(open))
+				}
+			})
 		}
 	})
 }

@@ -8,8 +8,8 @@ package machine
 // A pass is one flat loop in a function of its own, so that it stays in registers.
 
 import (
-"encoding/binary"
-"slices"
+	"encoding/binary"
+	"slices"
 )
 
 // An id stands for a value of the next state. A plain word of one byte is its own id,
