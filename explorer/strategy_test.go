@@ -88,6 +88,16 @@ func TestAViewLosesNoRun(t *testing.T) {
 	}
 }
 
+func TestAViewHasTheTableOfACountThatReadsNoCell(t *testing.T) {
+	sys := load.System(t, `type N = 0..2 repository R(n: N, b: Bool) initially { insert R(1, true) }
+		process P { task A { pick p: N, q: N insert R(p, true) insert R(q, true) } task B { delete all R(_, _) insert R(2, true) } }
+		always Later: count(R(_, _)) = 2 leads to count(R(_, _)) = 1`)
+	opts := viewsFirst
+	for _, opts.Bound = range []int{2, 3} {
+		expect(t, explore(t, sys, opts), map[string]string{"Later": "unreachable -"})
+	}
+}
+
 func TestAFullTableIsNoticedBesideAHiddenOne(t *testing.T) {
 	sys := load.System(t, `repository R(x: Bool) repository Log(x: Bool)
 		process P { task A { insert R(true) } task B { insert R(false) insert Log(true) } } reachable Both: count(R(_)) = 2`)

@@ -142,6 +142,9 @@ func (x *index) sideOf(t ras.Term) side {
 		return s
 	}
 	x.reads[s] = nil
+	for _, used := range usedFlags(t) {
+		x.reads[s] = append(x.reads[s], place{array: used})
+	}
 	ras.WalkTerm(t, func(t ras.Term) {
 		switch t := t.(type) {
 		case *ras.Var:
@@ -155,6 +158,18 @@ func (x *index) sideOf(t ras.Term) side {
 		}
 	})
 	return s
+}
+
+// usedFlags returns those of the tables whose rows t speaks of. It may read no cell of
+// them, as a count does that follows a "delete all" and an insert.
+func usedFlags(t ras.Term) (flags []*ras.Array) {
+	ras.Rewriter{Row: func(r *ras.Row) *ras.Row {
+		if r != nil && r.Table.Used != nil && !slices.Contains(flags, r.Table.Used) {
+			flags = append(flags, r.Table.Used)
+		}
+		return r
+	}}.RewriteTerm(t)
+	return flags
 }
 
 func (x *index) nameOf(t ras.Term) string {
@@ -174,6 +189,9 @@ func (x *index) nameOf(t ras.Term) string {
 		return x.nameOf(t.Arg) + "." + t.Column.Name
 	}
 	var names []string
+	for _, used := range usedFlags(t) {
+		names = append(names, x.nameOf(ras.Cell{Array: used}))
+	}
 	ras.WalkTerm(t, func(t ras.Term) {
 		switch t.(type) {
 		case *ras.Var, *ras.Input, ras.Cell, ras.Apply:
