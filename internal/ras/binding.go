@@ -99,7 +99,7 @@ func (s *scope) bindMore(names []*dab.Local, parts []dab.Formula, waiting []matc
 	for i, part := range parts {
 		if atom, ok := part.(dab.Atom); ok && binds(atom, names) {
 			row, open, args := s.bind(atom, names)
-			return some(row, s.exists(open, without(i), append(slices.Clone(waiting), match{row, args})...))
+			return Some(row, s.exists(open, without(i), append(slices.Clone(waiting), match{row, args})...))
 		}
 	}
 	for i, part := range parts {

@@ -74,7 +74,7 @@ func (l *lowering) withCases(copies int) *lowering {
 	if one.Model.Cases == dab.AnyCases {
 		row := all.declareTable()
 		finished = append(finished, every(row, all.caseInRow(row).Rewrite(one.Finished)))
-		collided = append(collided, some(row, all.caseInRow(row).Rewrite(one.Collided)))
+		collided = append(collided, Some(row, all.caseInRow(row).Rewrite(one.Collided)))
 	}
 	all.sys.Finished, all.sys.Collided = All(finished...), Any(collided...)
 	for k := range copies {

@@ -177,7 +177,7 @@ func (s *scope) update(c dab.Update) outcome {
 		}
 	}
 	o := always(writes)
-	o.outside = some(each, All(used(each), outside))
+	o.outside = Some(each, All(used(each), outside))
 	return o
 }
 

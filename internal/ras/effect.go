@@ -66,7 +66,7 @@ func (e effect) after(f Formula) Formula {
 				}
 			case Cell:
 				if w, ok := e.written[t.Array]; ok {
-					return moving(w.Each, t.Row).RewriteTerm(w.Term)
+					return Moving(w.Each, t.Row).RewriteTerm(w.Term)
 				}
 			}
 			return t
@@ -85,7 +85,7 @@ func (e effect) makesTrue(f Formula) Formula {
 		return Any(mapped(f, e.makesTrue)...)
 	case Exists:
 		if x := e.plain[f.Row.Table]; x != nil && !e.changes(f.Body, f.Row) {
-			return e.after(moving(f.Row, x).Rewrite(f.Body))
+			return e.after(Moving(f.Row, x).Rewrite(f.Body))
 		}
 	}
 	return e.after(f)

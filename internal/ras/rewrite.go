@@ -16,17 +16,13 @@ type Rewriter struct {
 // Rewrite returns f, rewritten.
 func (r Rewriter) Rewrite(f Formula) Formula {
 	switch f := f.(type) {
-	case And:
-		return All(mapped(f, r.Rewrite)...)
-	case Or:
-		return Any(mapped(f, r.Rewrite)...)
 	case Same:
 		if a, b := r.row(f.A), r.row(f.B); a != b {
 			return Same{a, b, f.Not}
 		}
 		return Truth(!f.Not)
 	case Exists:
-		return some(r.row(f.Row), r.Rewrite(f.Body))
+		return Some(r.row(f.Row), r.Rewrite(f.Body))
 	case Forall:
 		return every(r.row(f.Row), r.Rewrite(f.Body))
 	case Compare:
@@ -35,6 +31,22 @@ func (r Rewriter) Rewrite(f Formula) Formula {
 			return r.Compare(Compare{f.Op, left, right})
 		}
 		return Relate(f.Op, left, right)
+	default:
+		return MapParts(f, r.Rewrite)
+	}
+}
+
+// MapParts rebuilds f with something else for each formula directly in it, and folds it.
+func MapParts(f Formula, part func(Formula) Formula) Formula {
+	switch f := f.(type) {
+	case And:
+		return All(mapped(f, part)...)
+	case Or:
+		return Any(mapped(f, part)...)
+	case Exists:
+		return Some(f.Row, part(f.Body))
+	case Forall:
+		return every(f.Row, part(f.Body))
 	default:
 		return f
 	}
@@ -70,8 +82,8 @@ func (r Rewriter) row(row *Row) *Row {
 	return row
 }
 
-// moving returns the Rewriter that puts one row for another.
-func moving(from, to *Row) Rewriter {
+// Moving returns the Rewriter that puts one row for another.
+func Moving(from, to *Row) Rewriter {
 	return Rewriter{Row: func(r *Row) *Row {
 		if r == from {
 			return to
@@ -80,7 +92,8 @@ func moving(from, to *Row) Rewriter {
 	}}
 }
 
-func some(row *Row, body Formula) Formula {
+// Some returns Exists. It keeps a true body, which fails where the bound leaves a table no row.
+func Some(row *Row, body Formula) Formula {
 	if IsFalse(body) {
 		return body
 	}
@@ -89,7 +102,7 @@ func some(row *Row, body Formula) Formula {
 
 func someRows(rows []*Row, body Formula) Formula {
 	for _, row := range slices.Backward(rows) {
-		body = some(row, body)
+		body = Some(row, body)
 	}
 	return body
 }

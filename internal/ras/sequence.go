@@ -26,7 +26,7 @@ type draft struct {
 
 // old returns what has become of one row of the table.
 func (d draft) old(x *Row) draftRow {
-	r := moving(d.each, x)
+	r := Moving(d.each, x)
 	return draftRow{r.Rewrite(d.rows[0].present), mapped(d.rows[0].cells, r.RewriteTerm)}
 }
 
@@ -89,7 +89,7 @@ func (s *scope) apply(d draft, c dab.Change) []draft {
 		for i, r := range d.rows {
 			row, outside := s.rewrite(c, r.cells)
 			if outside = All(r.present, outside); i == 0 {
-				outside = some(d.each, outside)
+				outside = Some(d.each, outside)
 			}
 			d.rows[i].cells, d.outside = row, Any(d.outside, outside)
 		}
@@ -150,7 +150,7 @@ func (s *scope) place(d draft, mayRepeat bool) outcome {
 			} else if mayRepeat {
 				free[i] = Any(free[i], All(apart(x, slots[:i]), s.spare(d, slots[:i+1], c.rows)))
 			}
-			room = some(x, All(free[i], room))
+			room = Some(x, All(free[i], room))
 		}
 		o.refused = Any(o.refused, All(c.holds, Not(room)))
 		o.ways = append(o.ways, placement{slots, All(c.holds, All(free...)), d.writes(slots, c.rows)})
@@ -169,7 +169,7 @@ func (s *scope) spare(d draft, slots []*Row, inserted [][]Term) Formula {
 	last, y := d.old(slots[len(slots)-1]), s.newRow(d.each.Table)
 	return Any(
 		Any(mapped(inserted, func(row []Term) Formula { return matches(last.cells, row) })...),
-		some(y, All(apart(y, slots), d.old(y).matches(last.cells))),
+		Some(y, All(apart(y, slots), d.old(y).matches(last.cells))),
 	)
 }
 

@@ -155,13 +155,7 @@ func newKeys(ways []*ras.Transition, own []*ras.Input) []ras.Formula {
 		})...)
 		if inputs := inputsOf(stored); len(inputs) > 0 && !slices.ContainsFunc(inputs, func(x *ras.Input) bool { return !slices.Contains(own, x) }) {
 			each := &ras.Row{Name: "each", Table: t.Rows[0].Table}
-			rename := ras.Rewriter{Row: func(r *ras.Row) *ras.Row {
-				if r == t.Rows[0] {
-					return each
-				}
-				return r
-			}}
-			outcomes = append(outcomes, ras.Not(exists(each, rename.Rewrite(stored))))
+			outcomes = append(outcomes, ras.Not(ras.Some(each, ras.Moving(t.Rows[0], each).Rewrite(stored))))
 		}
 	}
 	return outcomes

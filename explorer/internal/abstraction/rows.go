@@ -46,7 +46,7 @@ func (v *View) dropRows(f ras.Formula, sought map[*ras.Table]*ras.Row) ras.Formu
 		}
 		sought = nil
 	}
-	return mapParts(f, func(part ras.Formula) ras.Formula { return v.dropRows(part, sought) })
+	return ras.MapParts(f, func(part ras.Formula) ras.Formula { return v.dropRows(part, sought) })
 }
 
 // unless lets each part of f that is about a row hold where elsewhere does.
@@ -62,7 +62,7 @@ func unless(elsewhere ras.Formula, row *ras.Row, f ras.Formula) ras.Formula {
 	if about {
 		return ras.Any(elsewhere, f)
 	}
-	return mapParts(f, func(part ras.Formula) ras.Formula { return unless(elsewhere, row, part) })
+	return ras.MapParts(f, func(part ras.Formula) ras.Formula { return unless(elsewhere, row, part) })
 }
 
 // Goal returns what the view sees of g.
@@ -70,7 +70,7 @@ func (v *View) Goal(g *ras.Goal) *ras.Goal {
 	seen := *g
 	f := g.Formula
 	for _, row := range g.Rows {
-		f = exists(row, f)
+		f = ras.Some(row, f)
 	}
 	seen.Rows, seen.Formula = nil, v.followRows(v.weakenTests(f, nil))
 	return &seen
@@ -83,7 +83,7 @@ func (v *View) followRows(f ras.Formula) ras.Formula {
 	visit = func(f ras.Formula) ras.Formula {
 		switch f := f.(type) {
 		case ras.And, ras.Or:
-			mapParts(f, visit)
+			ras.MapParts(f, visit)
 		case ras.Exists:
 			if _, taken := sought[f.Row.Table]; !taken {
 				sought[f.Row.Table] = f.Row
@@ -128,7 +128,7 @@ func only(here ras.Formula, row *ras.Row, t ras.Term) ras.Term {
 		same, ok := f.(ras.Same)
 		switch {
 		case !ok || same.A != row && same.B != row:
-			return mapParts(f, restrict)
+			return ras.MapParts(f, restrict)
 		case same.Not:
 			return ras.Any(ras.Not(here), same)
 		default:
@@ -160,7 +160,7 @@ func scatters(t *ras.Transition) bool {
 			} else if c, isCompare := f.(ras.Compare); isCompare {
 				notice.Rewrite(c)
 			}
-			return mapParts(f, condition)
+			return ras.MapParts(f, condition)
 		}
 		condition(choice.If)
 		visit(choice.Then, each)

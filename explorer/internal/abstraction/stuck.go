@@ -28,7 +28,7 @@ func movesOf(sys *ras.System) []*move {
 		}
 		wanted := dataPart(t.Guard)
 		for _, row := range t.Rows {
-			wanted = exists(row, wanted)
+			wanted = ras.Some(row, wanted)
 		}
 		if t.Wanted != nil {
 			wanted = dataPart(t.Wanted)

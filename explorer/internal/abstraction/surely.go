@@ -38,7 +38,7 @@ func (e *eliminator) eliminate(f ras.Formula) ras.Formula {
 	}
 	switch f.(type) {
 	case ras.Or, ras.Exists:
-		return mapParts(f, e.eliminate)
+		return ras.MapParts(f, e.eliminate)
 	}
 	parts := ras.Conjuncts(f)
 	if linked, rest := link(parts, inputs[0]); len(rest) > 0 {
@@ -51,7 +51,7 @@ func (e *eliminator) eliminate(f ras.Formula) ras.Formula {
 		}
 		_, isOr := part.(ras.Or)
 		if _, isExists := part.(ras.Exists); isExists || isOr && binds(part) {
-			return mapParts(part, within)
+			return ras.MapParts(part, within)
 		}
 	}
 	for _, x := range inputs {
@@ -170,7 +170,7 @@ func (e *eliminator) candidates(f ras.Formula, x *ras.Input) []ras.Term {
 	visit = func(f ras.Formula) ras.Formula {
 		switch f := f.(type) {
 		case ras.And, ras.Or:
-			mapParts(f, visit)
+			ras.MapParts(f, visit)
 		case ras.Compare:
 			t := otherSide(f, x)
 			if k, ok := t.(ras.Const); ok && x.Type.Numeric() && k.Value != dab.Undef {

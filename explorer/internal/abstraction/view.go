@@ -131,6 +131,14 @@ func (v *View) weakenTests(f ras.Formula, arbitrary map[place]bool) ras.Formula 
 	})
 }
 
+// mapAtoms rebuilds f with something else for each comparison outside its terms.
+func mapAtoms(f ras.Formula, atom func(ras.Compare) ras.Formula) ras.Formula {
+	if c, ok := f.(ras.Compare); ok {
+		return atom(c)
+	}
+	return ras.MapParts(f, func(part ras.Formula) ras.Formula { return mapAtoms(part, atom) })
+}
+
 // Transition returns what the view sees of t. Its Index stays, and it has a further
 // input for each hidden variable that its effects read.
 func (v *View) Transition(t *ras.Transition) *ras.Transition {
@@ -224,7 +232,7 @@ func (v *View) limit(g *ras.Goal) *ras.Goal {
 func (v *View) counts(f ras.Formula) bool {
 	all, found := f.(ras.Forall)
 	found = found && v.hasAll(all.Row.Table)
-	mapParts(f, func(part ras.Formula) ras.Formula {
+	ras.MapParts(f, func(part ras.Formula) ras.Formula {
 		found = found || v.counts(part)
 		return part
 	})
