@@ -1,12 +1,12 @@
 // Dials solves peers/dials.mcmt with a loop written for that one problem, which shows
-// how fast a checker could be. Like a checker, it searches breadth first on every core,
-// and keeps the states that it has seen in a hash table.
+// how fast a checker could be. Like a checker, it searches breadth first on every core.
+// Unlike one, it knows that a state is a number of seven digits, and so a bit of a set.
 package main
 
 import (
 	"fmt"
+	"math/bits"
 	"runtime"
-	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -14,57 +14,56 @@ import (
 const (
 	dials     = 7
 	positions = 10
-	tableBits = 24
-	// present is set in every state, so that 0 is an empty slot. Each dial has four bits.
-	present = 1 << 31
+	words     = 10_000_000 / 64
 )
 
-var (
-	table    = make([]atomic.Uint32, 1<<tableBits)
-	breaches atomic.Int64
-)
-
-// add reports whether a state is new.
-func add(state uint32) bool {
-	for i := uint64(state) * 0x9e3779b97f4a7c15 >> (64 - tableBits); ; i = (i + 1) % (1 << tableBits) {
-		if table[i].Load() == 0 && table[i].CompareAndSwap(0, state) {
-			return true
-		}
-		if table[i].Load() == state {
-			return false
-		}
-	}
-}
-
-func expand(states []uint32) (found []uint32) {
-	for _, state := range states {
-		sum := uint32(0)
-		for shift := 0; shift < 4*dials; shift += 4 {
-			position := state >> shift & 15
-			if next := state&^(15<<shift) | (position+1)%positions<<shift; add(next) {
-				found = append(found, next)
+// expand adds to next the successors of the states in some words of a layer, the first of
+// which has the given index. It returns how many of those states break the property.
+func expand(layer []uint64, first int, next []uint64) (breaches int64) {
+	for i, word := range layer {
+		for ; word != 0; word &= word - 1 {
+			state := uint32((first+i)*64 + bits.TrailingZeros64(word))
+			rest, weight, sum := state, uint32(1), uint32(0)
+			for range dials {
+				position, turned := rest%positions, state+weight
+				if position == positions-1 {
+					turned -= positions * weight
+				}
+				next[turned/64] |= 1 << (turned % 64)
+				rest, weight, sum = rest/positions, weight*positions, sum+position
 			}
-			sum += position
-		}
-		if sum > dials*(positions-1) {
-			breaches.Add(1)
+			if sum > dials*(positions-1) {
+				breaches++
+			}
 		}
 	}
-	return found
+	return breaches
 }
 
 func main() {
-	add(present)
-	count, workers := 0, runtime.NumCPU()
-	for layer := []uint32{present}; len(layer) > 0; {
-		count += len(layer)
-		found := make([][]uint32, workers)
+	seen, layer, found := make([]uint64, words), make([]uint64, words), make([][]uint64, runtime.NumCPU())
+	for w := range found {
+		found[w] = make([]uint64, words)
+	}
+	seen[0], layer[0] = 1, 1
+	var breaches atomic.Int64
+	count := 0
+	for added := 1; added > 0; {
 		var group sync.WaitGroup
-		for w := range workers {
-			group.Go(func() { found[w] = expand(layer[len(layer)*w/workers : len(layer)*(w+1)/workers]) })
+		for w, next := range found {
+			from, to := words*w/len(found), words*(w+1)/len(found)
+			group.Go(func() { breaches.Add(expand(layer[from:to], from, next)) })
 		}
 		group.Wait()
-		layer = slices.Concat(found...)
+		count, added = count+added, 0
+		for i := range layer {
+			var word uint64
+			for _, next := range found {
+				word |= next[i]
+			}
+			layer[i], seen[i] = word&^seen[i], seen[i]|word
+			added += bits.OnesCount64(layer[i])
+		}
 	}
 	fmt.Printf("states: %d, errors: %d\n", count, breaches.Load())
 }

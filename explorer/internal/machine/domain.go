@@ -286,6 +286,9 @@ func (d *domain) cell(col *dab.Column, further bool) span {
 
 // unread returns the classes of any unread cell, or none if the columns differ in that.
 func (d *domain) unread(further bool) span {
+	if len(d.columns) == 0 || !d.Open {
+		return 0
+	}
 	s := d.cell(d.columns[0], further)
 	for _, col := range d.columns[1:] {
 		if d.cell(col, further) != s {

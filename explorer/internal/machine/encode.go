@@ -27,7 +27,8 @@ const (
 
 // Encoding is the version of the packed states and of the abstraction behind
 // them. A stored search is only meaningful under the one that wrote it.
-// The first has the same words, but another order of variables, rows and objects.
+// Encoding 1 has the same words, but the variables in the system's order, and the rows and
+// objects always in the labeller's.
 const Encoding = 2
 
 // A word is a literal, or a vertex: a shared object that awaits its number.

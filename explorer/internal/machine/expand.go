@@ -20,7 +20,7 @@ type agenda struct {
 	threads  []thread
 	anywhere []*rule
 	controls []control
-	// quick and ranks choose among the ways to pack a state.
+	// quick says that pack suits the program, and ranks that some domain is ranked.
 	quick, ranks bool
 	crowd        *crowd // nil unless cases are exchanged
 }

@@ -5,7 +5,7 @@ package machine
 // Whatever the order, the bytes say the whole state. So a hash can cost a state, and
 // never lose one.
 //
-// A pass is one flat loop in a function of its own, so that it stays in registers.
+// A pass is one flat loop in a function of its own, not inlined, so that it stays in registers.
 
 import (
 	"encoding/binary"
@@ -30,9 +30,10 @@ type packer struct {
 	// slots holds the ids of the variables and of the rows that are not blank.
 	slots, cells []id
 	// deep lists the objects that have cells or lie in one, each before those that only its cells refer to.
-	deep, settled []int32
-	// crowded says of each domain that several objects are settled.
-	crowded []int32
+	deep []int32
+	// settled has room for a list of the settled objects. crowded stands in for their
+	// number by domain, where a lone one stays settled too.
+	settled, crowded []int32
 	// ranks holds the rank of each object that has one.
 	ranks []uint64
 	// The first names of named are the shared objects that have been met.
@@ -43,7 +44,7 @@ type packer struct {
 	sorter
 }
 
-// outline needs no check of bounds.
+// outline takes a remainder, which spares a check of bounds.
 func (k *packer) outline(of id) *outline { return &k.outlines[of%maxIDs] }
 
 // packsQuickly reports whether pack suits a program.
@@ -68,8 +69,8 @@ func (m *Machine) newPacker() *packer {
 	return k
 }
 
-// pack packs the next state, unless it has too many objects, or ties among its rows.
-// It returns nil for a state that is left out.
+// pack packs the next state, unless it has too many objects, or too many ties among its
+// rows. It returns nil for a state that is left out.
 func (m *Machine) pack() (_ []byte, ok bool) {
 	k, closed, vars := m.packer, m.closedVars, len(m.varSlots)
 	if firstID+len(m.objects)+len(m.cells)+len(m.next) > maxIDs {

@@ -27,10 +27,8 @@ func (p *Program) giveRoles() {
 	p.slotRoles, p.fixedRoles = rolesOf(p.varSlots, direct), rolesOf(p.fixedCells, 0)
 	for _, t := range p.tables {
 		p.slotRoles = append(p.slotRoles, slices.Repeat(append(rolesOf(t.domains, direct), 0)[:t.width], p.Bound)...)
-		if len(t.blank) > 0 && t.domains[0].word(t.blank[0]) < firstID {
-			t.blankID = id(t.domains[0].word(t.blank[0]))
-		} else if len(t.blank) > 0 {
-			t.blankID = firstID
+		if len(t.blank) > 0 {
+			t.blankID = id(min(t.domains[0].word(t.blank[0]), firstID))
 		}
 	}
 	for _, d := range p.domains {
@@ -48,7 +46,9 @@ const multiplier = 0x9e3779b97f4a7c15
 // scramble spreads the bits of x over the whole word.
 func scramble(x uint64) uint64 { return mix(x, 1) }
 
+// An outline is what is known of the value that an id stands for.
 type outline struct {
+	// degree is the sum of the roles that refer to it.
 	degree role
 	// tone is a hash that no renaming changes.
 	tone uint64
@@ -287,6 +287,7 @@ func (m *Machine) outlineCells(i int32) {
 		tail, size = tail|spelt%oneByte<<(8*size%64), size+spelt/oneByte
 	}
 	switch {
+	// This is asIfUnread.
 	case known == 0 && s.degree&(direct|countMask) == 1 && m.Decide != WithRows && !m.distinct(o) && o.span == d.unreadSpans[count(m.further)]:
 		s.tone, s.spelling = scramble(unreadWord), spell(unreadWord)
 	case size >= 8:

@@ -135,9 +135,7 @@ func Compile(pl *plan.Plan, opts Options) (*Program, error) {
 	p.layOut()
 	p.giveRoles()
 	for _, d := range p.domains {
-		if len(d.columns) > 0 && d.Open {
-			d.unreadSpans = [2]span{d.unread(false), d.unread(true)}
-		}
+		d.unreadSpans = [2]span{d.unread(false), d.unread(true)}
 	}
 	p.rules, p.goals, p.refusals = p.compileRules(pl.Rules), p.compileRules(pl.Goals), p.compileRules(pl.Refusals)
 	p.overflows, p.initially = p.compileRules(pl.Overflows), p.compileRule(pl.Initially)
