@@ -111,6 +111,21 @@ func TestACaseThatIsLikeAnotherIsNoWayOut(t *testing.T) {
 	expect(t, explore(t, sys, opts), map[string]string{"livelock": "reachable 0"})
 }
 
+// Equal rows of a set are merged by a move of their own, for which another may have to wait.
+func TestEqualRowsAreNoWayOut(t *testing.T) {
+	const schema = `type N = 0..2 repository R(n: N) unique `
+	for what, process := range map[string]string{
+		"an insert":   `loop { task A { pick n: N insert R(n) } task B { pick n: N update R(m) to (n) } }`,
+		"a condition": `task A { insert R(0) insert R(1) } task B { update R(m) to (2) } if count(R(_)) = 1 { loop { task C } }`,
+	} {
+		t.Run(what, func(t *testing.T) {
+			opts := viewsFirst
+			opts.Bound, opts.Soundness, opts.Checks = 2, true, []string{verdict.Livelock}
+			expect(t, explore(t, load.System(t, schema+"process P { "+process+" }"), opts), map[string]string{"livelock": "reachable 0"})
+		})
+	}
+}
+
 func TestARunIsToldBeforeTheSearchEnds(t *testing.T) {
 	sys := large(t, "expense-hierarchy")
 	for _, reduce := range []job.Reductions{job.AllReductions, {Symmetry: true, Data: true, Control: true}} {

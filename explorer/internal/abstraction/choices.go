@@ -68,6 +68,11 @@ func (v *View) Game(catalog *dab.Catalog) *Game {
 			offer(m.token, sure, steered)
 		}
 	}
+	// A move may have to wait until equal rows of a set are merged. That is no refusal.
+	merges := slices.DeleteFunc(slices.Clone(seen), func(t *ras.Transition) bool { return t.Move != nil || len(t.Writes) == 0 })
+	for i, c := range g.Choices {
+		g.Choices[i].Transitions = slices.Concat(c.Transitions, merges)
+	}
 	return g
 }
 
