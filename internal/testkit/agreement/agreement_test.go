@@ -33,6 +33,7 @@ var (
 func TestEnginesAgreeOnModels(t *testing.T)      { agree(t, randmodel.Model, 25, "own catalogs") }
 func TestEnginesAgreeOnMixedModels(t *testing.T) { agree(t, randmodel.Mixed, 8) }
 func TestEnginesAgreeOnChanges(t *testing.T)     { agree(t, randmodel.Changes, 3) }
+func TestEnginesAgreeOnLoops(t *testing.T)       { agree(t, randmodel.Loops, 4) }
 func TestEnginesAgreeOnDiagrams(t *testing.T)    { agree(t, randmodel.Diagram, 50) }
 
 // Over a wide range the engines keep constraints, where they might try a few values in

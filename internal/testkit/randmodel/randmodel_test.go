@@ -189,8 +189,9 @@ func TestMixedModelsLowerAndUseEveryAddition(t *testing.T) {
 	}
 }
 
-func TestChangesAreWellTyped(t *testing.T) {
+func TestChangesAndLoopsAreWellTyped(t *testing.T) {
 	for seed := range uint64(100) {
 		parseText(t, randmodel.Changes(seed))
+		parseText(t, randmodel.Loops(seed))
 	}
 }
