@@ -9,7 +9,8 @@ import (
 
 // headroom is how much garbage may pile up at least. Most runs keep a few megabytes and
 // make hundreds of small searches, and by default spend a third of their time collecting.
-const headroom = 24 << 20
+// More than this costs more in first writes to fresh pages than it saves.
+const headroom = 12 << 20
 
 // paceCollector gives a small heap that headroom, and a large one the usual. It looks
 // again after each collection. GOGC overrides it.
