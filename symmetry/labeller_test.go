@@ -265,4 +265,3 @@ func BenchmarkLabels(b *testing.B) {
 	run("8 random arcs", random...)
 	run("10 disjoint arcs", union(slices.Repeat([]structure{arc}, 10)...))
 }
-
