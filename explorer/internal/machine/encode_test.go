@@ -105,7 +105,7 @@ func TestAnAimLosesNoSuccessor(t *testing.T) {
 }
 
 func successors(m *Machine) (all []string) {
-	m.Expand(Silent|Steps, nil, func(rule int, next []byte) { all = append(all, fmt.Sprint(rule, next)) })
+	m.Expand(Silent|Steps, nil, func(rule int, next []byte) { all = append(all, fmt.Sprintf("%d %x", rule, next)) })
 	slices.Sort(all)
 	return slices.Compact(all)
 }
