@@ -65,7 +65,7 @@ func (l *goalLine) step(ctx context.Context, w *world) error {
 	for i, a := range l.aims {
 		limits[i] = a.limit()
 	}
-	q, levels, err := l.query(w, l.rungs[0], limits)
+	q, levels, err := l.query(w, l.rungs[0], limits, w.planOptions())
 	if err != nil {
 		l.sharpen(levels, err.Error())
 		return nil
@@ -132,9 +132,9 @@ func (l *goalLine) sharpen(levels int, reason string) {
 }
 
 // query prepares a search of one rung, and says how many levels its ladder has.
-func (l *goalLine) query(w *world, r rung, limits []int) (q query, levels int, err error) {
-	sys, opts := l.sys, w.planOptions()
-	if l.view != nil {
+func (l *goalLine) query(w *world, r rung, limits []int, opts plan.Options) (q query, levels int, err error) {
+	sys := l.sys
+	if q.ofView = l.view != nil; q.ofView {
 		sys, opts.Data = l.view.System(), true
 	}
 	var goals []*ras.Goal
@@ -224,8 +224,7 @@ func (l *goalLine) qualify(w *world, f finding) finding {
 	if !monotone(l.sys) {
 		f.bound = r.bound
 	}
-	// A view may take moves for independent that are not, and keep one order of them.
-	f.allPaths = f.allPaths && !f.partial && (l.view == nil || !f.reduced)
+	f.allPaths = f.allPaths && !f.partial
 	return f
 }
 

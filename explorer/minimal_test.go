@@ -30,3 +30,26 @@ func TestARunWithoutDataIsMinimalHoweverManyThereAre(t *testing.T) {
 		t.Errorf("got %d steps, proved up to criterion %d", len(r.Trace.Steps), r.Minimal)
 	}
 }
+
+func TestAViewCallsNoLargerRunMinimal(t *testing.T) {
+	for what, c := range map[string]struct {
+		text  string
+		least trace.Size
+	}{
+		"a gateway whose test is hidden follows the last step": {`catalog C(id)  repository R(c: C)  var v: C
+			process P { task T { pick c: C  insert R(v)  set v = c } include { branch if v != "a" { } } }
+			reachable Q: R(_)`, trace.Size{Steps: 1, RepositoryRows: 1, CatalogRows: 1, Values: 1}},
+		"hidden rows merge": {`type N = 0..2  repository R(n: N, b: Bool) unique  var x: N = 0
+			process P {
+				task Fill { pick p: N, q: N  insert R(p, true)  insert R(q, true) }
+				task A { insert R(undef, true) }
+				task B { pick p: N  update R(u, w) if w to (p, w)  set x = p } }
+			reachable Q: P is completed and R(v, _) and (not once count(R(v, _)) = 1 or x = 2)`, trace.Size{Steps: 3, RepositoryRows: 2, Values: 1}},
+	} {
+		opts := viewsFirst
+		opts.Bound = c.least.RepositoryRows
+		if r := explore(t, load.System(t, c.text), opts).Results[0]; r.Story.Size != c.least && r.Minimal > trace.FewestRepositoryRows {
+			t.Errorf("%s: got %+v, proved up to criterion %d", what, r.Story.Size, r.Minimal)
+		}
+	}
+}

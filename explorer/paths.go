@@ -73,7 +73,8 @@ func (s *search) trace(ctx context.Context) error {
 	for _, i := range t.sought {
 		f := s.finding(i)
 		f.paths = t.extract(starts, i)
-		f.allPaths = !t.thinned.Has(i) && (s.Next == s.End || f.Depth < s.depth())
+		// A view may keep one order of moves that are not independent, or fuse one that can fail.
+		f.allPaths = !t.thinned.Has(i) && !(s.ofView && s.plan.Dependence != nil) && (s.Next == s.End || f.Depth < s.depth())
 		if s.runs[i] = f; s.found != nil {
 			if s.fault = s.found(i, f); s.fault != nil {
 				return s.fault
@@ -264,7 +265,8 @@ func (t *tracer) extract(starts []hop, target int) witness.Paths {
 			link(here, witness.Edge{To: len(paths) - 1}, nil)
 		}
 		for _, h := range slices.Concat(p.silent, p.steps) {
-			if !h.to.serves.Has(target) || h.to == p {
+			// A move back to the same state is of no use, unless the state hides what it did.
+			if !h.to.serves.Has(target) || h.to == p && !t.ofView && !t.program.Loose() {
 				continue
 			}
 			if open[h.to] {

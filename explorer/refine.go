@@ -173,11 +173,13 @@ func (l *goalLine) polish(ctx context.Context, w *world) error {
 	}
 	l.rungs = []rung{{w.Bound, allCases}}
 	defer func() { l.rungs = nil }()
-	q, _, err := l.query(w, l.rungs[0], []int{a.steps})
+	opts := w.planOptions()
+	opts.Control = false
+	q, _, err := l.query(w, l.rungs[0], []int{a.steps}, opts)
 	if err != nil {
 		return nil // the run stands
 	}
-	q.key, q.budget, q.unreduced = "", polishBudget, true
+	q.key, q.budget = "", polishBudget
 	findings, _, err := w.run(ctx, q)
 	if err != nil || findings[0].Depth != a.steps || findings[0].Doubt != "" {
 		return err

@@ -257,7 +257,7 @@ func (s *search) findings(stopped string) []finding {
 }
 
 func (s *search) finding(target int) finding {
-	f := finding{Depth: s.Found[target], loose: s.program.Loose(), catalog: s.world.catalog, bound: s.program.Bound, reduced: !s.unreduced && s.plan.Dependence != nil}
+	f := finding{Depth: s.Found[target], loose: s.program.Loose(), catalog: s.world.catalog, bound: s.program.Bound}
 	// Every row of an MCMT file's arrays is there from the start.
 	f.BoundReached = s.Gaps&machine.Refused != 0 || s.world.sys.Model == nil && len(s.world.sys.Tables) > 0
 	if f.Depth != notFound && s.program.Catalog != nil && manyRows(s.program.Catalog) {

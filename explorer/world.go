@@ -47,9 +47,8 @@ type finding struct {
 	// bound is the number of rows that a run to it may use.
 	bound int
 	paths witness.Paths
-	// allPaths says that paths holds every shortest run, and reduced that it does so
-	// only up to the order of moves that the plan takes for independent.
-	allPaths, reduced bool
+	// allPaths says that paths holds every shortest run, up to the order of independent moves.
+	allPaths bool
 	// loose says that the search had numbers behave in ways that they cannot.
 	loose bool
 	// catalog and candidates are as in witness.Limits.
@@ -92,6 +91,8 @@ type query struct {
 	budget int64
 	// unreduced explores every interleaving.
 	unreduced bool
+	// ofView says that the plan is that of a view.
+	ofView bool
 }
 
 var (
