@@ -10,7 +10,8 @@ import (
 	"dabx/internal/verdict"
 )
 
-// A move is one of the token game, with the transitions that carry it out.
+// A move is one of the token game, with the transitions that carry it out. They share
+// their inputs, so a step that is lowered twice counts as two moves.
 type move struct {
 	*dab.Move
 	transitions []*ras.Transition
@@ -34,7 +35,7 @@ func movesOf(sys *ras.System) []*move {
 			wanted = dataPart(t.Wanted)
 		}
 		tokens := slices.DeleteFunc(slices.Clone(ras.Conjuncts(t.Guard)), readsData)
-		key := fmt.Sprintf("%p %d %d %p %v", t.Move.Node, t.Move.Kind, t.Move.Case, t.Move.In, t.Move.Out)
+		key := fmt.Sprintf("%p %d %d %p %v %v", t.Move.Node, t.Move.Kind, t.Move.Case, t.Move.In, t.Move.Out, t.Inputs)
 		m := known[key]
 		if m == nil {
 			m = &move{t.Move, nil, ras.Truth(false), ras.Truth(false)}

@@ -60,3 +60,19 @@ process Main {
 		t.Errorf("got %+v", got)
 	}
 }
+
+// Each flow from an event-based gateway lowers the task anew, with inputs of its own.
+func TestTwoFlowsFromOneGatewayMayLeadToOneTask(t *testing.T) {
+	const text = `<definitions xmlns="http://www.omg.org/spec/BPMN/20100524/MODEL"><process id="P">
+		<documentation>dab: var x: Bool</documentation>
+		<startEvent id="start"/> <eventBasedGateway id="wait"/> <exclusiveGateway id="again" default="out"/> <endEvent id="end"/>
+		<task id="T"><documentation>dab: pick b: Bool set x = b</documentation></task>
+		<sequenceFlow id="in" sourceRef="start" targetRef="wait"/>
+		<sequenceFlow id="one" sourceRef="wait" targetRef="T"/> <sequenceFlow id="other" sourceRef="wait" targetRef="T"/>
+		<sequenceFlow id="on" sourceRef="T" targetRef="again"/> <sequenceFlow id="out" sourceRef="again" targetRef="end"/>
+		<sequenceFlow id="back" sourceRef="again" targetRef="wait"><documentation>dab: x = true</documentation></sequenceFlow>
+		</process></definitions>`
+	if result := compare(t.Context(), text, 0, fault{}); len(result.complaints) > 0 || result.compared["views"] == 0 {
+		t.Errorf("%d answers of views were compared: %v", result.compared["views"], result.complaints)
+	}
+}
