@@ -212,3 +212,13 @@ func BenchmarkHiring(b *testing.B) {
 		verify(b, sys, job.Proof{Bound: unbounded, Workers: 1})
 	}
 }
+
+// A cube orders two values of an enumeration by a sum, which the search for values must heed.
+func TestARunKeepsTheOrderOfAnEnumeration(t *testing.T) {
+	sys := load.System(t, `type Status = { Open, Held, Closed }  catalog C(id, status: Status?, next: C?)
+		repository R(c: C)  var c: C  var s: Status
+		initially { pick i: C  insert R(i.next.next) }
+		process P { task T { pick i: C  set s = i.status, c = i.next.next } on message M { } }
+		reachable Less: once (s != Open) and (not once R(_) or s < c.status)`)
+	expect(t, verify(t, sys, job.Proof{Bound: unbounded}), map[string]string{"Less": "reachable 2"})
+}

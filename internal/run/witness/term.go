@@ -19,7 +19,7 @@ type sort struct {
 	fresh   dab.Value
 	scanned bool
 	// ordered says that two of its terms have been ordered, and kin leads to the
-	// first of the sorts with which its terms have been mixed.
+	// head of the sorts with which its terms have been mixed.
 	ordered bool
 	kin     *sort
 }
@@ -27,7 +27,7 @@ type sort struct {
 // anyNumber is the type of the constants of all numeric sorts.
 var anyNumber = &dab.Type{Name: "Int", Kind: dab.Integer}
 
-// family returns the first of the sorts that must be labelled together with s.
+// family returns the head of the sorts that must be labelled together with s.
 func (s *sort) family() *sort {
 	for s.kin != nil {
 		s = s.kin
@@ -40,11 +40,13 @@ func (s *sort) mix(t *term) {
 	if t.kind == constant || t.sort == s {
 		return
 	}
-	switch a, b := s.family(), t.sort.family(); {
-	case a.index < b.index:
+	a, b := s.family(), t.sort.family()
+	// A family with a sum in it needs arithmetic, also if the addends are of an enumeration.
+	if b.Numeric() && !a.Numeric() || b.Numeric() == a.Numeric() && b.index < a.index {
+		a, b = b, a
+	}
+	if a != b {
 		b.kin = a
-	case b.index < a.index:
-		a.kin = b
 	}
 }
 

@@ -69,7 +69,7 @@ type colourable struct {
 }
 
 func (s *search) newColouring(family []*stock) *colouring {
-	c := &colouring{search: s, first: family[0].sort, thorough: s.limit.values != unlimited.values, best: -1}
+	c := &colouring{search: s, first: family[0].family(), thorough: s.limit.values != unlimited.values, best: -1}
 	for _, st := range family {
 		c.open, c.least = append(c.open, st.open...), c.least+st.least
 		for _, t := range st.fixed {
