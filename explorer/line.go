@@ -220,11 +220,11 @@ func goalsTarget(first int, goals []*ras.Goal, limit int) target {
 func (l *goalLine) qualify(w *world, f finding) finding {
 	r := l.rungs[0]
 	f.partial = l.flawed || len(l.rungs) > 1 && (r.cases != allCases || f.BoundReached)
-	f.bound = w.Bound
+	f.bound, f.allPaths = w.Bound, f.allPaths && !f.partial
 	if !monotone(l.sys) {
-		f.bound = r.bound
+		// A view may have skipped the lower rungs, which have runs of their own.
+		f.bound, f.allPaths = r.bound, f.allPaths && l.view == nil
 	}
-	f.allPaths = f.allPaths && !f.partial
 	return f
 }
 

@@ -53,3 +53,34 @@ func TestAViewCallsNoLargerRunMinimal(t *testing.T) {
 		}
 	}
 }
+
+// With a universal guard each number of cells has runs of its own, and here one cell is enough.
+func TestAViewWithoutRowsClaimsNoFewestRows(t *testing.T) {
+	sys := load.System(t, `:index int
+:local a bool
+:global done bool
+:initial
+:var x
+:cnj (= a[x] false) (= done false)
+:u_cnj (= done true)
+:transition
+:var j
+:guard (= done false)
+:numcases 1
+:case
+:val true
+:val true
+:transition
+:var x
+:var j
+:guard (= a[x] true)
+:uguard (= a[j] true)
+:numcases 1
+:case
+:val a[j]
+:val done
+`)
+	if r := explore(t, sys, viewsFirst).Results[0]; r.Story.Size.RepositoryRows > 1 && r.Minimal > trace.FewestSteps {
+		t.Errorf("got %+v, proved up to criterion %d", r.Story.Size, r.Minimal)
+	}
+}
