@@ -25,8 +25,8 @@ func (s *State) After(past []*State) *State {
 	return &end
 }
 
-// back returns the run that ends in s without its last n states.
-func (s *State) back(n int) *State {
+// Back returns the run that ends in s without its last n states.
+func (s *State) Back(n int) *State {
 	if n == 0 {
 		return s
 	}
@@ -54,8 +54,8 @@ func (m *Machine) Reaches(s *State, p *dab.Property, env Env) bool {
 func (m *Machine) Owed(s *State, p *dab.Property, env Env) int {
 	ago := -1
 	if p.Response != nil {
-		for n := 0; n <= len(s.Past) && !m.Holds(s.back(n), p.Response, env); n++ {
-			if m.Holds(s.back(n), p.Formula, env) {
+		for n := 0; n <= len(s.Past) && !m.Holds(s.Back(n), p.Response, env); n++ {
+			if m.Holds(s.Back(n), p.Formula, env) {
 				ago = n
 			}
 		}
@@ -66,7 +66,7 @@ func (m *Machine) Owed(s *State, p *dab.Property, env Env) int {
 		return 0
 	}
 	premise := slices.Clip(parts[:len(parts)-1])
-	for ago < len(s.Past) && m.Holds(s.back(ago+1), premise, env) {
+	for ago < len(s.Past) && m.Holds(s.Back(ago+1), premise, env) {
 		ago++
 	}
 	return ago

@@ -182,3 +182,21 @@ func TestReplayEndsWithItsContext(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestAWitnessIsSoughtInThePastToo(t *testing.T) {
+	t.Run("under a former key", func(t *testing.T) {
+		sys := system(t, `type N = 0..2  catalog C(id, n: N)  var c: C
+			process P { task A { pick i: C  set c = i } task B { pick i: C  set c = i } }
+			always Q: C(c, x) and x = 1 leads to P is idle`)
+		story := replays(t, sys, `{"property": "Q", "catalog": {"C": [{"id": "one", "n": 1}, {"id": "two", "n": 2}]},
+			"steps": [{"name": "A", "inputs": {"i": "one"}}, {"name": "B", "inputs": {"i": "two"}}]}`, Options{})
+		expect(t, story.Trace.Witness[0], Field{"x", Integer(1)})
+	})
+	t.Run("near a former amount", func(t *testing.T) {
+		sys := system(t, `type N = 0..1000000  catalog C(id, n: N)  var c: C  var v: N
+			process P { task A { pick i: C  set c = i, v = 7000 } task B { set v = undef } }
+			reachable Q: B is completed and once (v != undef and c.n = 3 * v + 11)`)
+		story := replays(t, sys, `{"property": "Q", "catalog": {"C": [{"id": "one"}]}, "steps": ["A", "B"]}`, Options{})
+		expect(t, story.Trace.Catalog[0].Rows[0][1], Field{"n", Integer(21011)})
+	})
+}

@@ -119,7 +119,9 @@ func (b *binder) propose(l *dab.Local) dab.Value {
 		return b.Cell(column, b.row(a))
 	default:
 		b.pending = append(b.pending, l)
-		return b.Cell(column, b.machine.Eval(b.state, a.Args[0], b))
+		// The atom may have held in the past, under the key of that time.
+		then := b.state.Back(b.Index(len(b.state.Past) + 1))
+		return b.Cell(column, b.machine.Eval(then, a.Args[0], b))
 	}
 }
 

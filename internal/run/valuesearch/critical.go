@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"dabx/dab"
+	"dabx/internal/run/interp"
 )
 
 // maxSamples caps the combinations of values for the other unknowns of a comparison.
@@ -30,13 +31,21 @@ func (u unknown) typ() *dab.Type {
 	return u.column.Type
 }
 
-// critical returns the numbers near which an unknown changes some comparison.
+// critical returns the numbers near which an unknown changes some comparison, now or
+// in the past.
 func (b *binder) critical(u unknown) (values []dab.Value) {
+	for ago := range len(b.state.Past) + 1 {
+		values = append(values, b.criticalIn(b.state.Back(ago), u)...)
+	}
+	return values
+}
+
+func (b *binder) criticalIn(state *interp.State, u unknown) (values []dab.Value) {
 	defer func(old bool) { b.machine.TooLarge = old }(b.machine.TooLarge)
 	lo, hi, finite := u.typ().Bounds()
 	exact := true
 	for _, c := range b.numbers {
-		p := &probe{binder: b, target: u}
+		p := &probe{binder: b, then: state, target: u}
 		for p.odometer = range NewSpace(nil, NewBudget(b.space.Budget.ctx, maxSamples)).Guesses(nil, nil) {
 			p.others = map[unknown]dab.Value{}
 			root, found := p.root(c)
@@ -78,6 +87,7 @@ func isCurved(c dab.Compare) (curved bool) {
 // probe is an interp.Env that reads what a binder has chosen, and chooses nothing for it.
 type probe struct {
 	*binder
+	then   *interp.State
 	target unknown
 	at     dab.Value
 	// met says that the target was read.
@@ -90,7 +100,7 @@ type probe struct {
 func (p *probe) root(c dab.Compare) (dab.Value, bool) {
 	var gaps [2]*big.Int
 	for p.at = 0; p.at < 2; p.at++ {
-		left, right := p.machine.Eval(p.state, c.Left, p), p.machine.Eval(p.state, c.Right, p)
+		left, right := p.machine.Eval(p.then, c.Left, p), p.machine.Eval(p.then, c.Right, p)
 		if left == dab.Undef || right == dab.Undef {
 			return 0, false
 		}
