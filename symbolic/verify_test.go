@@ -220,5 +220,7 @@ func TestARunKeepsTheOrderOfAnEnumeration(t *testing.T) {
 		initially { pick i: C  insert R(i.next.next) }
 		process P { task T { pick i: C  set s = i.status, c = i.next.next } on message M { } }
 		reachable Less: once (s != Open) and (not once R(_) or s < c.status)`)
-	expect(t, verify(t, sys, job.Proof{Bound: unbounded}), map[string]string{"Less": "reachable 2"})
+	for bound, want := range []string{"unreachable -", "reachable 2", "reachable 2"} {
+		expect(t, verify(t, sys, job.Proof{Bound: bound}), map[string]string{"Less": want})
+	}
 }
