@@ -8,6 +8,7 @@ import (
 	"dabx/internal/job"
 	"dabx/internal/run/trace"
 	"dabx/internal/testkit/fixture/load"
+	"dabx/internal/verdict"
 )
 
 // Nothing tests the note, but reading it before the update shows one value fewer.
@@ -81,6 +82,17 @@ func TestAViewWithoutRowsClaimsNoFewestRows(t *testing.T) {
 :val done
 `)
 	if r := explore(t, sys, viewsFirst).Results[0]; r.Story.Size.RepositoryRows > 1 && r.Minimal > trace.FewestSteps {
+		t.Errorf("got %+v, proved up to criterion %d", r.Story.Size, r.Minimal)
+	}
+}
+
+// With all amounts 1 the row is not found either, but those lie in another region.
+func TestOneRegionOfADeadlockProvesNoFewestValues(t *testing.T) {
+	sys := load.System(t, `type Qty = 0..100000  repository R(a: Qty, b: Qty)  var x: Qty = 1  var y: Qty = 0
+		initially { pick i: Qty  insert R(i, i) }
+		process P { task A { pick i: Qty, j: Qty  set x = i, y = i + j } task B { delete R(y, x) } }`)
+	r := explore(t, sys, job.Search{Bound: 2, Reduce: job.AllReductions, Soundness: true, Checks: []string{verdict.Deadlock}}).Results[0]
+	if r.Story.Size.Values > 1 && r.Minimal == trace.FewestValues {
 		t.Errorf("got %+v, proved up to criterion %d", r.Story.Size, r.Minimal)
 	}
 }

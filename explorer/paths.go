@@ -116,6 +116,7 @@ func (t *tracer) level(ctx context.Context, depth int, next level) (level, error
 	err := t.store.Scan(ctx, from, to, func(id int, state []byte) error {
 		w := load(ctx, id, state)
 		ends, err := t.ends(ctx, w.Machine, depth)
+		partly := w.DescribesPart()
 		if len(next) > 0 {
 			w.hops = w.hops[:0]
 			w.ExpandToward(aim, machine.Steps, focus, next.sink(w.Machine, &w.hops))
@@ -128,6 +129,11 @@ func (t *tracer) level(ctx context.Context, depth int, next level) (level, error
 			}
 			mu.Lock()
 			defer mu.Unlock()
+			if partly {
+				for i := range ends {
+					t.thinned.Add(i)
+				}
+			}
 			if last = append(last, p); len(last) > 4*maxBreadth*len(t.sought) {
 				last = t.thin(last)
 			}

@@ -41,6 +41,9 @@ func (m *Machine) Describe(name string) *ras.Goal {
 	return goal
 }
 
+// DescribesPart reports whether Describe leaves out some instances that Deadlocked sought.
+func (m *Machine) DescribesPart() bool { return len(m.region) > 0 }
+
 type describer struct {
 	*Machine
 	parts []ras.Formula
