@@ -243,6 +243,9 @@ func draw(seed uint64) *drawing {
 	// Every other task sends and the rest receive, so that none does both.
 	for range (pools - 1) * (1 + d.IntN(3)) {
 		side := d.IntN(2)
+		if len(tasks[1-side]) < 2 {
+			return draw(d.Uint64()) // pools that no message links would be two models
+		}
 		from, to := tasks[side][d.IntN(len(tasks[side]))&^1], tasks[1-side][d.IntN(len(tasks[1-side])/2)*2+1]
 		if !slices.Contains(d.letters, [2]*element{from, to}) {
 			d.letters, d.lines = append(d.letters, [2]*element{from, to}), append(d.lines, from.id+" ~> "+to.id)
