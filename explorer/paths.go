@@ -74,7 +74,7 @@ func (s *search) trace(ctx context.Context) error {
 		f := s.finding(i)
 		f.paths = t.extract(starts, i)
 		// A view may keep one order of moves that are not independent, or fuse one that can fail.
-		f.allPaths = !t.thinned.Has(i) && !(s.ofView && s.plan.Dependence != nil) && (s.Next == s.End || f.Depth < s.depth())
+		f.allPaths = !t.thinned.Has(i) && (!s.ofView || s.plan.Dependence == nil) && (s.Next == s.End || f.Depth < s.depth())
 		if s.runs[i] = f; s.found != nil {
 			if s.fault = s.found(i, f); s.fault != nil {
 				return s.fault
